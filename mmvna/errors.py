@@ -1,0 +1,33 @@
+"""What mmvna raises and warns. A message says what is wrong, where, and what to do."""
+
+
+class Error(Exception):
+    """The root of every error that mmvna raises on purpose."""
+
+
+class InputError(Error, ValueError):
+    """An argument makes no sense: a bad port, load, quantity or array."""
+
+
+class FileError(Error):
+    """A file cannot be read or written."""
+
+
+class InstrumentError(Error):
+    """The instrument refused a command, or answered something unusable."""
+
+
+class LinkError(InstrumentError):
+    """The instrument cannot be reached, or the link to it broke."""
+
+
+class InstrumentTimeout(InstrumentError):
+    """The instrument did not answer, or did not finish its sweep, in time."""
+
+
+class Cancelled(Error):
+    """The caller asked for a running operation to stop."""
+
+
+class DataWarning(UserWarning):
+    """The data is usable but doubtful."""

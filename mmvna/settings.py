@@ -1,0 +1,39 @@
+"""What a sweep remembers of the instrument that took it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SweepType = Literal["linear", "log", "segmented"]
+CorrectionState = Literal["off", "on", "interpolated", "unknown"]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Who an instrument says it is."""
+
+    vendor: str
+    model: str
+    serial: str = ""
+    firmware: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(part for part in (self.vendor, self.model, self.serial, self.firmware) if part)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepSettings:
+    """Settings as read back from the instrument; None where it has no such setting or does not tell."""
+
+    ports: tuple[int, ...]
+    """The instrument's ports, in the order in which they become ports 1, 2, … of the sweep."""
+    start: float
+    stop: float
+    points: int
+    sweep_type: SweepType = "linear"
+    ifbw: float | None = None
+    """IF bandwidth in hertz."""
+    power: float | None = None
+    """Source power in dBm."""
+    average: int = 1
+    correction: CorrectionState = "unknown"
+    """The instrument's own error correction."""

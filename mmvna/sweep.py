@@ -1,0 +1,199 @@
+"""The one value that every source yields and every correction takes."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmvna.arrays import Complexes, Reals, frozen
+from mmvna.errors import InputError
+from mmvna.references import WaveDefinition, renormalize
+from mmvna.settings import Identity, SweepSettings
+from mmvna.units import format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Sweep:
+    """Single-ended S-parameters against frequency, with where they came from. Immutable.
+
+    `s[p, i, j]` is the wave out of port i + 1 for a wave into port j + 1, at `f[p]`. NaN marks an
+    undefined value.
+    """
+
+    f: Reals
+    """Frequencies in hertz, shape (P,), strictly rising."""
+    s: Complexes
+    """Shape (P, N, N). A one-port may be given as (P,)."""
+    z0: Complexes
+    """Reference impedances in ohms, shape (P, N). May be given as one number, or one a port."""
+    wave_definition: WaveDefinition
+    """Matters only for complex references."""
+    source: str
+    """The file or the address that it came from."""
+    time: datetime | None
+    instrument: Identity | None
+    settings: SweepSettings | None
+    comments: tuple[str, ...]
+
+    def __init__(
+        self,
+        f: ArrayLike,
+        s: ArrayLike,
+        z0: ArrayLike = 50.0,
+        *,
+        wave_definition: WaveDefinition = "power",
+        source: str = "",
+        time: datetime | None = None,
+        instrument: Identity | None = None,
+        settings: SweepSettings | None = None,
+        comments: Sequence[str] = (),
+    ) -> None:
+        if wave_definition not in get_args(WaveDefinition):
+            raise InputError(f"wave_definition is {wave_definition!r}: use power, pseudo or traveling")
+        frequencies = _checked_frequencies(f)
+        matrices = _checked_matrices(s, len(frequencies))
+        vars(self).update(
+            f=frequencies,
+            s=matrices,
+            z0=_checked_references(z0, *matrices.shape[:2]),
+            wave_definition=wave_definition,
+            source=source,
+            time=time,
+            instrument=instrument,
+            settings=settings,
+            comments=(comments,) if isinstance(comments, str) else tuple(comments),
+        )
+
+    @property
+    def nports(self) -> int:
+        return int(self.s.shape[1])
+
+    @property
+    def points(self) -> int:
+        return len(self.f)
+
+    def __repr__(self) -> str:
+        origin = f" from {self.source}" if self.source else ""
+        return f"<Sweep{origin}: {self.nports}-port, {self.points} points, {describe_band(self.f)}>"
+
+    def replace(self, **changes: Any) -> Sweep:
+        """A copy with the named fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def renormalized(self, z0: ArrayLike) -> Sweep:
+        """The same device, described against other reference impedances."""
+        new = _checked_references(z0, self.points, self.nports)
+        if np.array_equal(new, self.z0):
+            return self
+        return self.replace(s=renormalize(self.s, self.z0, new, self.wave_definition), z0=new)
+
+    def interpolated(self, f: ArrayLike) -> Sweep:
+        """The sweep at other frequencies within its band, linear in the real and imaginary parts."""
+        new = _checked_frequencies(f)
+        if np.array_equal(new, self.f):
+            return self
+        if not covers(self.f, new):
+            raise InputError(
+                f"{self.source or 'the sweep'} covers {describe_band(self.f)}, but {describe_band(new)} "
+                "is needed, and mmvna does not extrapolate"
+            )
+        return self.replace(f=new, s=interpolate(self.f, self.s, new), z0=interpolate(self.f, self.z0, new))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a Touchstone file, atomically."""
+        from mmvna.files import save
+
+        save(self, path)
+
+    def to_skrf(self) -> skrf.Network:
+        import skrf
+
+        return skrf.Network(
+            frequency=skrf.Frequency.from_f(self.f.copy(), unit="Hz"),
+            s=self.s.copy(),
+            z0=self.z0.copy(),
+            s_def=self.wave_definition,
+            name=self.source or None,
+        )
+
+    @classmethod
+    def from_skrf(cls, network: skrf.Network) -> Sweep:
+        if any(mode != "S" for mode in network.port_modes):
+            raise InputError(
+                "this network is already mixed-mode, and a Sweep is single-ended: call gmm2se() on it first"
+            )
+        return cls(network.f, network.s, network.z0, wave_definition=network.s_def, source=network.name or "")
+
+
+def describe_band(f: Reals) -> str:
+    first, last = (format_quantity(edge, "Hz", 7) for edge in (f[0], f[-1]))
+    return first if len(f) == 1 else f"{first} to {last}"
+
+
+def covers(f: Reals, wanted: Reals) -> bool:
+    """Whether `wanted` lies within the band of `f`, give or take the rounding of a text file."""
+    return bool(wanted[0] >= f[0] * (1 - 1e-9) and wanted[-1] <= f[-1] * (1 + 1e-9))
+
+
+def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
+    """`values` (P, ...) at the frequencies `wanted`. An undefined sample spoils only its own intervals."""
+    position = np.interp(wanted, f, np.arange(len(f)))
+    below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
+    weight = (position - below).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(values[below] + weight * (values[above] - values[below]), dtype=complex)
+
+
+def _numbers(values: ArrayLike, name: str) -> Complexes:
+    try:
+        return np.array(values, dtype=complex, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers: {error}") from None
+
+
+def _checked_frequencies(f: ArrayLike) -> Reals:
+    given = np.atleast_1d(_numbers(f, "f"))
+    if given.ndim != 1 or given.size == 0:
+        raise InputError(f"f has shape {given.shape}: give one or more frequencies in a flat array")
+    hertz = given.real.copy()
+    if given.imag.any() or not np.isfinite(hertz).all() or hertz.min() < 0:
+        raise InputError("f holds a negative, complex or undefined frequency")
+    steps_back = np.flatnonzero(np.diff(hertz) <= 0)
+    if steps_back.size:
+        k = int(steps_back[0])
+        raise InputError(f"f must rise, but f[{k + 1}] = {hertz[k + 1]:.12g} Hz follows {hertz[k]:.12g} Hz")
+    return frozen(hertz)
+
+
+def _checked_matrices(s: ArrayLike, points: int) -> Complexes:
+    matrices = _numbers(s, "s")
+    if matrices.shape == (points,):
+        matrices = matrices.reshape(points, 1, 1)
+    shape = matrices.shape
+    if len(shape) != 3 or shape[0] != points or shape[1] != shape[2] or shape[1] == 0:
+        raise InputError(f"s has shape {shape}, but {points} frequencies need ({points}, N, N)")
+    if np.isinf(matrices).any():
+        raise InputError("s holds an infinite value: mark an undefined one with NaN")
+    return frozen(matrices)
+
+
+def _checked_references(z0: ArrayLike, points: int, nports: int) -> Complexes:
+    ohms = _numbers(z0, "z0")
+    if nports == 1 and ohms.shape == (points,):
+        ohms = ohms[:, None]
+    if ohms.shape not in {(), (nports,), (points, 1), (points, nports)}:
+        raise InputError(
+            f"z0 has shape {ohms.shape}: give one number, {nports} of them, or ({points}, {nports})"
+        )
+    if not (np.isfinite(ohms).all() and (ohms.real > 0).all()):
+        raise InputError("z0 must be finite, with a positive real part")
+    return np.broadcast_to(frozen(ohms), (points, nports))

@@ -1,0 +1,66 @@
+"""Quantities as engineers write them: `2.45G`, `2.45 GHz`, `3n`."""
+
+import math
+import re
+from decimal import Decimal
+
+from mmvna.errors import InputError
+
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+_EXPONENTS = {prefix: exponent for exponent, prefix in _PREFIXES.items()} | {
+    "u": -6,
+    "μ": -6,
+    "K": 3,
+    "g": 9,
+}
+_UNIT_SPELLINGS = {"Ω": ("ohms", "ohm", "ω"), "Hz": ("hz",), "dBm": ("dbm",)}
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(\S*)")
+
+UNDEFINED = "—"
+
+
+def parse_quantity(text: str, unit: str = "") -> float:
+    """The value of `text` in SI units. The unit may be left out, but no other unit is taken."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    prefix = _without_unit(match[2], unit) if match else None
+    if match is None or prefix not in _EXPONENTS or (unit == "dBm" and prefix):
+        example = {"Hz": "2.45G or 2.45 GHz", "dBm": "-10 or -10 dBm"}.get(unit, f"4.7 or 4.7k{unit}")
+        hint = ", with a point for decimals" if "," in text else ""
+        raise InputError(
+            f"cannot read {text!r} as a value{f' in {unit}' if unit else ''}: write it like {example}{hint}"
+        )
+    if unit == "Hz" and prefix == "m":
+        raise InputError(f"{text!r} would be millihertz: write M for mega, as in {match[1]} MHz")
+    # Scaling in decimal makes 2.45G exactly the number that 2.45e9 is.
+    value = float(Decimal(match[1]).scaleb(_EXPONENTS[prefix]))
+    if not math.isfinite(value):
+        raise InputError(f"{text!r} is too large a number")
+    return value
+
+
+def _without_unit(suffix: str, unit: str) -> str:
+    for spelling in _UNIT_SPELLINGS.get(unit, ()):
+        if suffix.lower().endswith(spelling):
+            return suffix[: -len(spelling)]
+    return suffix.removesuffix(unit)
+
+
+def format_quantity(value: float | None, unit: str = "", digits: int = 4) -> str:
+    """`value` with an SI prefix, to at most `digits` significant digits: `3.377 nH`."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return f"{'-' if value < 0 else ''}∞ {unit}".rstrip()
+    # Rounding comes first, so that 999.97 MHz becomes 1 GHz and not 1000 MHz.
+    rounded = Decimal(f"{value + 0.0:.{digits - 1}e}")
+    exponent = 3 * (rounded.adjusted() // 3) if rounded else 0
+    if exponent not in _PREFIXES:
+        return f"{value:.{digits}g} {unit}".rstrip()
+    return f"{rounded.scaleb(-exponent).normalize():f} {_PREFIXES[exponent]}{unit}".rstrip()
+
+
+def format_number(value: float | None, digits: int = 4) -> str:
+    """A plain number, such as a Q, to `digits` significant digits."""
+    if value is None or not math.isfinite(value):
+        return format_quantity(value)
+    return f"{value + 0.0:#.{digits}g}".rstrip(".")
