@@ -10,6 +10,32 @@ from mmvna.errors import (
     InstrumentTimeout,
     LinkError,
 )
+from mmvna.loads import Load
+from mmvna.modes import MixedMode
+from mmvna.pure_mode import PureModeVNA
+from mmvna.response import Point, Response
 from mmvna.settings import Identity, SweepSettings
 from mmvna.sweep import Sweep
 from mmvna.version import __version__
+from mmvna.waves import Waves
+
+__all__ = [
+    "Cancelled",
+    "DataWarning",
+    "Error",
+    "FileError",
+    "Identity",
+    "InputError",
+    "InstrumentError",
+    "InstrumentTimeout",
+    "LinkError",
+    "Load",
+    "MixedMode",
+    "Point",
+    "PureModeVNA",
+    "Response",
+    "Sweep",
+    "SweepSettings",
+    "Waves",
+    "__version__",
+]

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
+from mmvna.interpolation import describe_band, interpolate, require_cover
 from mmvna.references import WaveDefinition, renormalize
 from mmvna.settings import Identity, SweepSettings
-from mmvna.units import format_quantity
 
 if TYPE_CHECKING:
     import skrf
@@ -98,15 +98,11 @@ class Sweep:
         return self.replace(s=renormalize(self.s, self.z0, new, self.wave_definition), z0=new)
 
     def interpolated(self, f: ArrayLike) -> Sweep:
-        """The sweep at other frequencies within its band, linear in the real and imaginary parts."""
+        """The sweep at other frequencies within its band."""
         new = _checked_frequencies(f)
         if np.array_equal(new, self.f):
             return self
-        if not covers(self.f, new):
-            raise InputError(
-                f"{self.source or 'the sweep'} covers {describe_band(self.f)}, but {describe_band(new)} "
-                "is needed, and mmvna does not extrapolate"
-            )
+        require_cover(self.f, new, self.source or "the sweep")
         return self.replace(f=new, s=interpolate(self.f, self.s, new), z0=interpolate(self.f, self.z0, new))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -133,24 +129,6 @@ class Sweep:
                 "this network is already mixed-mode, and a Sweep is single-ended: call gmm2se() on it first"
             )
         return cls(network.f, network.s, network.z0, wave_definition=network.s_def, source=network.name or "")
-
-
-def describe_band(f: Reals) -> str:
-    first, last = (format_quantity(edge, "Hz", 7) for edge in (f[0], f[-1]))
-    return first if len(f) == 1 else f"{first} to {last}"
-
-
-def covers(f: Reals, wanted: Reals) -> bool:
-    """Whether `wanted` lies within the band of `f`, give or take the rounding of a text file."""
-    return bool(wanted[0] >= f[0] * (1 - 1e-9) and wanted[-1] <= f[-1] * (1 + 1e-9))
-
-
-def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
-    """`values` (P, ...) at the frequencies `wanted`. An undefined sample spoils only its own intervals."""
-    position = np.interp(wanted, f, np.arange(len(f)))
-    below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
-    weight = (position - below).reshape(-1, *[1] * (values.ndim - 1))
-    return np.asarray(values[below] + weight * (values[above] - values[below]), dtype=complex)
 
 
 def _numbers(values: ArrayLike, name: str) -> Complexes:

@@ -1,0 +1,64 @@
+"""From a reflection coefficient to Z, L, C and Q, without warnings at the poles."""
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.interpolation import interpolate
+
+_ROUND_OFF = 2e-14
+_LOSSLESS = 1e-12
+"""A share of absorbed power below this is the round-off of a lossless part, and of either sign."""
+
+
+def impedance(gamma: Complexes, reference: float) -> Complexes:
+    """Z = Zref (1 + Γ) / (1 − Γ); NaN for an ideal open. An R or X that is only round-off is exactly 0."""
+    real, imag = gamma.real, gamma.imag
+    z = np.empty(gamma.shape, dtype=complex)
+    with np.errstate(all="ignore"):
+        imag_squared = imag * imag
+        distance = (1 - real) ** 2 + imag_squared
+        absorbed = 1 - real * real - imag_squared
+        scale = reference / distance
+        lossless, resistive = np.abs(absorbed) < _LOSSLESS, imag_squared < _ROUND_OFF**2
+        z.real = np.where(lossless, 0, absorbed) * scale
+        z.imag = np.where(resistive, 0, 2 * imag) * scale
+    z[(distance < _LOSSLESS**2)] = complex(np.nan, np.nan)
+    return z
+
+
+def quality(f: Reals, z: Complexes) -> Reals:
+    """Q = X / R, signed; infinite for a lossless part, and undefined at DC."""
+    with np.errstate(all="ignore"):
+        return np.where(f > 0, z.imag / z.real, np.nan)
+
+
+def inductance(f: Reals, z: Complexes) -> Reals:
+    """L = X / ω, negative where the part is capacitive."""
+    with np.errstate(all="ignore"):
+        return np.where(f > 0, z.imag / (2 * np.pi * f), np.nan)
+
+
+def capacitance(f: Reals, z: Complexes) -> Reals:
+    """The series C = −1 / (ω·X), negative where the part is inductive."""
+    with np.errstate(all="ignore"):
+        return np.where((f > 0) & (z.imag != 0), -1 / (2 * np.pi * f * z.imag), np.nan)
+
+
+def reflection_between(f: Reals, gamma: Complexes, wanted: float) -> complex:
+    """Γ between two samples, interpolated as Z, as Y or as Γ: whichever runs straightest there.
+
+    Q hangs on the small distance from Γ to the unit circle, so a coil is best followed in Z, a
+    capacitor or a parallel resonance in Y, and a line in Γ.
+    """
+    above = int(np.searchsorted(f, wanted))
+    near = slice(max(above - 2, 0), above + 2)
+    f, gamma = f[near], gamma[near]
+    with np.errstate(all="ignore"):
+        forms = np.stack([(1 + gamma) / (1 - gamma), (1 - gamma) / (1 + gamma), gamma], axis=1)
+        forms[~np.isfinite(forms)] = np.nan
+        curved = interpolate(f, forms, np.array([wanted]))[0]
+        straight = np.array([np.interp(wanted, f, form) for form in forms.T])
+        candidates, rough = (
+            np.array([(z - 1) / (z + 1), (1 - y) / (1 + y), g]) for z, y, g in (curved, straight)
+        )
+    return complex(candidates[np.argmin(np.nan_to_num(np.abs(candidates - rough), nan=np.inf))])

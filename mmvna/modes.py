@@ -1,0 +1,148 @@
+"""Balanced pairs, and the Σ/Δ hybrid that turns terminal waves into modal ones.
+
+              ┌────────┐
+    Δ (dk) ───┤        ├─── p        a_d = (a_p − a_n) / √2, against 2·Z0
+              │ hybrid │
+    Σ (ck) ───┤        ├─── n        a_c = (a_p + a_n) / √2, against Z0 / 2
+              └────────┘
+
+Pair k gives the modal ports `dk` and `ck`. A port n in no pair stays single-ended, as `sn`.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals, frozen
+from mmvna.errors import InputError
+from mmvna.sweep import Sweep
+
+Pair = tuple[int, int]
+"""(positive, negative) port numbers, counted from 1."""
+
+DEFAULT_REFERENCE = 50.0
+
+
+def parse_pair(text: str) -> Pair:
+    match = re.fullmatch(r"\s*(\d{1,3})\s*,\s*(\d{1,3})\s*", text)
+    if match is None:
+        raise InputError(f"cannot read {text!r} as a pair: give two port numbers, positive first, like 1,2")
+    return int(match[1]), int(match[2])
+
+
+def checked_pairs(pairs: Iterable[Sequence[int]], nports: int) -> tuple[Pair, ...]:
+    try:
+        checked = tuple((operator.index(p), operator.index(n)) for p, n in pairs)
+    except (TypeError, ValueError):
+        raise InputError(f"pairs is {pairs!r}: give a list of port pairs, like [(1, 2), (3, 4)]") from None
+    used = [port for pair in checked for port in pair]
+    for port in used:
+        if not 1 <= port <= nports:
+            raise InputError(
+                f"a pair names port {port}, but this is a {nports}-port: "
+                "its ports count from 1, in the order in which they were measured"
+            )
+        if used.count(port) > 1:
+            raise InputError(f"port {port} stands twice in the pairs: each port is one terminal")
+    return checked
+
+
+def other_mode(port: str) -> str | None:
+    """`c1` for `d1` and the reverse; None for a single-ended port."""
+    return {"d": f"c{port[1:]}", "c": f"d{port[1:]}"}.get(port[:1])
+
+
+def unpaired(pairs: Sequence[Pair], nports: int) -> list[int]:
+    return [port for port in range(1, nports + 1) if not any(port in pair for pair in pairs)]
+
+
+def modal_ports(pairs: Sequence[Pair], nports: int) -> tuple[str, ...]:
+    """The names in the order that every modal array uses: d1, c1, d2, c2, …, then the single-ended ports."""
+    paired = [f"{mode}{k}" for k in range(1, len(pairs) + 1) for mode in "dc"]
+    return (*paired, *(f"s{port}" for port in unpaired(pairs, nports)))
+
+
+def hybrid_matrix(pairs: Sequence[Pair], nports: int) -> Reals:
+    """M, with modal waves = M · terminal waves. It is orthogonal, so its transpose undoes it."""
+    m = np.zeros((nports, nports))
+    half = math.sqrt(0.5)
+    for k, (p, n) in enumerate(pairs):
+        m[2 * k : 2 * k + 2, [p - 1, n - 1]] = [[half, -half], [half, half]]
+    for row, port in enumerate(unpaired(pairs, nports), start=2 * len(pairs)):
+        m[row, port - 1] = 1
+    return m
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MixedMode:
+    """Mixed-mode S-parameters. Terms go by name: `mixed_mode["d1", "c1"]` is Sdc11."""
+
+    f: Reals
+    pairs: tuple[Pair, ...]
+    ports: tuple[str, ...]
+    terminal_references: tuple[float, ...]
+    """The real reference of each single-ended port, in ohms."""
+    terms: Complexes
+    """Shape (N, N, P), in the order of `ports`: each term is contiguous, which the live path needs."""
+
+    def __getitem__(self, key: tuple[str, str]) -> Complexes:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f'a term is named by two ports, out and in, like ["d1", "c1"]; not by {key!r}')
+        term: Complexes = self.terms[self.index(key[0]), self.index(key[1])]
+        return term
+
+    def __repr__(self) -> str:
+        return f"<MixedMode: {', '.join(self.ports)}; {len(self.f)} points>"
+
+    def index(self, port: str) -> int:
+        if port not in self.ports:
+            raise InputError(
+                f"there is no port {port!r}: with this pairing the ports are {', '.join(self.ports)}"
+            )
+        return self.ports.index(port)
+
+    def reference(self, port: str) -> float:
+        """The reference impedance of a modal port in ohms, which is what "matched" means there."""
+        self.index(port)
+        mode, number = port[0], int(port[1:])
+        if mode == "s":
+            return self.terminal_references[number - 1]
+        return self.terminal_references[self.pairs[number - 1][0] - 1] * (2 if mode == "d" else 0.5)
+
+
+def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...]) -> MixedMode:
+    """M·S·Mᵀ, after the references have been made real, and equal within each pair."""
+    references = _real_references(sweep, pairs)
+    order = [port - 1 for pair in pairs for port in pair] + [n - 1 for n in unpaired(pairs, sweep.nports)]
+    s = sweep.renormalized(references).s
+    terms = np.empty((sweep.nports, sweep.nports, sweep.points), dtype=complex)
+    for row, i in enumerate(order):
+        for column, j in enumerate(order):
+            terms[row, column] = s[:, i, j]
+    # Sums and differences, where a matrix product would spread one undefined term over all the others.
+    paired = 2 * len(pairs)
+    for view in (terms, terms.swapaxes(0, 1)):
+        positive, negative = view[0:paired:2], view[1:paired:2]
+        difference = positive - negative
+        negative += positive
+        positive[...] = difference
+    terms[:paired, :paired] *= 0.5
+    terms[:paired, paired:] *= math.sqrt(0.5)
+    terms[paired:, :paired] *= math.sqrt(0.5)
+    return MixedMode(sweep.f, pairs, modal_ports(pairs, sweep.nports), references, frozen(terms))
+
+
+def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[float, ...]:
+    """A port keeps a reference that is real, constant and shared by its partner. Any other becomes 50 Ω."""
+    references = [DEFAULT_REFERENCE] * sweep.nports
+    groups: list[Sequence[int]] = [*pairs, *([port] for port in unpaired(pairs, sweep.nports))]
+    for group in groups:
+        ohms = float(sweep.z0[0, group[0] - 1].real)
+        if all((sweep.z0[:, port - 1] == ohms).all() for port in group):
+            for port in group:
+                references[port - 1] = ohms
+    return tuple(references)

@@ -1,0 +1,81 @@
+"""The pure-mode VNA: a Σ/Δ hybrid on each pair, one port driven and every other terminated."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+
+from mmvna.errors import DataWarning, InputError
+from mmvna.loads import Load, LoadLike
+from mmvna.modes import MixedMode, Pair, other_mode, to_mixed_mode
+from mmvna.pairing import resolve_pairs
+from mmvna.response import Response
+from mmvna.sweep import Sweep
+from mmvna.termination import terminate
+
+_MATCHED = Load.parse("matched")
+
+
+class PureModeVNA:
+    """Emulates a pure-mode VNA on a single-ended sweep of a linear device.
+
+    `pairs` lists the (positive, negative) ports of each balanced pair. A two-port is one pair unless
+    told otherwise; with more ports it must be given, and `pairs=[]` leaves them all single-ended.
+    """
+
+    def __init__(self, sweep: Sweep, pairs: Iterable[Sequence[int]] | None = None) -> None:
+        if not isinstance(sweep, Sweep):
+            raise InputError(
+                f"PureModeVNA takes a Sweep, not a {type(sweep).__name__}: "
+                "get one from mmvna.load(path) or Sweep.from_skrf(network)"
+            )
+        self._sweep = sweep
+        self._mixed = to_mixed_mode(sweep, resolve_pairs(sweep, pairs))
+
+    def __repr__(self) -> str:
+        return f"<PureModeVNA: {', '.join(self.ports)} of {self.sweep!r}>"
+
+    @property
+    def sweep(self) -> Sweep:
+        return self._sweep
+
+    @property
+    def mixed_mode(self) -> MixedMode:
+        return self._mixed
+
+    @property
+    def pairs(self) -> tuple[Pair, ...]:
+        return self._mixed.pairs
+
+    @property
+    def ports(self) -> tuple[str, ...]:
+        """The modal ports: `dk` and `ck` for pair k, and `sn` for an unpaired port n."""
+        return self._mixed.ports
+
+    def drive(self, port: str, /, **loads: LoadLike) -> Response:
+        """Drive one modal port, as in `drive("d1", c1="open")`.
+
+        The other mode of the driven pair must be named, because the answer depends on it. Any other
+        port is matched unless named. Doubtful results give a `DataWarning`.
+        """
+        response = self.respond(port, loads)
+        for doubt in response.doubts:
+            warnings.warn(doubt, DataWarning, stacklevel=2)
+        return response
+
+    def respond(self, port: str, loads: Mapping[str, LoadLike]) -> Response:
+        """As `drive`, but with no warning: for callers that show `Response.doubts` themselves."""
+        mixed = self._mixed
+        driven = mixed.index(port)
+        for name in loads:
+            if mixed.index(name) == driven:
+                raise InputError(f"{port} is the driven port, so it takes no load")
+        other = other_mode(port)
+        if other is not None and other not in loads:
+            raise InputError(
+                f"say how {other} is terminated, because what {port} shows depends on it: "
+                f'{other}="open", "short", "matched" or any other load'
+            )
+        stated = {name: Load.of(loads.get(name, _MATCHED)) for name in mixed.ports if name != port}
+        reflections = {
+            mixed.index(name): load.gamma(mixed.f, mixed.reference(name)) for name, load in stated.items()
+        }
+        return Response(port, stated, mixed, terminate(mixed.terms, driven, reflections))

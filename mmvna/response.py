@@ -1,0 +1,186 @@
+"""What one driven port shows, under stated loads."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mmvna import impedance, landmarks
+from mmvna.arrays import Complexes, Flags, Reals, frozen
+from mmvna.errors import InputError
+from mmvna.interpolation import SAME_FREQUENCY, describe_band, require_cover
+from mmvna.loads import Load
+from mmvna.modes import MixedMode, other_mode
+from mmvna.termination import Termination
+from mmvna.units import format_quantity, parse_quantity
+from mmvna.waves import Waves, terminal_waves
+
+_BOUNDARIES = {
+    ("d", "open"): "floating source, I{p} = −I{n}",
+    ("d", "short"): "grounded-centre source, V{p} = −V{n}",
+    ("d", "matched"): "opposite waves, a{p} = −a{n}",
+    ("c", "open"): "equal currents, I{p} = I{n}",
+    ("c", "short"): "terminals tied, V{p} = V{n}",
+    ("c", "matched"): "equal waves, a{p} = a{n}",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The figures of a `Response` at one frequency; NaN where undefined."""
+
+    f: float
+    drive: str
+    loads: Mapping[str, Load]
+    gamma: complex
+    z: complex
+    q: float
+    resistance: float
+    reactance: float
+    inductance: float
+    capacitance: float
+    nonpassive: bool
+    interpolated: bool
+    """The frequency lies between two samples."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Response:
+    """The result of `PureModeVNA.drive`. Arrays run over `f`, and hold NaN where a value is undefined."""
+
+    drive: str
+    loads: Mapping[str, Load]
+    """The load on every other modal port."""
+    _mixed: MixedMode
+    _termination: Termination
+
+    def __repr__(self) -> str:
+        return f"<Response: {self.label}; {len(self.f)} points, {describe_band(self.f)}>"
+
+    @property
+    def label(self) -> str:
+        """The drive and its loads in words: `d1 with c1 open`."""
+        loads = ", ".join(f"{port} {load}" for port, load in self.loads.items())
+        return f"{self.drive} with {loads}" if loads else self.drive
+
+    @property
+    def boundary(self) -> str:
+        """The equivalent source, for a pair whose other mode is open, short or matched; otherwise empty."""
+        other = other_mode(self.drive)
+        if other is None:
+            return ""
+        p, n = self._mixed.pairs[int(self.drive[1:]) - 1]
+        return _BOUNDARIES.get((self.drive[0], str(self.loads[other])), "").format(p=p, n=n)
+
+    @property
+    def f(self) -> Reals:
+        return self._mixed.f
+
+    @property
+    def reference(self) -> float:
+        """The impedance that `gamma` is taken against."""
+        return self._mixed.reference(self.drive)
+
+    @property
+    def gamma(self) -> Complexes:
+        return frozen(self._termination.gamma)
+
+    @cached_property
+    def z(self) -> Complexes:
+        return frozen(impedance.impedance(self.gamma, self.reference))
+
+    @property
+    def resistance(self) -> Reals:
+        return self.z.real
+
+    @property
+    def reactance(self) -> Reals:
+        return self.z.imag
+
+    @cached_property
+    def q(self) -> Reals:
+        """X / R. It keeps its sign, and so turns negative above a coil's resonance."""
+        return frozen(impedance.quality(self.f, self.z))
+
+    @cached_property
+    def inductance(self) -> Reals:
+        """X / ω."""
+        return frozen(impedance.inductance(self.f, self.z))
+
+    @cached_property
+    def capacitance(self) -> Reals:
+        """−1 / (ω·X), the capacitance in series with `resistance`."""
+        return frozen(impedance.capacitance(self.f, self.z))
+
+    @property
+    def nonpassive(self) -> Flags:
+        """Where R is negative."""
+        return self.resistance < 0
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Reasons to distrust these figures, one sentence each."""
+        negative = self.nonpassive
+        if not negative.any():
+            return ()
+        return (
+            f"{self.label}: R is negative at {negative.sum()} of {len(self.f)} points "
+            f"({describe_band(self.f[negative])}, down to {format_quantity(self.resistance[negative].min(), 'Ω', 3)}), "
+            "where Q means nothing. Unless the part or a load is active, that is noise or calibration error.",
+        )
+
+    @cached_property
+    def srf(self) -> float | None:
+        """The self-resonant frequency: the first in the band, or None."""
+        return landmarks.self_resonance(self.f, self.gamma, self.z)
+
+    @cached_property
+    def _peak(self) -> tuple[float, float] | None:
+        return landmarks.peak_q(self.f, self.z, self.srf)
+
+    @property
+    def peak_q(self) -> float | None:
+        """The highest inductive Q below resonance, or None where the band shows no peak."""
+        return self._peak[0] if self._peak else None
+
+    @property
+    def peak_q_frequency(self) -> float | None:
+        return self._peak[1] if self._peak else None
+
+    @cached_property
+    def waves(self) -> Waves:
+        return terminal_waves(self._mixed, self._termination.incident(len(self._mixed.ports)))
+
+    def at(self, frequency: float | str) -> Point:
+        """The figures at one frequency within the band, interpolated if it is not a sample."""
+        wanted = _hertz(frequency)
+        f = np.array([wanted])
+        require_cover(self.f, f, "the sweep")
+        nearest = int(np.abs(self.f - wanted).argmin())
+        between = abs(self.f[nearest] - wanted) > SAME_FREQUENCY * self.f[nearest]
+        gamma = impedance.reflection_between(self.f, self.gamma, wanted) if between else self.gamma[nearest]
+        z = impedance.impedance(np.array([gamma]), self.reference)
+        return Point(
+            f=wanted,
+            drive=self.drive,
+            loads=self.loads,
+            gamma=complex(gamma),
+            z=complex(z[0]),
+            q=float(impedance.quality(f, z)[0]),
+            resistance=float(z[0].real),
+            reactance=float(z[0].imag),
+            inductance=float(impedance.inductance(f, z)[0]),
+            capacitance=float(impedance.capacitance(f, z)[0]),
+            nonpassive=bool(z[0].real < 0),
+            interpolated=bool(between),
+        )
+
+
+def _hertz(frequency: float | str) -> float:
+    if isinstance(frequency, str):
+        return parse_quantity(frequency, "Hz")
+    if not isinstance(frequency, int | float | np.integer | np.floating) or not math.isfinite(frequency):
+        raise InputError(f"at() takes one frequency in hertz, not {frequency!r:.60}")
+    return float(frequency)
