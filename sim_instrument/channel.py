@@ -1,0 +1,187 @@
+"""One channel of the analyzer: its settings, its measurements and the data of its last sweep."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, replace
+from itertools import product
+from typing import Any, Literal
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.interpolation import covers
+from mmvna.sim_instrument.receiver import Receiver, shortest_sweep
+from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sim_instrument.stimulus import Stimulus, same_frequencies
+
+Mode = Literal["hold", "continuous", "single", "groups"]
+Correction = Literal["off", "on", "interpolated"]
+Term = tuple[int, int]
+"""(receiving port, source port)"""
+
+
+@dataclass
+class Measurement:
+    number: int
+    name: str
+    term: Term
+    display: str = "log magnitude"
+
+
+@dataclass(frozen=True)
+class CalSet:
+    """A full calibration of some ports."""
+
+    name: str
+    ports: tuple[int, ...]
+    stimulus: Stimulus
+
+    def correction(self, f: Reals, interpolation: bool) -> Correction:
+        """What it can do for a sweep over `f`."""
+        if same_frequencies(f, self.stimulus.frequencies):
+            return "on"
+        return "interpolated" if interpolation and covers(self.stimulus.frequencies, np.sort(f)) else "off"
+
+
+@dataclass
+class Averaging:
+    on: bool = False
+    count: int = 1
+    mode: Literal["sweep", "point"] = "sweep"
+
+    def factor(self, mode: str) -> int:
+        return self.count if self.on and self.mode == mode else 1
+
+
+@dataclass
+class Channel:
+    number: int
+    stimulus: Stimulus
+    measurements: list[Measurement] = field(default_factory=list)
+    selected: Measurement | None = None
+    averaging: Averaging = field(default_factory=Averaging)
+    coupled_power: bool = True
+    chosen_time: float | None = None
+    """The sweep time that the user asked for; None for the shortest."""
+    group_count: int = 1
+    cal_set: CalSet | None = None
+    corrected: bool = False
+    interpolation: bool = True
+
+    mode: Mode = "continuous"
+    owed: int = 0
+    """Sweeps still to come in single or group mode."""
+    triggered: bool = False
+    """Whether a manual trigger has let one sweep through."""
+    started: float | None = None
+    """When the sweep under way began, on the analyzer's clock."""
+
+    _setup: object = None
+    _averaged: int = 0
+    _data: Complexes | None = None
+    _swept: frozenset[Term] = frozenset()
+
+    def set_mode(self, mode: Mode) -> None:
+        self.mode, self.started, self.triggered = mode, None, False
+        self.owed = {"single": 1, "groups": self.group_count}.get(mode, 0)
+
+    def retune(self, **changes: Any) -> None:
+        """Change the stimulus. One edge of the band pushes the other ahead of it."""
+        new = replace(self.stimulus, **changes)
+        if new.start > new.stop:
+            new = replace(new, stop=new.start) if "start" in changes else replace(new, start=new.stop)
+        if new.kind == "segmented" and not any(segment.on for segment in new.segments):
+            if "kind" in changes:
+                raise Refusal(Code.SETTINGS_CONFLICT, "no segment is on")
+            new = replace(new, kind="linear")
+        if new.kind == "log" and new.start == 0:
+            raise Refusal(Code.SETTINGS_CONFLICT, "a log sweep cannot start at 0 Hz")
+        self.stimulus = new
+
+    def correction(self) -> Correction:
+        if self.cal_set is None or not self.corrected:
+            return "off"
+        return self.cal_set.correction(self.stimulus.frequencies, self.interpolation)
+
+    def correct(self, cal_set: CalSet | None) -> None:
+        """Switch correction on."""
+        if cal_set is None:
+            raise Refusal(Code.SETTINGS_CONFLICT, f"channel {self.number} has no calibration")
+        if cal_set.correction(self.stimulus.frequencies, self.interpolation) == "off":
+            raise Refusal(Code.SETTINGS_CONFLICT, "the calibration does not cover this sweep")
+        self.cal_set, self.corrected = cal_set, True
+
+    def terms(self) -> frozenset[Term]:
+        """What a sweep measures. Correcting one term takes all those of the calibration."""
+        terms = frozenset(measurement.term for measurement in self.measurements)
+        calibrated = frozenset(product(self.cal_set.ports, repeat=2)) if self.cal_set else frozenset()
+        return terms | calibrated if self.corrected and terms & calibrated else terms
+
+    def sweep_time(self) -> float:
+        """Seconds for one source port."""
+        return max(self.chosen_time or 0.0, shortest_sweep(self.stimulus) * self.averaging.factor("point"))
+
+    def cycle_time(self) -> float:
+        """Seconds for a whole sweep, which drives each source port in turn."""
+        return self.sweep_time() * max(1, len({source for _, source in self.terms()}))
+
+    def settle(self) -> None:
+        """After a change of settings, begin the sweep and the average again."""
+        if self._setup == self._present_setup():
+            return
+        self.corrected = self.correction() != "off"
+        self._setup, self.started = self._present_setup(), None
+        self.clear_average()
+
+    def _present_setup(self) -> object:
+        correction = (self.cal_set, self.corrected, self.interpolation)
+        return self.stimulus, self.terms(), replace(self.averaging), self.chosen_time, correction
+
+    def clear_average(self) -> None:
+        self._averaged = 0
+
+    def acquire(self, receiver: Receiver, sweeps: int, *, triggered: bool) -> None:
+        """Take so many sweeps into the average, in one step."""
+        count = self.averaging.factor("sweep")
+        kept, variance = _average_weights(self._averaged, sweeps, count)
+        readings = self.averaging.factor("point") * (1 - kept) ** 2 / variance
+        fresh = receiver.read(self.stimulus, readings, triggered=triggered)
+        self._data = fresh + kept * (self._data - fresh) if kept and self._data is not None else fresh
+        self._averaged = min(count, self._averaged + sweeps)
+        self._swept = self.terms()
+
+    def trace(self, term: Term) -> Complexes:
+        """The last sweep's values, however stale; zeros for a term that it did not measure."""
+        points = len(self.stimulus.frequencies)
+        if self._data is None or len(self._data) != points or term not in self._swept & self.terms():
+            return np.zeros(points, dtype=complex)
+        return self._data[:, term[0] - 1, term[1] - 1]
+
+    def state(self) -> dict[str, Any]:
+        stimulus = asdict(replace(self.stimulus, grid=None))
+        del stimulus["grid"]
+        return {
+            **stimulus,
+            "coupled_power": self.coupled_power,
+            "sweep_time": self.chosen_time,
+            "averaging": asdict(self.averaging),
+            "mode": self.mode,
+            "group_count": self.group_count,
+            "measurements": [asdict(measurement) for measurement in self.measurements],
+            "selected": self.selected.name if self.selected else None,
+            "cal_set": self.cal_set.name if self.cal_set else None,
+            "correction": self.correction(),
+            "interpolation": self.interpolation,
+        }
+
+
+def _average_weights(held: int, added: int, count: int) -> tuple[float, float]:
+    """The weight left to an average of `held` sweeps, and the sum of the squared weights of those added.
+
+    The average is a plain mean until it holds `count` sweeps. After that each new one weighs 1 / count.
+    """
+    plain = min(added, count - held)
+    decay = 1 - 1 / count
+    fade = decay ** (added - plain)
+    variance = plain / (held + plain) ** 2 * fade**2 + (1 - fade**2) / (count**2 * (1 - decay**2))
+    return held / (held + plain) * fade, variance

@@ -1,0 +1,108 @@
+"""An analyzer, a dialect and a server, put together."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from numbers import Integral
+from typing import Any, Self
+
+from mmvna.errors import InputError
+from mmvna.sim_instrument.analyzer import Analyzer
+from mmvna.sim_instrument.devices import Dut, find_device
+from mmvna.sim_instrument.dialects import DIALECTS
+from mmvna.sim_instrument.receiver import Receiver
+from mmvna.sim_instrument.socket_server import SocketServer
+from mmvna.sim_instrument.transport import Instrument
+
+TRANSCRIPT_MESSAGES = 2000
+TRANSCRIPT_WIDTH = 4096
+
+
+class Simulator:
+    """A simulated analyzer, which serves on loopback from now until it is closed.
+
+    `dut` is a name in `DEVICES`, the path of a Touchstone file, or a `Sweep`. `ports` is the analyzer's
+    port count, 2 or 4: by default the smaller that holds the device. `ideal` takes away noise and sweep
+    time. `port` is the TCP port, or 0 for any free one.
+    """
+
+    def __init__(
+        self,
+        dut: Dut = "spiral",
+        *,
+        model: str = "pna",
+        ports: int | None = None,
+        ideal: bool = False,
+        seed: int = 0,
+        port: int = 0,
+    ) -> None:
+        if not isinstance(model, str) or model not in DIALECTS:
+            raise InputError(f"there is no simulated model {model!r}: use {', '.join(DIALECTS)}")
+        if ports not in (None, 2, 4):
+            raise InputError(f"the simulated analyzer has 2 or 4 ports, not {ports!r}")
+        if not (isinstance(seed, Integral) and seed >= 0):
+            raise InputError(f"the seed is {seed!r}: give a whole number, 0 or more")
+        if not (isinstance(port, Integral) and 0 <= port <= 65535):
+            raise InputError(f"the TCP port is {port!r}: give 1 to 65535, or 0 for any free one")
+        device = find_device(dut)
+        receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
+        dialect = DIALECTS[model]
+        self._analyzer = Analyzer(receiver, dialect.LIMITS)
+        self._dialect = dialect(self._analyzer)
+        self._tap = _Tap(self._dialect)
+        self._closing = threading.Lock()
+        self._server = SocketServer(self._tap, int(port))
+
+    @property
+    def address(self) -> str:
+        """The VISA address."""
+        return self._server.address
+
+    @property
+    def sweeps(self) -> int:
+        """How many sweeps clients have triggered and let finish. A group of n counts n."""
+        with self._analyzer.locked():
+            return self._analyzer.sweeps
+
+    @property
+    def transcript(self) -> list[str]:
+        """The latest messages from all clients, oldest first."""
+        return list(self._tap.messages.copy())
+
+    def connect_device(self, dut: Dut) -> None:
+        """Swap the device. The settings stay, and so does the old device's data until the next sweep."""
+        device = find_device(dut)
+        with self._analyzer.locked():
+            self._analyzer.receiver.connect(device)
+
+    def state(self) -> dict[str, Any]:
+        """Every setting that a user could notice, as plain data to compare with another snapshot."""
+        with self._analyzer.locked():
+            return self._dialect.state()
+
+    def close(self) -> None:
+        """Drop all clients and stop serving."""
+        with self._closing:
+            self._analyzer.switch_off()
+            self._server.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class _Tap:
+    """An instrument that notes the messages on their way to another."""
+
+    def __init__(self, instrument: Instrument) -> None:
+        self._instrument = instrument
+        self.messages: deque[str] = deque(maxlen=TRANSCRIPT_MESSAGES)
+
+    def message_length(self, received: bytes) -> int:
+        return self._instrument.message_length(received)
+
+    def execute(self, message: bytes, client_gone: Callable[[], bool]) -> bytes:
+        self.messages.append(message[:TRANSCRIPT_WIDTH].decode("ascii", "backslashreplace").rstrip("\r\n"))
+        return self._instrument.execute(message, client_gone)
