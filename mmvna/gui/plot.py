@@ -1,0 +1,135 @@
+"""One quantity against frequency, with a marker."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt
+
+from mmvna.arrays import Reals
+from mmvna.gui import theme
+from mmvna.gui.axis import QuantityAxis
+from mmvna.gui.scaling import Span, steady_scale, useful_span
+from mmvna.gui.signals import Signal
+from mmvna.gui.view import Traces, termination_of
+
+_SMOOTH_POINTS = 2001
+"""Longer traces are drawn as hairlines, which Qt does many times faster."""
+_NESTED_WIDTHS = (3.6, 2.4, 1.2)
+"""Each overlaid trace is narrower than the one under it, so that all show where they coincide."""
+
+
+class FrequencyBox(pg.ViewBox):  # type: ignore[misc]
+    """Over the traces the mouse moves frequency alone. Over an axis it moves that axis."""
+
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        super().wheelEvent(event, axis or 0)
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        super().mouseDragEvent(event, axis or 0)
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    """Draws the attribute `quantity` of each `Response`. Positions are hertz, or their logarithm."""
+
+    marker_dragged = Signal(float)
+    zoomed = Signal(float, float)
+
+    def __init__(self, quantity: str, name: str, unit: str) -> None:
+        axes = {"bottom": QuantityAxis("bottom", "Hz"), "left": QuantityAxis("left", unit)}
+        super().__init__(viewBox=FrequencyBox(enableMenu=False), axisItems=axes, enableMenu=False)
+        self.quantity = quantity
+        self.curves: list[pg.PlotDataItem] = []
+        self._traces: Traces = ()
+        self._positions: Reals = np.empty(0)
+        self._scale: Span | None = None
+        self._scaled_by_hand = False
+
+        self.setAccessibleName(name)
+        self.setAcceptDrops(False)
+        self.setMinimumSize(180, 110)
+        self.hideButtons()
+        self.disableAutoRange()
+        self.getPlotItem().layout.setContentsMargins(0, self.fontMetrics().height() + 6, 26, 2)
+        axes["left"].setWidth(
+            self.fontMetrics().horizontalAdvance(f"-88.8 n{unit}" if unit else "-88.8 nH") + 8
+        )
+        caption = pg.TextItem(name, color=theme.INK)
+        caption.setParentItem(self.getPlotItem())
+        caption.setPos(axes["left"].maximumWidth() - 3, -1)
+
+        self.marker = pg.InfiniteLine(
+            movable=True,
+            pen=pg.mkPen(theme.INK, style=Qt.PenStyle.DashLine),
+            hoverPen=pg.mkPen(theme.INK, width=3),
+        )
+        self.marker.addMarker("v", 1.0, 9)
+        self.marker.setCursor(Qt.CursorShape.SizeHorCursor)
+        self.marker.setZValue(10)
+        self.addItem(self.marker)
+        self.marker.sigDragged.connect(self._drag)
+        self.getViewBox().sigRangeChangedManually.connect(self._move_by_hand)
+
+    def show_traces(self, traces: Traces, positions: Reals) -> None:
+        self._traces, self._positions = traces, positions
+        while len(self.curves) > len(traces):
+            self.removeItem(self.curves.pop())
+        while len(self.curves) < len(traces):
+            self.curves.append(self.plot(connect="finite"))
+        smooth = len(positions) <= _SMOOTH_POINTS
+        widths = _NESTED_WIDTHS if len(traces) > 1 else (2.0,)
+        for curve, response, width in zip(self.curves, traces, widths, strict=True):
+            colour = theme.load_colour(termination_of(response))
+            curve.setData(
+                positions,
+                getattr(response, self.quantity),
+                pen=pg.mkPen(colour, width=width if smooth else 1),
+                antialias=smooth,
+                connect="finite",
+                symbol="o" if len(positions) == 1 else None,
+                symbolBrush=colour,
+            )
+            curve.curve.setSegmentedLineMode("on" if smooth else "off")
+        self._rescale()
+
+    def show_band(self, low: float, high: float) -> None:
+        self.setXRange(low, high, padding=0)
+        self._rescale()
+
+    def forget_scale(self) -> None:
+        self._scale, self._scaled_by_hand = None, False
+
+    def _rescale(self) -> None:
+        if self._scaled_by_hand:
+            return
+        x = self._positions
+        low, high = self.viewRange()[0]
+        seen = (x >= low) & (x <= high)
+        spans = []
+        for response in self._traces:
+            y = getattr(response, self.quantity)
+            spans.append(useful_span(x[seen], y[seen]))
+            # What lies below resonance matters most, however little of the band it takes.
+            if self.quantity in ("q", "inductance") and response.srf:
+                below = seen & (response.f < 0.8 * response.srf)
+                spans.append(useful_span(x[below], y[below]))
+            if (
+                self.quantity == "q"
+                and response.peak_q
+                and seen[response.f == response.peak_q_frequency].any()
+            ):
+                spans.append((response.peak_q, response.peak_q))
+        scale = steady_scale(spans, self._scale)
+        if scale and scale != self._scale:
+            self._scale = scale
+            self.setYRange(*scale, padding=0)
+
+    def _drag(self) -> None:
+        self.marker_dragged.emit(self.marker.value())
+
+    def _move_by_hand(self, moved: Sequence[bool]) -> None:
+        if moved[1]:
+            self._scaled_by_hand = True
+        else:
+            self.zoomed.emit(*self.viewRange()[0])

@@ -1,0 +1,39 @@
+"""What stands in place of the plots when there is nothing to draw yet."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QWidget
+
+from mmvna.gui.widgets import Text, button, column, row
+
+DEMO = "sim:spiral"
+
+
+class Prompt(QFrame):
+    def __init__(self, connect: Callable[[str], None], open_file: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.title = Text(role="title", wrap=True)
+        self.body = Text(wrap=True)
+        for text in (self.title, self.body):
+            text.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.demo = button("Measure a simulated spiral", lambda: connect(DEMO))
+        self._ways = QWidget()
+        self._ways.setLayout(row(None, self.demo, button("Open a file…", open_file), None))
+        self.setLayout(column(None, self.title, self.body, self._ways, None, margin=60, spacing=16))
+        self.welcome()
+
+    def welcome(self) -> None:
+        self.say(
+            "Connect to an analyzer, or open a file",
+            "Type a VISA address above, such as TCPIP::192.0.2.5::hislip0::INSTR, and press Connect.\n"
+            "Or drop a Touchstone file (.s2p, .s4p, …) on this window.\n"
+            "With no instrument at hand, choose a simulated device from the list.",
+        )
+        self._ways.show()
+
+    def say(self, title: str, body: str) -> None:
+        self.title.setText(title)
+        self.body.setText(body)
+        self._ways.hide()

@@ -1,0 +1,72 @@
+"""The sweep's settings, as the instrument reads them back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from PyQt6.QtWidgets import QWidget
+
+from mmvna.gui.signals import Signal
+from mmvna.gui.spelling import parse_count, parse_ports, spell_ports
+from mmvna.gui.widgets import Entry, Text, row
+from mmvna.settings import SweepSettings
+from mmvna.sweep import Sweep
+from mmvna.units import UNDEFINED, format_quantity, parse_quantity
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    parse: Callable[[str], object]
+    spell: Callable[[Any], str]
+    widest: str
+    tip: str
+
+
+_parse_hertz = partial(parse_quantity, unit="Hz")
+_spell_hertz = partial(format_quantity, unit="Hz", digits=10)
+_parse_power = partial(parse_quantity, unit="dBm")
+
+# Each key is both an attribute of SweepSettings and an argument of Analyzer.configure.
+_FIELDS = {
+    "ports": Field("Ports", parse_ports, spell_ports, "8,8,8,88", "The instrument's ports, in order: 1,2"),
+    "start": Field("Start", _parse_hertz, _spell_hertz, "888.888888 MHz", "The first frequency: 100M"),
+    "stop": Field("Stop", _parse_hertz, _spell_hertz, "888.888888 MHz", "The last frequency: 3.2G"),
+    "points": Field("Points", parse_count, str, "888888", "Frequencies in a sweep"),
+    "ifbw": Field("IF bandwidth", _parse_hertz, _spell_hertz, "88.8 kHz", "Narrower is quieter and slower"),
+    "power": Field("Power", _parse_power, "{:g} dBm".format, "-88.8 dBm", "Source power in dBm"),
+    "average": Field("Averaging", parse_count, str, "8888", "Sweeps in each average; 1 is off"),
+}
+
+
+class SweepBar(QWidget):
+    changed = Signal(str, object)
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: dict[str, Entry] = {}
+        for name, field in _FIELDS.items():
+            entry = self.entries[name] = Entry(field.label, partial(self._type, name), field.widest)
+            entry.setToolTip(field.tip)
+            entry.refused.connect(self.refused)
+        fields = (row(Text(field.label), self.entries[name], spacing=5) for name, field in _FIELDS.items())
+        self.setLayout(row(*fields, None, spacing=14))
+        self.setEnabled(False)
+
+    def show_settings(self, settings: SweepSettings) -> None:
+        for name, field in _FIELDS.items():
+            value = getattr(settings, name)
+            self.entries[name].show_value(UNDEFINED if value is None else field.spell(value))
+
+    def show_file(self, sweep: Sweep) -> None:
+        """What a file tells of its sweep, which need not be more than its frequencies."""
+        ports = tuple(range(1, sweep.nports + 1))
+        bare = SweepSettings(ports=ports, start=sweep.f[0], stop=sweep.f[-1], points=sweep.points)
+        self.show_settings(sweep.settings or bare)
+        if sweep.settings is None:
+            self.entries["average"].show_value(UNDEFINED)
+
+    def _type(self, name: str, text: str) -> None:
+        self.changed.emit(name, _FIELDS[name].parse(text))

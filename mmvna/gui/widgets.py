@@ -1,0 +1,213 @@
+"""The small parts that the panels are made of. Each shows its text as it is, and never as HTML."""
+
+from collections.abc import Callable, Iterable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent
+from PyQt6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mmvna.errors import Error
+from mmvna.gui.signals import Signal
+
+
+class Text(QLabel):
+    """A plain-text label. `role` picks its look from the style sheet."""
+
+    def __init__(self, text: str = "", role: str = "", *, wrap: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setWordWrap(wrap)
+        if wrap:
+            # One long word, such as a path, must not widen the window.
+            self.setMinimumWidth(1)
+
+    def set_role(self, role: str) -> None:
+        restyle(self, "role", role)
+
+
+class ElidedText(Text):
+    """One line that gives up its middle when there is no room for it."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(text, role)
+        self.setMinimumWidth(1)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
+        QPainter(self).drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+class Entry(QLineEdit):
+    """A field that shows the value in force, and hands what is typed over it to `accept`.
+
+    If `accept` raises, the text stays for mending, in red, until Escape or leaving the field.
+    """
+
+    refused = Signal(str)
+
+    def __init__(self, name: str, accept: Callable[[str], None], widest: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        if widest:
+            self.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 14)
+        self.submits_on_leaving = True
+        self._accept = accept
+        self._in_force = ""
+
+    def show_value(self, text: str) -> None:
+        """What the user is in the middle of typing stays."""
+        self._in_force = text
+        if not self.isModified() and text != self.text():
+            self._revert()
+
+    def submit(self) -> None:
+        self.setModified(False)
+        try:
+            self._accept(self.text())
+        except Error as error:
+            self.setModified(True)
+            restyle(self, "refused", True)
+            self.refused.emit(f"{self.accessibleName()}: {error}")
+        else:
+            self._revert()
+
+    def _revert(self) -> None:
+        self.setText(self._in_force)
+        self.setCursorPosition(0)
+        restyle(self, "refused", False)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        key = event.key() if event else None
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.submit()
+            self.selectAll()
+        elif key == Qt.Key.Key_Escape and self.isModified():
+            self._revert()
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent | None) -> None:
+        # A menu, or another window coming to the front, must not send half a value to the instrument.
+        interrupted = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
+        if self.submits_on_leaving and self.isModified() and event and event.reason() not in interrupted:
+            self.submit()
+            self._revert()
+        super().focusOutEvent(event)
+
+
+class Choice(QComboBox):
+    """An `Entry` with a list of the usual answers."""
+
+    def __init__(self, name: str, accept: Callable[[str], None], offers: Iterable[str] = ()) -> None:
+        super().__init__()
+        self.entry = Entry(name, accept)
+        self.setLineEdit(self.entry)
+        self.setCompleter(None)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.offer(offers)
+        self.textActivated.connect(self._pick)
+
+    def offer(self, offers: Iterable[str]) -> None:
+        texts = list(offers)
+        if texts != [self.itemText(row) for row in range(self.count())]:
+            self.clear()
+            self.addItems(texts)
+            self.setCurrentIndex(-1)
+
+    def describe(self, tips: Iterable[str]) -> None:
+        for index, tip in enumerate(tips):
+            self.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
+
+    def _pick(self, text: str) -> None:
+        self.entry.setText(text)
+        self.entry.submit()
+
+    # A combo box would take Enter as a pick from its list as well, and so submit twice.
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.entry.keyPressEvent(event)
+        else:
+            super().keyPressEvent(event)
+
+
+class Notice(QFrame):
+    """The latest error, until it is dismissed or the user does something else."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("notice")
+        self.message = Text(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.dismiss = button("Dismiss", self.clear)
+        layout = row(self.message, self.dismiss, margin=4)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def tell(self, message: str) -> None:
+        self.message.setText(message if len(message) <= 700 else f"{message[:500]} … {message[-195:]}")
+        self.show()
+
+    def clear(self) -> None:
+        self.message.clear()
+        self.hide()
+
+
+def button(
+    text: str, action: Callable[[], object], tip: str = "", key: str = "", *, checkable: bool = False
+) -> QPushButton:
+    made = QPushButton(text)
+    made.setShortcut(key)
+    made.setToolTip(f"{tip} ({key})" if key else tip)
+    made.setCheckable(checkable)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet looks at, which Qt does not notice by itself."""
+    style = widget.style()
+    if widget.property(name) != value and style:
+        widget.setProperty(name, value)
+        style.unpolish(widget)
+        style.polish(widget)
+
+
+Part = QWidget | QLayout | None
+"""What a row or a column holds. None is a gap that takes up the spare room."""
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin, spacing)
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: int, spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
