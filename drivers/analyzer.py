@@ -1,0 +1,264 @@
+"""What every family shares: checking requests, waiting, making the Sweep, and leaving no trace."""
+
+import atexit
+import dataclasses
+import logging
+import threading
+import time
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from types import TracebackType
+from typing import ClassVar, Self
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.limits import (
+    Limits,
+    Quantity,
+    Request,
+    checked_count,
+    checked_ports,
+    checked_quantity,
+    require_span,
+)
+from mmvna.drivers.link import Link
+from mmvna.drivers.undo import UndoLog
+from mmvna.errors import Cancelled, DataWarning, Error, InstrumentError, InstrumentTimeout, LinkError
+from mmvna.settings import Identity, SweepSettings
+from mmvna.sweep import Sweep
+
+SWEEP_GRACE = 10.0
+"""Seconds that a sweep may overrun twice its expected time."""
+
+_LONGEST_POLL_INTERVAL = 0.02
+# SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
+_UNMEASURED = 1e30
+
+
+class Analyzer(ABC):
+    """A connected network analyzer. Closing it puts back all that it changed.
+
+    A family's driver supplies the abstract methods, and records each change in `_undo` before making it.
+    """
+
+    _MAX_AVERAGE: ClassVar[int | None] = None
+
+    def __init__(
+        self,
+        link: Link,
+        identity: Identity,
+        *,
+        address: str | None = None,
+        ports: Iterable[int] | None = None,
+        resources: ExitStack | None = None,
+    ) -> None:
+        """`address` is what the user wrote, and `resources` are released after the link has closed."""
+        self.address = address or link.address
+        self.identity = identity
+        self._link = link
+        self._undo = UndoLog()
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
+        self._cancel: threading.Event | None = None
+        self._closed = False
+        self._begin()
+        self.limits = self._discover()
+        every_port = range(1, min(self.limits.ports or 2, 4) + 1)
+        self._ports = checked_ports(every_port if ports is None else ports, self.limits.ports)
+        self._resources = resources.pop_all() if resources else ExitStack()
+        # Registered after PyVISA's own handler, so it runs while the session is still open.
+        atexit.register(self._close_at_exit)
+
+    def __repr__(self) -> str:
+        return f"<Analyzer {self.identity.model} at {self.address}{', closed' if self._closed else ''}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        try:
+            self.close()
+        except Error as failure:
+            if error is None:
+                raise
+            error.add_note(str(failure))
+
+    @property
+    def settings(self) -> SweepSettings:
+        """Read from the instrument each time."""
+        with self._operation():
+            return self._read_settings()
+
+    def configure(
+        self,
+        *,
+        ports: Iterable[int] | None = None,
+        start: Quantity | None = None,
+        stop: Quantity | None = None,
+        points: int | str | None = None,
+        ifbw: Quantity | None = None,
+        power: Quantity | None = None,
+        average: int | str | None = None,
+    ) -> SweepSettings:
+        """Change what is given, and return the settings as the instrument took them.
+
+        Port k of each later sweep is the instrument's port `ports[k - 1]`.
+        """
+        limits = self.limits
+        chosen = None if ports is None else checked_ports(ports, limits.ports)
+        request = Request(
+            start=checked_quantity("start", start, "Hz", limits.min_frequency, limits.max_frequency),
+            stop=checked_quantity("stop", stop, "Hz", limits.min_frequency, limits.max_frequency),
+            points=checked_count("points", points, limits.min_points, limits.max_points),
+            ifbw=checked_quantity("ifbw", ifbw, "Hz", limits.min_ifbw, limits.max_ifbw),
+            power=checked_quantity("power", power, "dBm", limits.min_power, limits.max_power),
+            average=checked_count("average", average, 1, self._MAX_AVERAGE),
+        )
+        with self._operation():
+            request = self._with_whole_span(request)
+            self._ports = chosen or self._ports
+            self._apply(request)
+            return self._read_settings()
+
+    def measure(self, *, cancel: threading.Event | None = None) -> Sweep:
+        """Take one fresh sweep, or one fresh full average. Setting `cancel` raises `Cancelled`."""
+        with self._operation(cancel):
+            self._prepare()
+            settings = self._read_settings()
+            self._sweep(settings)
+            taken = datetime.now(UTC)
+            f, s, z0 = self._fetch(settings)
+            if self._read_settings() != settings:
+                raise InstrumentError(f"the settings of {self.address} changed mid-sweep: measure again")
+        self._require_sound(f, s, settings)
+        order = np.searchsorted(sorted(settings.ports), settings.ports)
+        s = s[:, order[:, None], order]
+        return Sweep(f, s, z0, source=self.address, time=taken, instrument=self.identity, settings=settings)
+
+    def close(self) -> None:
+        """Put the instrument back and disconnect. A sweep running in another thread is cancelled.
+
+        If something cannot be put back, the analyzer closes all the same, and the error lists it.
+        """
+        self._closing.set()
+        with self._lock:
+            if self._closed:
+                return
+            # Ctrl-C leaves the analyzer open, so that the next close, or the one at exit, does the rest.
+            try:
+                if self._undo:
+                    with suppress(InstrumentError):
+                        self._begin()
+                    self._undo.unwind()
+            except Exception:
+                self._release()
+                raise
+            self._release()
+
+    @abstractmethod
+    def _begin(self) -> None:
+        """Start an operation: set aside errors that others left on the instrument."""
+
+    @abstractmethod
+    def _discover(self) -> Limits:
+        """Learn what this instrument can do, changing nothing."""
+
+    @abstractmethod
+    def _read_settings(self) -> SweepSettings: ...
+
+    @abstractmethod
+    def _apply(self, request: Request) -> None:
+        """Send the request. It holds both ends of the span or neither."""
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Set traces, trigger and formats. Runs before every sweep, as the front panel stays live."""
+
+    @abstractmethod
+    def _sweep(self, settings: SweepSettings) -> None:
+        """Trigger one fresh sweep or average and `_wait` for its end."""
+
+    @abstractmethod
+    def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
+        """The axis, the matrices with their ports in rising order, and the reference impedance."""
+
+    def _wait(self, finished: Callable[[float], bool], sweep_time: float, settings: SweepSettings) -> None:
+        """Poll until `finished`, which is told the seconds that are left."""
+        allowed = 2 * sweep_time * len(settings.ports) * settings.average + SWEEP_GRACE
+        deadline = time.monotonic() + allowed
+        interval = 0.0005
+        while not finished(max(deadline - time.monotonic(), 1.0)):
+            self._checkpoint()
+            if time.monotonic() > deadline:
+                raise InstrumentTimeout(
+                    f"{self.address} did not finish its sweep within {allowed:.3g} s: check that it is not "
+                    "waiting for a trigger, and hold any slow channel that sweeps beside this one"
+                )
+            time.sleep(interval)
+            interval = min(1.5 * interval, _LONGEST_POLL_INTERVAL)
+
+    def _checkpoint(self) -> None:
+        if self._closing.is_set() or (self._cancel is not None and self._cancel.is_set()):
+            raise Cancelled(f"the measurement on {self.address} was cancelled")
+
+    def _warn(self, message: str) -> None:
+        warnings.warn(f"{self.address}: {message}", DataWarning, stacklevel=2)
+
+    @contextmanager
+    def _operation(self, cancel: threading.Event | None = None) -> Iterator[None]:
+        with self._lock:
+            if self._closing.is_set():
+                raise LinkError(f"the connection to {self.address} is closed: connect again")
+            idle = self._link.checkpoint
+            try:
+                self._cancel, self._link.checkpoint = cancel, self._checkpoint
+                self._checkpoint()
+                self._begin()
+                yield
+            finally:
+                self._cancel, self._link.checkpoint = None, idle
+
+    def _with_whole_span(self, request: Request) -> Request:
+        start, stop, points = request.start, request.stop, request.points
+        if start is None and stop is None:
+            return request
+        if start is None or stop is None or (start == stop and points is None):
+            now = self._read_settings()
+            start, stop, points = start or now.start, stop or now.stop, points or now.points
+        require_span(start, stop, points)
+        return dataclasses.replace(request, start=start, stop=stop)
+
+    def _require_sound(self, f: Reals, s: Complexes, settings: SweepSettings) -> None:
+        """The settings came as text, so agreement with them also proves the byte order of the data."""
+        ends = [settings.start, settings.stop] if settings.points > 1 else [f[0], f[0]]
+        within = settings.start * (1 - 1e-6) <= f[0] <= settings.stop * (1 + 1e-6)
+        if not (within and np.isfinite(f).all() and np.allclose(f[[0, -1]], ends, rtol=1e-6, atol=0)):
+            raise InstrumentError(
+                f"{self.address} sent frequencies from {f[0]:.9g} to {f[-1]:.9g} Hz for a sweep from "
+                f"{settings.start:.9g} to {settings.stop:.9g} Hz, so its data cannot be trusted"
+            )
+        if (np.diff(f) <= 0).any():
+            raise InstrumentError(
+                f"the frequencies of {self.address} do not rise: set a span above zero, and segments that "
+                "neither touch nor overlap"
+            )
+        if not (np.abs(s) < _UNMEASURED).all():
+            raise InstrumentError(f"{self.address} sent points that it has not measured: measure again")
+
+    def _release(self) -> None:
+        self._closed = True
+        atexit.unregister(self._close_at_exit)
+        self._link.close()
+        self._resources.close()
+
+    def _close_at_exit(self) -> None:
+        try:
+            self.close()
+        except Error as error:
+            logging.getLogger("mmvna.drivers").warning("%s", error)

@@ -1,0 +1,260 @@
+"""Keysight PNA, PNA-X, PNA-L, E5080, Streamline and PXI analyzers, which share one firmware."""
+
+import itertools
+import secrets
+from contextlib import suppress
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.limits import Limits, Request
+from mmvna.drivers.scpi import boolean, integer, items, number
+from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
+from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
+from mmvna.settings import CorrectionState, SweepSettings, SweepType
+
+_SWEEP_TYPES: dict[str, SweepType] = {"LIN": "linear", "LOG": "log", "SEG": "segmented"}
+_CORRECTIONS: dict[str, CorrectionState] = {"NONE": "off", "MAST": "on", "INT": "interpolated"}
+_IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
+# Bare REAL is 32-bit, too coarse for frequencies, and SnP data follows the display format unless told.
+_FORMATS: dict[str, str | float] = {"FORM": "REAL,64", "FORM:BORD": "SWAP", "MMEM:STOR:TRAC:FORM:SNP": "RI"}
+_DTYPE = "<f8"
+
+
+class PNA(ScpiAnalyzer):
+    """Works in the channel that is active on connecting, so that its calibration stays in force."""
+
+    _MAX_AVERAGE = 65536
+
+    def _discover(self) -> Limits:
+        scpi = self._scpi
+        self._channel = integer(scpi.ask("SYST:ACT:CHAN?"))
+        if self._channel < 1:
+            raise InstrumentError(f"{self.address} has no active channel: add a trace at its front panel")
+        self._sense, self._calc = f"SENS{self._channel}", f"CALC{self._channel}"
+        self._tag = f"mmvna_{secrets.token_hex(3)}_"
+        self._traces: dict[str, int] = {}  # Our measurement number for each parameter
+        self._has_meas_tree: bool | None = None
+        self._has_impedance = scpi.probe(_IMPEDANCE) is not None
+        self._correction_lapsed = False
+        self._snp_agrees: dict[tuple[tuple[int, ...], CorrectionState, bool], bool] = {}
+
+        def capability(query: str) -> float | None:
+            reply = scpi.probe(f"SYST:CAP:{query}")
+            return None if reply is None else number(reply)
+
+        ports, least, most = (capability(q) for q in ("HARD:PORT:COUN?", "POIN:MIN?", "POIN:MAX?"))
+        leveled = capability("ALC:POW:MIN?")
+        return Limits(
+            ports=round(ports) if ports else None,
+            min_frequency=capability("FREQ:MIN?"),
+            max_frequency=capability("FREQ:MAX?"),
+            min_points=round(least) if least else None,
+            max_points=round(most) if most else None,
+            min_ifbw=capability("IFBW:MIN?"),
+            max_ifbw=capability("IFBW:MAX?"),
+            min_power=None if leveled is None else leveled - (capability("HARD:ATT:SOUR:MAX? 1") or 0),
+            max_power=capability("ALC:POW:MAX?"),
+        )
+
+    def _read_settings(self) -> SweepSettings:
+        headers = ("SWE:TYPE", "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN", "CORR")
+        kind, start, stop, points, ifbw, averaging, count, corrected, *powers = self._scpi.ask_all(
+            *(f"{self._sense}:{header}?" for header in headers),
+            *(f"SOUR{self._channel}:POW{port}?" for port in self._ports),
+        )
+        sweep_type = _SWEEP_TYPES.get(kind[:3].upper())
+        if sweep_type is None:
+            raise InstrumentError(
+                f"channel {self._channel} of {self.address} does not sweep frequency (its sweep type is "
+                f"{kind}): give start and stop, or choose a frequency sweep at the front panel"
+            )
+        # Segments may each have a bandwidth and a power of their own.
+        axis = self._segment_axis() if sweep_type == "segmented" else None
+        levels = {number(power) for power in powers}
+        return SweepSettings(
+            ports=self._ports,
+            start=number(start) if axis is None else float(axis[0]),
+            stop=number(stop) if axis is None else float(axis[-1]),
+            points=integer(points) if axis is None else len(axis),
+            sweep_type=sweep_type,
+            ifbw=number(ifbw) if axis is None else None,
+            power=levels.pop() if axis is None and len(levels) == 1 else None,
+            average=integer(count) if boolean(averaging) else 1,
+            correction=self._correction() if boolean(corrected) else "off",
+        )
+
+    def _segment_axis(self) -> Reals:
+        self._change(_FORMATS)
+        return self._scpi.ask_block(f"{self._sense}:X?", _DTYPE)
+
+    def _correction(self) -> CorrectionState:
+        """A calibration may cover only some of the ports, so each of our traces is asked."""
+        if not self._traces.keys() == set(self._parameters()) == set(self._own_traces()):
+            replies = [self._scpi.probe(f"{self._calc}:CORR:IND?") or ""]
+        else:
+            replies = self._scpi.ask_all(*(self._about(p, "CORR:IND?") for p in self._traces))
+        states = {_CORRECTIONS.get(reply.strip('"').upper(), "unknown") for reply in replies}
+        if len(states) > 1 and "off" in states:
+            self._warn(f"its calibration does not cover all of ports {self._ports}; some terms are raw")
+        if states == {"on", "interpolated"}:
+            return "interpolated"
+        return states.pop() if len(states) == 1 else "unknown"
+
+    def _apply(self, request: Request) -> None:
+        sense = self._sense
+        if request.power is not None:
+            coupled = boolean(self._scpi.ask(f"SOUR{self._channel}:POW:COUP?"))
+            ports = (1,) if coupled else self._ports
+            self._change({f"SOUR{self._channel}:POW{port}": request.power for port in ports})
+        if request.start is not None or request.points is not None:
+            self._apply_axis(request)
+        if request.ifbw is not None:
+            self._change({f"{sense}:BWID": request.ifbw})
+        if request.average == 1:
+            self._change({f"{sense}:AVER": "OFF"})
+        elif request.average is not None:
+            self._change({f"{sense}:AVER:COUN": request.average, f"{sense}:AVER": "ON"})
+
+    def _apply_axis(self, request: Request) -> None:
+        sense, switch = self._sense, f"{self._sense}:CORR"
+        kind, corrected = self._scpi.ask_all(f"{sense}:SWE:TYPE?", f"{switch}?")
+        if boolean(corrected):
+            self._remember_as(switch, corrected)
+        if kind[:3].upper() not in ("LIN", "LOG"):
+            if request.start is None:
+                raise InstrumentError(
+                    f"the sweep type of {self.address} is {kind}, so points cannot be set alone: give start "
+                    "and stop too, for a linear sweep"
+                )
+            self._change({f"{sense}:SWE:TYPE": "LIN"})
+        if request.start is not None and request.stop is not None:
+            self._change_span(f"{sense}:FREQ", request.start, request.stop)
+        if request.points is not None:
+            self._change({f"{sense}:SWE:POIN": request.points})
+        # Correction goes off when the sweep leaves the calibrated range, and stays off when it returns.
+        if self._correction_lapsed:
+            with suppress(InstrumentError):
+                self._scpi.send(f"{switch} ON")
+        if boolean(corrected) or self._correction_lapsed:
+            self._correction_lapsed = not boolean(self._scpi.ask(f"{switch}?"))
+        if self._correction_lapsed:
+            self._warn("this sweep is outside its calibration, so its error correction is now off")
+
+    def _prepare(self) -> None:
+        # Holding comes first, so that a channel which waited for a trigger does not start to run free.
+        self._change({f"{self._sense}:SWE:MODE": "HOLD", "TRIG:SOUR": "IMM", **_FORMATS})
+        self._define_traces()
+
+    def _sweep(self, settings: SweepSettings) -> None:
+        scpi, sense, mode = self._scpi, self._sense, f"{self._sense}:SWE:MODE"
+        duration, averaging = scpi.ask_all(f"{sense}:SWE:TIME?", f"{sense}:AVER:MODE?")
+        trigger = [f"{mode} SING"]
+        # In sweep averaging one trigger adds only one sweep, and old sweeps stay in the mean.
+        if settings.average > 1 and not averaging.upper().startswith("POIN"):
+            self._change({f"{sense}:SWE:GRO:COUN": settings.average})
+            trigger = [f"{sense}:AVER:CLE", f"{mode} GRO"]
+
+        # Polling leaves the link free for a cancel; *OPC? is the documented sign that the data is complete.
+        def finished(time_left: float) -> bool:
+            return scpi.ask(f"{mode}?").upper() == "HOLD" and boolean(scpi.ask("*OPC?", time_left))
+
+        try:
+            # ABOR ends a sweep that began before this call, and so perhaps on another device.
+            scpi.send("ABOR", *trigger)
+            self._wait(finished, number(duration), settings)
+        except (Cancelled, InstrumentTimeout):
+            with suppress(Error):
+                scpi.send(f"{mode} HOLD", "ABOR")
+            raise
+        scpi.check("the sweep")
+
+    def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
+        ports, points = tuple(sorted(settings.ports)), settings.points
+        n = len(ports)
+        query = self._about(self._parameters()[0], f'DATA:SNP:PORTS? "{",".join(map(str, ports))}"')
+        columns = self._scpi.ask_block(query, _DTYPE, points * (1 + 2 * n * n)).reshape(-1, points)
+        s = _complex(columns[1::2].T, columns[2::2].T).reshape(points, n, n)
+        if n == 2:  # As in a Touchstone file: S11, S21, S12, S22, but row by row for more ports.
+            s = s.swapaxes(1, 2)
+
+        # The help leaves the order for 3 or more ports to inference, and SnP data omits a response
+        # calibration. Single traces have neither doubt, so they check the block once, and replace it for
+        # good if they differ. A symmetric matrix proves nothing of the order: it counts as another case.
+        case = (ports, settings.correction, _same(s, s.swapaxes(1, 2)))
+        if not self._snp_agrees.get(case):
+            traces = np.stack([self._read_trace(parameter, points) for parameter in self._parameters()], 1)
+            self._snp_agrees.setdefault(case, _same(s, traces.reshape(s.shape)))
+            s = traces.reshape(s.shape)
+        z0 = number(self._scpi.ask(_IMPEDANCE)) if self._has_impedance else 50.0
+        self._scpi.check("the transfer")
+        return columns[0], s, z0
+
+    def _read_trace(self, parameter: str, points: int) -> Complexes:
+        query = self._about(parameter, "DATA:SDATA?" if self._has_meas_tree else "DATA? SDATA")
+        pairs = self._scpi.ask_block(query, _DTYPE, 2 * points)
+        return _complex(pairs[::2], pairs[1::2])
+
+    def _parameters(self) -> list[str]:
+        """Row by row, for the chosen ports in rising order."""
+        pairs = itertools.product(sorted(self._ports), repeat=2)
+        return [f"S{i}{j}" if max(i, j) < 10 else f"S{i}_{j}" for i, j in pairs]
+
+    def _about(self, parameter: str, query: str) -> str:
+        """The query, aimed at one of our traces. Old firmware can only select the trace first."""
+        if self._has_meas_tree:
+            return f"{self._calc}:MEAS{self._traces[parameter]}:{query}"
+        return f"{self._calc}:PAR:MNUM {self._traces[parameter]};:{self._calc}:{query}"
+
+    def _define_traces(self) -> None:
+        """Terms without a trace come back as zeros, and a spare trace drives a port that was not chosen."""
+        scpi, wanted = self._scpi, self._parameters()
+        if "traces" not in self._undo:
+            self._selection = scpi.probe(f"{self._calc}:PAR:MNUM?")
+            self._undo.record("traces", self._remove_traces)
+        present = self._own_traces()
+        self._traces = {p: m for p, m in self._traces.items() if p in wanted and p in present}
+        self._delete([parameter for parameter in present if parameter not in self._traces])
+        for parameter in wanted:
+            if parameter not in self._traces:
+                before = self._measurement_numbers()
+                scpi.send(f"{self._calc}:PAR:DEF:EXT '{self._tag}{parameter}','{parameter}'")
+                added = self._measurement_numbers() - before
+                if len(added) != 1:
+                    raise InstrumentError(f"the traces of {self.address} changed meanwhile: measure again")
+                self._traces[parameter] = added.pop()
+        if self._has_meas_tree is None:
+            reply = scpi.probe(f"{self._calc}:MEAS{self._traces[wanted[0]]}:CORR:IND?")
+            self._has_meas_tree = reply is not None
+
+    def _measurement_numbers(self) -> set[int]:
+        listed = items(self._scpi.ask(f"SYST:MEAS:CAT? {self._channel}"))
+        return {int(item) for item in listed if item.lstrip("+").isdecimal()}
+
+    def _own_traces(self) -> list[str]:
+        listed = items(self._scpi.ask(f"{self._calc}:PAR:CAT:EXT?"))
+        return [name.removeprefix(self._tag) for name in listed if name.startswith(self._tag)]
+
+    def _delete(self, parameters: list[str]) -> None:
+        if parameters:
+            # Deleting needs a selected measurement, and this gives the user's selection back as well.
+            numbers, chosen = self._measurement_numbers(), integer(self._selection or "0")
+            self._scpi.send(
+                f"{self._calc}:PAR:MNUM {chosen if chosen in numbers else min(numbers, default=1)}",
+                *(f"{self._calc}:PAR:DEL '{self._tag}{parameter}'" for parameter in parameters),
+            )
+
+    def _remove_traces(self) -> None:
+        self._delete(self._own_traces())
+
+
+def _complex(real: Reals, imaginary: Reals) -> Complexes:
+    # Arithmetic would warn of an undefined value, which is reported later as an error.
+    values = real.astype(complex)
+    values.imag = imaginary
+    return values
+
+
+def _same(a: Complexes, b: Complexes) -> bool:
+    """Equal within the 32 bits in which the instrument keeps its traces."""
+    return bool(np.allclose(a, b, rtol=1e-6, atol=1e-9))

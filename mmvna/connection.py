@@ -1,0 +1,100 @@
+"""From an address to a connected analyzer. PyVISA and the simulator are loaded only when needed."""
+
+from __future__ import annotations
+
+import re
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from mmvna.errors import InputError
+
+if TYPE_CHECKING:
+    from mmvna.drivers import Analyzer
+    from mmvna.modes import Pair
+
+_SIMULATED = "sim:"
+_VISA = re.compile(r"(TCPIP|GPIB|USB|ASRL|VXI|PXI|VICP|PRLGX)[^:]*::.+|visa://.+", re.IGNORECASE)
+_HOST = re.compile(r"([A-Za-z0-9][A-Za-z0-9._-]*)(?::([0-9]{1,5}))?")
+_NUMBERED_OPTION = re.compile(r"(ports|seed)=([0-9]{1,18})")
+
+
+def connect(address: str, *, driver: str | None = None) -> Analyzer:
+    """Connect to the analyzer at a VISA address, or to a simulated one at `sim:NAME` or `sim:FILE`.
+
+    The driver follows from the instrument's identity, unless `driver` names one. Use the result in a
+    `with` block, which leaves the instrument as it was found.
+    """
+    if not is_address(address):
+        raise InputError(_advice(address))
+    address = address.strip()
+    from mmvna.drivers.families import open_analyzer
+
+    if not _is_simulated(address):
+        return open_analyzer(address, driver=driver)
+
+    from mmvna.sim_instrument import Simulator
+    from mmvna.sim_instrument.devices import find_device
+
+    device, options = _split(address)
+    with ExitStack() as resources:
+        simulator = Simulator(device, **_simulator_options(options, address))
+        resources.callback(simulator.close)
+        return open_analyzer(
+            simulator.address,
+            driver=driver,
+            library="@py",
+            address=address,
+            ports=range(1, find_device(device).nports + 1),
+            resources=resources,
+        )
+
+
+def is_address(text: str) -> bool:
+    """Whether `text` is a VISA or `sim:` address, rather than the path of a file."""
+    return isinstance(text, str) and (_is_simulated(text) or _VISA.fullmatch(text.strip()) is not None)
+
+
+def simulated_pairs(address: str) -> tuple[Pair, ...] | None:
+    """The pairs of the built-in device that a `sim:` address names; None for any other address."""
+    if not _is_simulated(address):
+        return None
+    from mmvna.sim_instrument import DEVICES
+
+    device = DEVICES.get(_split(address)[0])
+    return None if device is None else tuple(device.pairs)
+
+
+def _is_simulated(address: str) -> bool:
+    return address.strip().lower().startswith(_SIMULATED)
+
+
+def _split(address: str) -> tuple[str, str]:
+    """The device and the options. They part at the last question mark, as a path may hold others."""
+    rest = address.strip()[len(_SIMULATED) :]
+    device, mark, options = rest.rpartition("?")
+    return (device, options) if mark else (rest, "")
+
+
+def _simulator_options(text: str, address: str) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for option in filter(None, text.split("&")):
+        if option == "ideal":
+            options["ideal"] = True
+        elif match := _NUMBERED_OPTION.fullmatch(option):
+            options[match[1]] = int(match[2])
+        else:
+            raise InputError(
+                f"cannot read the option {option!r} of {address!r}: write options as in "
+                "sim:spiral?ideal&ports=4&seed=3"
+            )
+    return options
+
+
+def _advice(address: object) -> str:
+    match = _HOST.fullmatch(address.strip()) if isinstance(address, str) else None
+    host, port = (match[1], match[2] or "5025") if match else ("HOST", "5025")
+    return (
+        f"{address!r} is not a VISA address. For an instrument on the network try "
+        f"TCPIP::{host}::hislip0::INSTR, TCPIP::{host}::inst0::INSTR or TCPIP::{host}::{port}::SOCKET; "
+        "for the simulator, sim:spiral"
+    )
