@@ -1,5 +1,7 @@
 """Differential and common-mode impedance and Q, with the termination of the other mode stated."""
 
+from mmvna.comparison import Comparison, compare
+from mmvna.connection import connect
 from mmvna.errors import (
     Cancelled,
     DataWarning,
@@ -10,6 +12,7 @@ from mmvna.errors import (
     InstrumentTimeout,
     LinkError,
 )
+from mmvna.files import load
 from mmvna.loads import Load
 from mmvna.modes import MixedMode
 from mmvna.pure_mode import PureModeVNA
@@ -21,6 +24,7 @@ from mmvna.waves import Waves
 
 __all__ = [
     "Cancelled",
+    "Comparison",
     "DataWarning",
     "Error",
     "FileError",
@@ -38,4 +42,7 @@ __all__ = [
     "SweepSettings",
     "Waves",
     "__version__",
+    "compare",
+    "connect",
+    "load",
 ]
