@@ -1,0 +1,84 @@
+"""The options that several commands share, and reading their values."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mmvna import files
+from mmvna.errors import InputError
+from mmvna.loads import Load
+from mmvna.modes import Pair, parse_pair
+from mmvna.units import parse_quantity
+
+Pairs = Annotated[
+    list[str] | None,
+    Option(
+        "--pair",
+        metavar="P,N",
+        help="The positive and negative port of a balanced pair; repeat for each pair, or say none. "
+        "A two-port is the pair 1,2.",
+    ),
+]
+Drives = Annotated[
+    list[str] | None,
+    Option("--drive", metavar="PORT", help="The port to drive: d1, c1, d2, s3, … Default: d1 and c1."),
+]
+Loads = Annotated[
+    list[str] | None,
+    Option(
+        "--load",
+        metavar="PORT=LOAD",
+        help="Such as c1=open, d2=100+5j, c1=parallel:r=1k,c=2p or s3=load.s1p; repeat to compare. "
+        "Default: the driven pair's other mode open, short and matched, and all else matched.",
+    ),
+]
+Frequencies = Annotated[
+    list[str] | None, Option("--at", metavar="FREQUENCY", help="Give the figures here; may be repeated.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
+Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put the name of the option or file at fault before a complaint."""
+    try:
+        yield
+    except InputError as error:
+        if name in str(error):
+            raise
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_quantity(option: str, text: str | None, unit: str) -> float | None:
+    with blaming(option):
+        return None if text is None else parse_quantity(text, unit)
+
+
+def read_frequencies(texts: list[str] | None) -> tuple[float, ...]:
+    with blaming("--at"):
+        return tuple(parse_quantity(text, "Hz") for text in texts or ())
+
+
+def read_pairs(texts: list[str] | None) -> tuple[Pair, ...] | None:
+    if not texts:
+        return None
+    with blaming("--pair"):
+        return () if texts == ["none"] else tuple(map(parse_pair, texts))
+
+
+def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
+    loads: dict[str, list[Load]] = {}
+    for text in texts or ():
+        match = re.fullmatch(r"\s*([dcs]\d+)\s*=(.+)", text, re.IGNORECASE)
+        if match is None:
+            raise InputError(f"--load: cannot read {text!r}: give a port and its load, like c1=open")
+        value = match[2].strip()
+        is_file = re.search(r"\.(s\d+p|ts)$", value, re.IGNORECASE)
+        with blaming("--load"):
+            loads.setdefault(match[1].lower(), []).append(Load.of(files.load(value) if is_file else value))
+    return loads

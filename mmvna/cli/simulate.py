@@ -1,0 +1,42 @@
+"""`mmvna sim`: the simulated instrument as a server."""
+
+import contextlib
+import time
+from typing import Annotated
+
+from typer import Option
+
+from mmvna.cli.terminal import say
+
+
+def sim(
+    model: Annotated[str, Option(metavar="NAME", help="The instrument to imitate.")] = "pna",
+    dut: Annotated[
+        str,
+        Option(
+            metavar="NAME|FILE",
+            help="spiral, symmetric, center-tapped, transformer, choke, dipole, line, amplifier, "
+            "or a Touchstone file.",
+        ),
+    ] = "spiral",
+    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="TCP port; 0 takes a free one.")] = 0,
+    ports: Annotated[
+        int | None, Option(metavar="2|4", help="Test ports. Default: as few as hold the device.")
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the trace noise.")] = 0,
+    ideal: Annotated[bool, Option("--ideal", help="No noise, errors or sweep time.")] = False,
+) -> None:
+    """Serve a simulated VNA on this computer.
+
+    The first line of output is its VISA address. Ctrl-C stops it.
+    """
+    from mmvna.sim_instrument import Simulator
+
+    with (
+        Simulator(dut, model=model, ports=ports, ideal=ideal, seed=seed, port=port) as simulator,
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        print(simulator.address, flush=True)
+        say(f"Simulating a {model} with {dut} connected. Ctrl-C stops it.")
+        while True:
+            time.sleep(60)

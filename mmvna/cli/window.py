@@ -1,0 +1,47 @@
+"""`mmvna gui` and `mmvna demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mmvna.cli import options
+from mmvna.cli.analysis import Analysis
+from mmvna.cli.terminal import say
+from mmvna.connection import connect
+
+_DEMO = "sim:spiral"
+_DEMO_FREQUENCY = 2.45e9
+
+Screenshot = Annotated[
+    Path | None,
+    Option(metavar="F.png", help="Save the window after the first sweep and exit. Needs no display."),
+]
+
+
+def gui(
+    source: Annotated[str | None, Argument(help="A file, a VISA address, or sim:NAME.")] = None,
+    pair: options.Pairs = None,
+    screenshot: Screenshot = None,
+) -> None:
+    """Open the window."""
+    from mmvna.gui import run
+
+    run(source, screenshot=screenshot, pairs=options.read_pairs(pair))
+
+
+def demo(screenshot: Screenshot = None) -> None:
+    """Measure a simulated spiral inductor, live in the window.
+
+    With no display, takes one sweep and prints the table.
+    """
+    from mmvna.gui import has_display
+
+    if screenshot or has_display():
+        gui(_DEMO, screenshot=screenshot)
+        return
+    say("There is no display for the window, so here is one sweep of the simulated spiral as a table.")
+    with connect(_DEMO) as analyzer:
+        sweep = analyzer.measure()
+    analysis = Analysis(at=(_DEMO_FREQUENCY,))
+    analysis.put_out([analysis.examine(sweep)])

@@ -1,0 +1,53 @@
+"""Responses as CSV, for a spreadsheet."""
+
+import csv
+import io
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmvna.arrays import Reals
+from mmvna.files.atomic import write_atomically
+from mmvna.response import Response
+
+_FIGURES = {"R (ohm)": "resistance", "X (ohm)": "reactance", "L (H)": "inductance", "Q": "q"}
+
+
+def save_csv(sources: Sequence[tuple[str, Sequence[Response]]], path: str | os.PathLike[str]) -> None:
+    """Write (source name, its responses) pairs: a row a frequency, and the loads in each column's heading.
+
+    Several sources follow one another, with their name in a first column. An undefined value is empty.
+    """
+    labels = list(dict.fromkeys(response.label for _, responses in sources for response in responses))
+    named = len(sources) > 1
+    text = io.StringIO()
+    writer = csv.writer(text)
+    headings = [f"{figure} of {label}" for label in labels for figure in _FIGURES]
+    writer.writerow(["Source"] * named + ["Frequency (Hz)", *headings])
+    for source, responses in sources:
+        name = [_as_text(source)] * named
+        writer.writerows(name + row for row in _cells(_columns(responses, labels)))
+    # Without a byte-order mark Excel takes the file for the local code page, and garbles Ω.
+    content = text.getvalue()
+    write_atomically(path, content.encode("ascii" if content.isascii() else "utf-8-sig", "replace"))
+
+
+def _columns(responses: Sequence[Response], labels: Sequence[str]) -> Reals:
+    f = responses[0].f
+    by_label = {response.label: response for response in responses}
+    absent = np.full(len(f), np.nan)
+    figures = [getattr(by_label.get(label), name, absent) for label in labels for name in _FIGURES.values()]
+    return np.column_stack([f, *figures])
+
+
+def _cells(values: Reals) -> list[list[float | str]]:
+    cells = values.astype(object)
+    cells[~np.isfinite(values)] = ""
+    rows: list[list[float | str]] = cells.tolist()
+    return rows
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
