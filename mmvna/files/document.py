@@ -1,0 +1,134 @@
+"""A file's text, decoded in this one place, and the way its readers report on it."""
+
+import codecs
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mmvna.errors import FileError
+from mmvna.files import limits
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u2009": " ", "\u202f": " ", "\u3000": " "}
+_BLOCK_HEADER = re.compile(rb"#([1-9])(\d+)")
+_SNIFF = 1024
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    """The path as the user gave it."""
+    text: str
+    """With \\n for every line end."""
+    doubts: list[str] = field(default_factory=list)
+    """What to warn of, once the whole file has proved readable."""
+
+    def error(self, cause: str, line: int | None = None) -> FileError:
+        return FileError(self._located(cause, line))
+
+    def doubt(self, cause: str, line: int | None = None) -> None:
+        self.doubts.append(self._located(cause, line))
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def require_within_limits(self, *, points: int = 0, nports: int = 0) -> None:
+        if cause := limits.excess(points=points, nports=nports):
+            raise self.error(cause)
+
+    def _located(self, cause: str, line: int | None) -> str:
+        return f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}"
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short and with no control characters, for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def read_document(path: str | os.PathLike[str]) -> Document:
+    name = os.fspath(path)
+    try:
+        text = _decoded(_unwrapped(_content(Path(path))))
+    except (OSError, ValueError) as error:
+        raise FileError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from error
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+    # DOS programs end a text file with Ctrl-Z.
+    return Document(name, text.rstrip("\x1a"))
+
+
+def _content(path: Path) -> bytes:
+    if path.is_dir():
+        raise ValueError("it is a folder, not a file")
+    with path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        if cause := limits.excess(size=size):
+            raise ValueError(cause)
+        # A pipe gives its size as 0.
+        content = file.read(size or limits.MAX_BYTES + 1)
+    if cause := limits.excess(size=len(content)):
+        raise ValueError(cause)
+    if not content or content.isspace():
+        raise ValueError("it is empty")
+    return content
+
+
+def _unwrapped(content: bytes) -> bytes:
+    """Without the IEEE 488.2 block header, such as #512345, of a file fetched from an instrument."""
+    header = _BLOCK_HEADER.match(content)
+    if header is None or len(header[2]) < int(header[1]):
+        return content
+    start = 2 + int(header[1])
+    announced, payload = int(content[2:start]), content[start:]
+    # A transfer in text mode drops the carriage return of each line, and nothing else.
+    if len(payload) < announced and announced - len(payload) not in _line_ends(payload):
+        raise ValueError(
+            f"it is cut short: its transfer header announces {announced:,} bytes, but {len(payload):,} "
+            "follow. Fetch it again"
+        )
+    return payload
+
+
+def _line_ends(payload: bytes) -> tuple[int, ...]:
+    """The bytes lost by turning CR LF into LF, without and with the transfer's own terminator."""
+    count = payload.count(b"\n")
+    return () if b"\r" in payload else (count, count - 2)
+
+
+def _decoded(content: bytes) -> str:
+    if encoding := _wide_encoding(content):
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise ValueError(f"its {encoding.upper()} text is damaged at byte {error.start:,}") from None
+    if b"\0" in content[:_SNIFF]:
+        raise ValueError("it is not a text file. Unpack it, or export the data as Touchstone")
+    # Numbers and keywords are ASCII in every code page, so a wrong guess can spoil only a comment.
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
+    even, odd = content[:_SNIFF:2], content[1:_SNIFF:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None

@@ -1,0 +1,16 @@
+"""The largest files that are read and written. They lie well above real use."""
+
+MAX_BYTES = 500_000_000
+MAX_POINTS = 1_000_000
+MAX_PORTS = 64
+
+
+def excess(*, size: int = 0, points: int = 0, nports: int = 0) -> str | None:
+    """Which limit is passed, in words, or None."""
+    if size > MAX_BYTES:
+        return f"the file is larger than the limit of {MAX_BYTES:,} bytes: use fewer points or ports"
+    if points > MAX_POINTS:
+        return f"{points:,} points are more than the limit of {MAX_POINTS:,}: split the band"
+    if nports > MAX_PORTS:
+        return f"{nports:,} ports are more than the limit of {MAX_PORTS}: keep only the ports that you need"
+    return None

@@ -1,0 +1,108 @@
+"""The comments that say where a saved sweep came from, written and read back."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, get_args
+
+from mmvna.settings import CorrectionState, Identity, SweepSettings, SweepType
+from mmvna.sweep import Sweep
+from mmvna.version import __version__
+
+_BANNER = "Written by mmvna {}, header version 1"
+_ANY_BANNER = re.compile(_BANNER.format(r"\S+"))
+# Readers strip the blanks at the end of a line, and a backslash must not be taken for an escape.
+_UNSAFE = re.compile(r"[^ -~]|\\(?=u[0-9a-f]{4}|U[0-9a-f]{8})| \Z")
+_ESCAPE = re.compile(r"\\(u[0-9a-f]{4}|U000[0-9a-f]{5}|U0010[0-9a-f]{4})")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    comments: tuple[str, ...]
+    """The saved sweep's own comments, and the foreign ones."""
+    foreign: tuple[str, ...]
+    """The comments that mmvna did not write. Only these can say how the numbers are to be read."""
+    points: int | None = None
+    time: datetime | None = None
+    instrument: Identity | None = None
+    settings: SweepSettings | None = None
+
+
+def describe(sweep: Sweep) -> list[str]:
+    """Lines of printable ASCII. Each has a label, so no reader takes a user's text for a directive."""
+    entries = [
+        ("Source", sweep.source),
+        ("Time", sweep.time and sweep.time.isoformat()),
+        ("Instrument", sweep.instrument and _json(sweep.instrument)),
+        ("Settings", sweep.settings and _json(sweep.settings)),
+        ("Points", str(sweep.points)),
+    ]
+    lines = [f"{label}: {text}" for label, text in entries if text]
+    lines += [f"Comment: {comment}" if comment else "Comment:" for comment in sweep.comments]
+    return [_BANNER.format(__version__), *(_UNSAFE.sub(_escape, line) for line in lines)]
+
+
+def recover(comments: Sequence[str]) -> Provenance:
+    """Take what `describe` wrote out of a file's comments. An entry that is damaged stays a comment."""
+    fields: dict[str, Any] = {}
+    kept, foreign = [], []
+    ours = False
+    for comment in comments:
+        if _ANY_BANNER.fullmatch(comment):
+            ours = True
+            continue
+        label, _, text = comment.partition(":")
+        text = _ESCAPE.sub(lambda code: chr(int(code[1][1:], 16)), text.removeprefix(" "))
+        ours = ours and label in {"Source", "Comment", *_READERS}
+        if not ours:
+            kept.append(comment)
+            foreign.append(comment)
+        elif label == "Comment":
+            kept.append(text)
+        elif label in _READERS:
+            try:
+                fields[label.lower()] = _READERS[label](text)
+            except (ValueError, TypeError, RecursionError):
+                kept.append(comment)
+    return Provenance(tuple(kept), tuple(foreign), **fields)
+
+
+def _escape(character: re.Match[str]) -> str:
+    code = ord(character[0])
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def _json(value: Identity | SweepSettings) -> str:
+    # A driver's numbers may be numpy scalars.
+    return json.dumps(dataclasses.asdict(value), ensure_ascii=False, default=lambda number: number.tolist())
+
+
+def _instrument(text: str) -> Identity:
+    identity = Identity(**json.loads(text))
+    if not all(isinstance(part, str) for part in dataclasses.astuple(identity)):
+        raise ValueError(text)
+    return identity
+
+
+def _settings(text: str) -> SweepSettings:
+    settings = SweepSettings(**json.loads(text))
+    reals = settings.start, settings.stop, settings.ifbw or 0, settings.power or 0
+    if not (
+        all(isinstance(whole, int) for whole in (*settings.ports, settings.points, settings.average))
+        and all(isinstance(real, int | float) for real in reals)
+        and settings.sweep_type in get_args(SweepType)
+        and settings.correction in get_args(CorrectionState)
+    ):
+        raise ValueError(text)
+    return dataclasses.replace(settings, ports=tuple(settings.ports))
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "Time": datetime.fromisoformat,
+    "Instrument": _instrument,
+    "Settings": _settings,
+    "Points": int,
+}

@@ -1,0 +1,77 @@
+"""What a Touchstone file's name and its option line say."""
+
+import cmath
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from mmvna.files.document import Document, quoted
+
+_UNITS = {"HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "THZ": 1e12}
+_KINDS = {
+    **dict.fromkeys(_UNITS, "unit"),
+    **dict.fromkeys("SYZHG", "parameter"),
+    **dict.fromkeys(("RI", "MA", "DB"), "notation"),
+    "R": "references",
+}
+_EXTENSION = re.compile(r"\.[syzhg](\d{1,9})p\Z", re.I | re.A)
+_EXAMPLE = "# GHz S MA R 50"
+
+
+@dataclass(frozen=True)
+class Options:
+    """The defaults are those of the specification."""
+
+    unit: float = 1e9
+    parameter: str = "S"
+    notation: str = "MA"
+    references: tuple[complex, ...] = (50,)
+    """One for all ports, or one a port (version 1.1). scikit-rf writes complex ones."""
+
+
+def ports_in_name(name: str) -> int | None:
+    extension = _EXTENSION.search(name)
+    return int(extension[1]) or None if extension else None
+
+
+def option_words(line: str) -> list[str]:
+    """The words of a line that begins with #, less the separators and quotes that a spreadsheet adds."""
+    text = line.partition("!")[0].upper().replace("#", " ", 1)
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    text = re.sub(r'[,;="]|(?<![A-Z])OHMS?\b|(?<=\bR)(?=[\d(])', " ", text)
+    return text.split()
+
+
+def is_option_line(line: str) -> bool:
+    """Whether a line that begins with # is meant as options, and not as a title or a remark."""
+    words = [word for word in option_words(line) if _ohms(word) is None]
+    return 2 * sum(word in _KINDS for word in words) >= len(words)
+
+
+def parse_options(document: Document, line: str, number: int) -> Options:
+    found: dict[str, Any] = {}
+    words = option_words(line)[::-1]
+    while words:
+        word = words.pop()
+        kind = _KINDS.get(word)
+        if kind is None:
+            raise document.error(f"{quoted(word)} is not an option: write it like '{_EXAMPLE}'", number)
+        value: object = _UNITS.get(word, word)
+        if word == "R":
+            references = []
+            while words and (ohms := _ohms(words[-1])) is not None:
+                references.append(ohms)
+                words.pop()
+            if not references or not all(cmath.isfinite(ohms) and ohms.real > 0 for ohms in references):
+                raise document.error("R must be followed by a positive resistance, as in R 50", number)
+            value = tuple(references)
+        if found.setdefault(kind, value) != value:
+            raise document.error(f"{word} contradicts an earlier option on this line: keep one", number)
+    return Options(**found)
+
+
+def _ohms(word: str) -> complex | None:
+    try:
+        return complex(word.replace("D", "E")) if "_" not in word else None
+    except ValueError:
+        return None

@@ -1,0 +1,142 @@
+"""Parting a Touchstone 1 file into its comments, its options and its numbers."""
+
+import re
+from dataclasses import dataclass
+
+from mmvna.files.document import Document, quoted
+from mmvna.files.table import Table, is_number
+from mmvna.files.touchstone.options import Options, is_option_line, option_words, parse_options
+
+_HASH_LINE = re.compile(r'^[ \t"]*#.*', re.M)
+_ROW = re.compile(r'^[ \t";]*[-+−]?[.,]?\d', re.M)
+_COMMENT = re.compile(r"!.*")
+_KEYWORD = re.compile(
+    r"^[ \t]*\[(version|number of|reference|network data|matrix format|mixed-mode|two-port)", re.M | re.I
+)
+_DEFAULTS = "frequencies in GHz, S-parameters, magnitude and angle, and a 50 Ω reference were assumed"
+
+
+@dataclass(frozen=True)
+class Sections:
+    comments: tuple[str, ...]
+    """All that stands above the first number, but for the option line."""
+    options: Options
+    table: Table
+    data_start: int
+    """Where in the text the first line of numbers begins."""
+    ends_in_number: bool
+    """Not even a line end follows the last number."""
+
+
+def split(document: Document) -> Sections:
+    text = document.text
+    option_line = next((line for line in _HASH_LINE.finditer(text) if is_option_line(line[0])), None)
+    first_row = _ROW.search(text, option_line.end() if option_line else 0)
+    start = first_row.start() if first_row else len(text)
+    if keyword := _KEYWORD.search(text, 0, start):
+        raise document.error(
+            "this is a Touchstone 2 file, which mmvna does not read: export it as Touchstone 1",
+            document.line_at(keyword.start()),
+        )
+    comments, options = _header(document, text[:start].split("\n")[:-1], option_line is not None)
+    if first_row is None:
+        raise document.error("there are no data rows: export the file again")
+    if options is None:
+        options = _defaults(document)
+
+    first_line = document.line_at(start)
+    body = _COMMENT.sub(" ", text[start:]) if text.find("!", start) >= 0 else text[start:]
+    if "#" in body:
+        body = _without_option_lines(document, body, first_line, options)
+    body = _without_footer(document, body, first_line)
+    return Sections(comments, options, Table(document, body, first_line), start, not body[-1].isspace())
+
+
+def _header(
+    document: Document, lines: list[str], has_options: bool
+) -> tuple[tuple[str, ...], Options | None]:
+    comments = []
+    options = None
+    for number, line in enumerate(lines, start=1):
+        content, mark, comment = (part.strip(' \t"') for part in line.partition("!"))
+        if content.startswith("#") and is_option_line(content):
+            stated = parse_options(document, content, number)
+            if options is None:
+                options = stated
+                if not option_words(content):
+                    document.doubt(f"the option line is bare, so {_DEFAULTS}", number)
+            elif stated != options:
+                document.doubt("this second option line was ignored, because the first one counts", number)
+        elif content.strip(",; \t\f"):
+            _require_prose(document, content, number, has_options, options is not None)
+            comments.append(line.strip())
+            continue
+        if mark:
+            comments.append(line.partition("!")[2].strip() if comment else "")
+    return tuple(comments), options
+
+
+def _require_prose(document: Document, content: str, number: int, has_options: bool, below: bool) -> None:
+    """Text without a ! is let pass as a title or as column headings, but not where it could be data."""
+    if not has_options:
+        raise document.error(
+            f"{quoted(content)} is not Touchstone, and there is no option line such as '# GHz S MA R 50'. "
+            "Export the data as Touchstone 1: mmvna does not read CSV or other tables",
+            number,
+        )
+    numbers = [is_number(word) for word in _words(content)]
+    if below and any(numbers) and not content.startswith("#"):
+        raise document.error(f"{quoted(content)} is not a row of numbers: correct it, or put ! first", number)
+    if len(numbers) >= 3 and all(numbers):
+        raise document.error("there are data above the option line: move the line with # to the top", number)
+
+
+def _defaults(document: Document) -> Options:
+    if not re.search(r"\.s\d+p\Z", document.name, re.I):
+        raise document.error(
+            "there is no option line to say what the numbers are. "
+            "Add one such as '# GHz S MA R 50': mmvna does not read CSV or other tables"
+        )
+    document.doubt(f"there is no option line, so {_DEFAULTS}")
+    return Options()
+
+
+def _without_option_lines(document: Document, body: str, first_line: int, options: Options) -> str:
+    """Files that were joined repeat their option line. If it changes, so does the meaning of the numbers."""
+    lines = body.split("\n")
+    for k, line in enumerate(lines):
+        if not _HASH_LINE.match(line):
+            continue
+        restated = option_words(line) and is_option_line(line)
+        if restated and parse_options(document, line, first_line + k) != options:
+            raise document.error(
+                "the options change among the data: put each sweep in a file of its own", first_line + k
+            )
+        lines[k] = " "
+    return "\n".join(lines)
+
+
+def _without_footer(document: Document, body: str, first_line: int) -> str:
+    """`body` up to its last line that is, or may once have been, a row of numbers."""
+    end, footer = len(body), None
+    while True:
+        start = body.rfind("\n", 0, end - 1) + 1
+        line = body[start:end]
+        words = _words(line)
+        if start == 0 or _ROW.match(line) or 2 * sum(map(is_number, words)) > len(words):
+            break
+        if words:
+            footer = start, line
+        end = start
+    if footer is None:
+        return body
+    line_number = first_line + body.count("\n", 0, footer[0])
+    # What is left of a row that was cut after its sign.
+    if not footer[1].strip("+-. \t"):
+        raise document.error("the file is cut short in this line: copy or export it again", line_number)
+    document.doubt(f"the text after the data was ignored: {quoted(footer[1])}", line_number)
+    return body[:end]
+
+
+def _words(line: str) -> list[str]:
+    return re.sub(r'[,;"]', " ", line).split()
