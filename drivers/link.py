@@ -5,10 +5,12 @@ import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import cast
 
 import pyvisa
 from pyvisa.constants import ResourceAttribute, StatusCode
+from pyvisa.highlevel import open_visa_library
 from pyvisa.resources import MessageBasedResource
 
 from mmvna.errors import Error, InstrumentError, InstrumentTimeout, LinkError
@@ -24,6 +26,9 @@ _SOCKET_CHUNK = 4096
 _LONGEST_LINE = 1 << 24
 _WAKE_INTERVAL = 0.05
 _DRAIN_TIME = 0.5
+
+# The search for a vendor's library takes a tenth of a second each time.
+_visa_library = cache(open_visa_library)
 
 
 class Link:
@@ -95,7 +100,7 @@ class Link:
 
     def _open(self) -> None:
         with self._typed_errors():
-            resource = pyvisa.ResourceManager(self._library).open_resource(
+            resource = pyvisa.ResourceManager(_visa_library(self._library)).open_resource(
                 self.address, open_timeout=_OPEN_TIMEOUT_MS
             )
             self._resource = cast(MessageBasedResource, resource)

@@ -58,12 +58,17 @@ class Scpi:
     def probe(self, query: str) -> str | None:
         """The answer, or None if this instrument does not know the query."""
         # A rejected query gets no reply. With a sure one before it there is no timeout to sit out.
-        with suppress(InstrumentTimeout):
-            answer = self.ask_plainly(_joined(["*STB?", query]), _PROBE_TIMEOUT).partition(";")[2]
-            if answer:
-                return answer.strip()
-        self.take_errors()
-        return None
+        message = _joined(["*STB?", query])
+        try:
+            reply = self.ask_plainly(message, _PROBE_TIMEOUT)
+        except InstrumentTimeout:
+            if self.take_errors():
+                return None
+            reply = self.ask(message)  # Silence with no error means only that the instrument is busy.
+        answer = reply.partition(";")[2].strip()
+        if not answer:
+            self.take_errors()
+        return answer or None
 
     def ask_block(self, query: str, dtype: str, count: int | None = None) -> Reals:
         """The numbers of a definite-length block. `dtype` states their size and byte order, as in `<f8`."""

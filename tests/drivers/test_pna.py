@@ -1,0 +1,258 @@
+import re
+
+import numpy as np
+import pytest
+
+import mmvna
+from mmvna.connection import connect
+from tests.drivers.bench import assert_shows, front_panel
+from tests.reference import random_device
+
+
+def with_numbers(change):
+    """Tamper with the SnP block of a 21-point sweep, as a table with one row for each of its columns."""
+
+    def on_reply(message, data):
+        if "SNP:PORTS?" not in message:
+            return data
+        start = 2 + int(data[1:2])
+        columns = np.frombuffer(data[start:-1], "<f8").reshape(-1, 21).copy()
+        return data[:start] + change(columns).tobytes() + b"\n"
+
+    return on_reply
+
+
+def column_major(columns):
+    return np.vstack([columns[:1], columns[1:].reshape(4, 4, 2, 21).swapaxes(0, 1).reshape(-1, 21)])
+
+
+@pytest.mark.parametrize("ports", [(2, 1), (1, 2, 4), (1, 2, 3, 4)])
+def test_single_traces_check_the_block_once(cable, device, ports):
+    with connect(cable.address) as analyzer:
+        analyzer.configure(ports=ports)
+        analyzer.measure()
+        assert any("SDATA" in message for message in cable.messages)
+        cable.messages.clear()
+        assert_shows(analyzer.measure(), device, ports)
+        assert not any("SDATA" in message for message in cable.messages)
+
+
+def test_a_block_in_another_order_is_found_out_even_after_a_reciprocal_device(simulator, cable, device):
+    cable.on_reply = with_numbers(column_major)
+    reciprocal = device.replace(s=(device.s + device.s.swapaxes(1, 2)) / 2)
+    with connect(cable.address) as analyzer:
+        for connected in (reciprocal, reciprocal, device, device):
+            simulator.connect_device(connected)
+            assert_shows(analyzer.measure(), connected)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda columns: columns.byteswap(), "cannot be trusted"),
+        (lambda columns: np.vstack([columns[:-1], np.full(21, 9.91e37)]), "has not measured"),
+        (lambda columns: np.vstack([columns[:-1], np.full(21, np.nan)]), "has not measured"),
+    ],
+)
+def test_unsound_numbers_are_refused(cable, change, message):
+    with connect(cable.address) as analyzer:
+        analyzer.measure()
+        cable.on_reply = with_numbers(change)
+        with pytest.raises(mmvna.InstrumentError, match=message):
+            analyzer.measure()
+
+
+def test_old_firmware_has_no_measurement_tree_or_capabilities(simulator, cable, device):
+    cable.on_message = lambda text: re.sub(r"(CALC\d:)MEAS|(SYST:)CAP", r"\1\2UNKNOWN", text)
+    front_panel(simulator, "CALC1:PAR:DEF:EXT 'mine','S21';:CALC1:PAR:SEL 'mine'")
+    state = simulator.state()
+    with connect(cable.address) as analyzer:
+        assert analyzer.limits == mmvna.drivers.Limits()
+        assert_shows(analyzer.measure(), device, (1, 2))
+        analyzer.configure(ports=(4, 1, 2))
+        assert_shows(analyzer.measure(), device, (4, 1, 2))
+    assert simulator.state() == state
+
+
+def test_it_works_in_the_active_channel(simulator, device):
+    front_panel(simulator, "CALC2:PAR:DEF:EXT 'second','S11';:CALC2:PAR:SEL 'second'")
+    front_panel(simulator, "SENS2:FREQ:STAR 1e9;STOP 2e9;:SENS2:SWE:POIN 11")
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        assert_shows(analyzer.measure(), device.interpolated(device.f[:11]))
+    assert simulator.state() == state
+
+
+def test_the_axis_of_a_log_sweep_comes_from_the_instrument(simulator):
+    front_panel(simulator, "SENS1:SWE:TYPE LOG")
+    with connect(simulator.address) as analyzer:
+        assert analyzer.configure(points=5).sweep_type == "log"
+        np.testing.assert_allclose(analyzer.measure().f, np.geomspace(1e9, 3e9, 5))
+
+
+def test_a_segmented_sweep_stays_until_a_span_is_given(simulator):
+    front_panel(simulator, "SENS1:SEGM:LIST SSTOP,2,1,3,1e9,1.2e9,1,2,2e9,3e9;:SENS1:SWE:TYPE SEGM")
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        sweep = analyzer.measure()
+        np.testing.assert_allclose(sweep.f, [1e9, 1.1e9, 1.2e9, 2e9, 3e9])
+        assert (sweep.settings.sweep_type, sweep.settings.points) == ("segmented", 5)
+        with pytest.raises(mmvna.InstrumentError, match="give start and stop"):
+            analyzer.configure(points=7)
+        assert analyzer.configure(start=1e9, stop=2e9, points=7).sweep_type == "linear"
+    assert simulator.state() == state
+
+
+def test_a_cw_channel_is_swept_only_when_asked(simulator, device):
+    front_panel(simulator, "SENS1:SWE:TYPE CW")
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        with pytest.raises(mmvna.InstrumentError, match="does not sweep frequency"):
+            analyzer.measure()
+        analyzer.configure(start=1e9, stop=3e9)
+        assert_shows(analyzer.measure(), device)
+    assert simulator.state() == state
+
+
+def test_point_averaging_takes_one_trigger(simulator):
+    front_panel(simulator, "SENS1:AVER:MODE POIN")
+    with connect(simulator.address) as analyzer:
+        analyzer.configure(average=4)
+        assert analyzer.measure().settings.average == 4
+    assert simulator.sweeps == 1
+
+
+def test_uncoupled_power_changes_only_on_the_chosen_ports(simulator):
+    front_panel(simulator, "SOUR1:POW:COUP OFF;:SOUR1:POW1 -25;:SOUR1:POW2 -22;:SOUR1:POW3 -21")
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        assert analyzer.settings.power is None
+        assert analyzer.configure(ports=(2, 3), power=-10).power == -10
+        assert float(front_panel(simulator, "SOUR1:POW1?")) == -25
+    assert simulator.state() == state
+
+
+def test_traces_and_formats_lost_at_the_front_panel_come_back(simulator, device):
+    with connect(simulator.address) as analyzer:
+        analyzer.measure()
+        name = re.search(r"mmvna_\w+_S21", front_panel(simulator, "CALC1:PAR:CAT:EXT?"))[0]
+        front_panel(simulator, f"CALC1:PAR:DEL '{name}';:FORM:BORD NORM;:MMEM:STOR:TRAC:FORM:SNP MA")
+        other = random_device(4, seed=1, f=device.f)
+        simulator.connect_device(other)
+        assert_shows(analyzer.measure(), other)
+
+
+def test_a_setting_changed_during_the_sweep_is_an_error(cable):
+    with connect(cable.address) as analyzer:
+        cable.on_message = lambda text: f"SOUR1:POW1 -19;:{text}" if "SNP:PORTS?" in text else text
+        with pytest.raises(mmvna.InstrumentError, match="changed mid-sweep"):
+            analyzer.measure()
+
+
+def test_an_earlier_error_is_not_ours_but_a_refusal_is(simulator, cable, impatient):
+    cable.on_message = lambda text: f"{text}\nNONSENSE" if text == "*IDN?" else text
+    with connect(cable.address) as analyzer:
+        analyzer.measure()
+        cable.on_message = lambda text: text.replace("BWID 1", "BWIDE 1").replace("SNP:PORTS?", "SNIP?")
+        with pytest.raises(mmvna.InstrumentError, match=r"refused SENS1:BWID 1000.0: -113"):
+            analyzer.configure(ifbw=1000)
+        with pytest.raises(mmvna.InstrumentError, match=r"refused CALC1.*SNP:PORTS.*: -113"):
+            analyzer.measure()
+        cable.on_message = lambda text: text
+
+
+def test_the_calibration_stays_in_force_and_its_loss_is_told(simulator):
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        assert analyzer.measure().settings.correction == "on"
+        with pytest.warns(mmvna.DataWarning, match="outside its calibration"):
+            assert analyzer.configure(stop=4e9).correction == "off"
+        assert analyzer.configure(stop=2.9e9).correction == "interpolated"
+        assert analyzer.measure().settings.correction == "interpolated"
+        with pytest.warns(mmvna.DataWarning, match="outside its calibration"):
+            analyzer.configure(start=5e8)
+    assert simulator.state() == state
+
+
+def test_a_calibration_of_only_some_ports_is_not_called_on(cable):
+    cable.on_reply = lambda message, data: data.replace(b"MAST;MAST\n", b"MAST;NONE\n")
+    with connect(cable.address) as analyzer, pytest.warns(mmvna.DataWarning, match="does not cover all"):
+        assert analyzer.measure().settings.correction == "unknown"
+
+
+def test_the_system_impedance_is_the_reference(cable):
+    query = "SENS:CORR:IMP:INP:MAGN?"
+    cable.on_message = lambda text: text.replace(query, "FORM:BORD?")
+    cable.on_reply = lambda message, data: data.replace(b"SWAP", b"+7.5E+001") if query in message else data
+    with connect(cable.address) as analyzer:
+        assert (analyzer.measure().z0 == 75).all()
+
+
+SETTINGS = (
+    "SENS1:SWE:TYPE?;:SENS1:FREQ:STAR?;:SENS1:FREQ:STOP?;:SENS1:SWE:POIN?;:SENS1:BWID?;:SENS1:AVER?;"
+    ":SENS1:AVER:COUN?;:SENS1:CORR?;:SOUR1:POW2?"
+)
+EXCHANGE = f"""
+SYST:ERR?
+SENS1:SWE:MODE?;:TRIG:SOUR?;:FORM?;:FORM:BORD?;:MMEM:STOR:TRAC:FORM:SNP?
+SENS1:SWE:MODE HOLD;:TRIG:SOUR IMM;:FORM REAL,64;:FORM:BORD SWAP;:MMEM:STOR:TRAC:FORM:SNP RI
+SYST:ERR?
+*STB?;:CALC1:PAR:MNUM?
+CALC1:PAR:CAT:EXT?
+SYST:MEAS:CAT? 1
+CALC1:PAR:DEF:EXT 'mmvna_S22','S22'
+SYST:ERR?
+SYST:MEAS:CAT? 1
+*STB?;:CALC1:MEAS2:CORR:IND?
+{SETTINGS}
+SENS1:SWE:TIME?;:SENS1:AVER:MODE?
+ABOR;:SENS1:SWE:MODE SING
+SYST:ERR?
+SENS1:SWE:MODE?
+*OPC?
+SYST:ERR?
+CALC1:MEAS2:DATA:SNP:PORTS? "2"
+CALC1:MEAS2:DATA:SDATA?
+SYST:ERR?
+{SETTINGS}
+SYST:ERR?
+CALC1:PAR:CAT:EXT?
+SYST:MEAS:CAT? 1
+CALC1:PAR:MNUM 1;:CALC1:PAR:DEL 'mmvna_S22'
+SYST:ERR?
+MMEM:STOR:TRAC:FORM:SNP?
+MMEM:STOR:TRAC:FORM:SNP AUTO
+SYST:ERR?
+FORM:BORD?
+FORM:BORD NORM
+SYST:ERR?
+FORM?
+FORM ASC,0
+SYST:ERR?
+TRIG:SOUR?
+SENS1:SWE:MODE?
+SENS1:SWE:MODE CONT
+SYST:ERR?
+"""
+
+
+def test_the_exchange_on_the_wire(simulator, cable):
+    """One sweep of port 2 and the close, on an instrument that does not tell its system impedance."""
+    front_panel(simulator, "SENS1:CORR OFF")
+    cable.on_message = lambda text: text.replace("CORR:IMP", "UNKNOWN")
+    with connect(cable.address) as analyzer:
+        analyzer.configure(ports=(2,))
+        assert all(command.split()[0].endswith("?") for m in cable.messages for command in m.split(";"))
+        cable.messages.clear()
+        analyzer.measure()
+    assert [re.sub(r"mmvna_\w{6}", "mmvna", m) for m in cable.messages] == EXCHANGE.strip().split("\n")
+
+
+def test_a_slow_answer_is_not_taken_for_an_unknown_query(cable, monkeypatch):
+    monkeypatch.setattr("mmvna.drivers.scpi._PROBE_TIMEOUT", 0.2)
+    query = "*STB?;:SYST:CAP:HARD:PORT:COUN?"
+    cable.on_reply = lambda message, data: (
+        b"" if message == query and cable.messages.count(query) == 1 else data
+    )
+    with connect(cable.address) as analyzer:
+        assert analyzer.limits.ports == 4
