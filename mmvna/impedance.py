@@ -45,20 +45,26 @@ def capacitance(f: Reals, z: Complexes) -> Reals:
 
 
 def reflection_between(f: Reals, gamma: Complexes, wanted: float) -> complex:
-    """Γ between two samples, interpolated as Z, as Y or as Γ: whichever runs straightest there.
+    """Γ between two samples, interpolated as Z, Y, ln Γ or Γ: whichever runs straightest there.
 
     Q hangs on the small distance from Γ to the unit circle, so a coil is best followed in Z, a
-    capacitor or a parallel resonance in Y, and a line in Γ.
+    capacitor or a parallel resonance in Y, a line in ln Γ, and a near match in Γ.
     """
     above = int(np.searchsorted(f, wanted))
+    passive = np.abs(gamma[above - 1 : above + 1]).max() <= 1 + _LOSSLESS
     near = slice(max(above - 2, 0), above + 2)
     f, gamma = f[near], gamma[near]
     with np.errstate(all="ignore"):
-        forms = np.stack([(1 + gamma) / (1 - gamma), (1 - gamma) / (1 + gamma), gamma], axis=1)
+        logarithm = np.log(np.abs(gamma)) + 1j * np.unwrap(np.angle(np.nan_to_num(gamma)))
+        forms = np.stack([(1 + gamma) / (1 - gamma), (1 - gamma) / (1 + gamma), logarithm, gamma], axis=1)
         forms[~np.isfinite(forms)] = np.nan
-        curved = interpolate(f, forms, np.array([wanted]))[0]
-        straight = np.array([np.interp(wanted, f, form) for form in forms.T])
-        candidates, rough = (
-            np.array([(z - 1) / (z + 1), (1 - y) / (1 + y), g]) for z, y, g in (curved, straight)
+        curved, straight = (
+            np.array([(z - 1) / (z + 1), (1 - y) / (1 + y), np.exp(ln), g])
+            for z, y, ln, g in (
+                interpolate(f, forms, np.array([wanted]))[0],
+                np.array([np.interp(wanted, f, form) for form in forms.T]),
+            )
         )
-    return complex(candidates[np.argmin(np.nan_to_num(np.abs(candidates - rough), nan=np.inf))])
+    best = np.argmin(np.nan_to_num(np.abs(curved - straight), nan=np.inf))
+    # A curve can overshoot into negative R between passive samples; a straight line cannot.
+    return complex(straight[best] if passive and abs(curved[best]) > 1 + _LOSSLESS / 4 else curved[best])

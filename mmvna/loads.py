@@ -43,7 +43,9 @@ class Load:
                 raise InputError(
                     f"a load is a one-port, but {load.source or 'this sweep'} has {load.nports} ports"
                 )
-            return cls(load.source or "one-port sweep", "measured", load)
+            # A real standard that is called "open" must not pass for the ideal one.
+            prefix = "measured " if load.source.strip().lower() in STANDARD_LOADS else ""
+            return cls(prefix + (load.source or "one-port sweep"), "measured", load)
         ohms = _values(load)
         return cls("Z(f)" if ohms.ndim else f"{_spell_complex(complex(ohms))} Ω", "impedance", ohms)
 

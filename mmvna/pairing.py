@@ -22,11 +22,16 @@ def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[
 
 
 def _suggestion(sweep: Sweep) -> str:
-    # Coupling grows with frequency, so the wiring shows best at the low end of the band.
-    size = np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // 4)])).mean(axis=0)
+    def mean_size(share: int) -> Reals:
+        return np.asarray(np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // share)])).mean(axis=0))
+
     if sweep.nports == 3:
-        return _suggest_mirrored_ports(size)
-    paths = _through_paths(size)
+        return _suggest_mirrored_ports(mean_size(4))
+    # Crosstalk grows with frequency until it outweighs the through paths, so the wiring shows best at
+    # the very bottom of the band. A part that blocks low frequencies needs the rest.
+    paths = _through_paths(mean_size(100))
+    if len(paths) < 2:
+        paths = _through_paths(mean_size(1))
     if len(paths) < 2:
         return "No through paths stand out in the data: give --pair P,N for each pair"
     (a, b), (c, d) = paths[:2]

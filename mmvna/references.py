@@ -21,7 +21,7 @@ def _scale_and_return(z0: Complexes, definition: WaveDefinition) -> tuple[Comple
         return (0.5 / np.sqrt(z0.real)).astype(complex), z0.conj()
     if definition == "pseudo":
         return (np.sqrt(z0.real) / (2 * np.abs(z0))).astype(complex), z0
-    return 0.5 / np.sqrt(z0), z0
+    return (0.5 / np.sqrt(z0)).astype(complex), z0
 
 
 def renormalize(s: Complexes, old: Complexes, new: Complexes, definition: WaveDefinition) -> Complexes:

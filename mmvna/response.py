@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from mmvna import impedance, landmarks
+from mmvna import impedance
 from mmvna.arrays import Complexes, Flags, Reals, frozen
 from mmvna.errors import InputError
 from mmvna.interpolation import SAME_FREQUENCY, describe_band, require_cover
+from mmvna.landmarks import Landmarks, ResonanceKind, find_landmarks
 from mmvna.loads import Load
 from mmvna.modes import MixedMode, other_mode
 from mmvna.termination import Termination
@@ -125,29 +126,35 @@ class Response:
         negative = self.nonpassive
         if not negative.any():
             return ()
+        lowest = format_quantity(self.resistance[negative].min(), "Ω", 3)
         return (
             f"{self.label}: R is negative at {negative.sum()} of {len(self.f)} points "
-            f"({describe_band(self.f[negative])}, down to {format_quantity(self.resistance[negative].min(), 'Ω', 3)}), "
+            f"({describe_band(self.f[negative])}, down to {lowest}), "
             "where Q means nothing. Unless the part or a load is active, that is noise or calibration error.",
         )
 
     @cached_property
-    def srf(self) -> float | None:
-        """The self-resonant frequency: the first in the band, or None."""
-        return landmarks.self_resonance(self.f, self.gamma, self.z)
+    def _landmarks(self) -> Landmarks:
+        return find_landmarks(self.f, self.gamma, self.z)
 
-    @cached_property
-    def _peak(self) -> tuple[float, float] | None:
-        return landmarks.peak_q(self.f, self.z, self.srf)
+    @property
+    def srf(self) -> float | None:
+        """The self-resonant frequency; None where the band ends before it or is seen to begin above it."""
+        return self._landmarks.srf
+
+    @property
+    def srf_kind(self) -> ResonanceKind | None:
+        """`parallel` where the part is a coil below `srf`, and `series` where it is a capacitor there."""
+        return self._landmarks.srf_kind
 
     @property
     def peak_q(self) -> float | None:
         """The highest inductive Q below resonance, or None where the band shows no peak."""
-        return self._peak[0] if self._peak else None
+        return self._landmarks.peak_q
 
     @property
     def peak_q_frequency(self) -> float | None:
-        return self._peak[1] if self._peak else None
+        return self._landmarks.peak_q_frequency
 
     @cached_property
     def waves(self) -> Waves:

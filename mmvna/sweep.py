@@ -124,6 +124,11 @@ class Sweep:
 
     @classmethod
     def from_skrf(cls, network: skrf.Network) -> Sweep:
+        if not hasattr(network, "port_modes"):
+            raise InputError(
+                f"from_skrf takes a skrf.Network, not a {type(network).__name__}: "
+                "read a file with mmvna.load(path)"
+            )
         if any(mode != "S" for mode in network.port_modes):
             raise InputError(
                 "this network is already mixed-mode, and a Sweep is single-ended: call gmm2se() on it first"

@@ -13,7 +13,7 @@ _EXPONENTS = {prefix: exponent for exponent, prefix in _PREFIXES.items()} | {
     "K": 3,
     "g": 9,
 }
-_UNIT_SPELLINGS = {"Ω": ("ohms", "ohm", "ω"), "Hz": ("hz",), "dBm": ("dbm",)}
+_UNIT_SPELLINGS = {"Ω": ("ohms", "ohm", "ω"), "Hz": ("hz",), "H": ("h",), "dBm": ("dbm",)}
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(\S*)")
 
 UNDEFINED = "—"
@@ -42,6 +42,8 @@ def _without_unit(suffix: str, unit: str) -> str:
     for spelling in _UNIT_SPELLINGS.get(unit, ()):
         if suffix.lower().endswith(spelling):
             return suffix[: -len(spelling)]
+    if unit == "F" and suffix[1:] == "f":  # 2pf is in farads, but the f of 2f is femto
+        return suffix[0]
     return suffix.removesuffix(unit)
 
 
