@@ -114,7 +114,8 @@ class Channel:
     def terms(self) -> frozenset[Term]:
         """What a sweep measures. Correcting one term takes all those of the calibration."""
         terms = frozenset(measurement.term for measurement in self.measurements)
-        calibrated = frozenset(product(self.cal_set.ports, repeat=2)) if self.cal_set else frozenset()
+        ports = self.cal_set.ports if self.cal_set else ()
+        calibrated = frozenset(product(ports, ports))
         return terms | calibrated if self.corrected and terms & calibrated else terms
 
     def sweep_time(self) -> float:

@@ -32,7 +32,7 @@ class Resistor:
     ohms: float
 
     def stamp(self, jw: Complexes) -> Complexes:
-        return np.ones_like(jw) * _ACROSS / self.ohms
+        return np.asarray(np.ones_like(jw) * _ACROSS / self.ohms)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Capacitor:
     farads: float
 
     def stamp(self, jw: Complexes) -> Complexes:
-        return jw * self.farads * _ACROSS
+        return np.asarray(jw * self.farads * _ACROSS)
 
 
 @dataclass(frozen=True)
@@ -121,8 +121,10 @@ def _solve(elements: Sequence[Element], ports: Sequence[str], f: Reals) -> Compl
     system = np.zeros((len(f), size, size), dtype=complex)
     first_branch = len(nodes)
     for element, stamp, count in zip(elements, stamps, branches, strict=True):
-        rows = np.array([*map(nodes.index, element.nodes), *range(first_branch, first_branch + count)])
-        np.add.at(system, (slice(None), rows[:, None], rows), stamp)
+        rows = [*map(nodes.index, element.nodes), *range(first_branch, first_branch + count)]
+        # Not one indexed sum: an element may meet the same node twice.
+        for i, j in np.ndindex(stamp.shape[1:]):
+            system[:, rows[i], rows[j]] += stamp[:, i, j]
         first_branch += count
     system = system[:, 1:, 1:]
 

@@ -3,8 +3,9 @@
 import threading
 from collections import deque
 from collections.abc import Callable
-from numbers import Integral
 from typing import Any, Self
+
+import numpy as np
 
 from mmvna.errors import InputError
 from mmvna.sim_instrument.analyzer import Analyzer
@@ -40,9 +41,9 @@ class Simulator:
             raise InputError(f"there is no simulated model {model!r}: use {', '.join(DIALECTS)}")
         if ports not in (None, 2, 4):
             raise InputError(f"the simulated analyzer has 2 or 4 ports, not {ports!r}")
-        if not (isinstance(seed, Integral) and seed >= 0):
+        if not (isinstance(seed, int | np.integer) and seed >= 0):
             raise InputError(f"the seed is {seed!r}: give a whole number, 0 or more")
-        if not (isinstance(port, Integral) and 0 <= port <= 65535):
+        if not (isinstance(port, int | np.integer) and 0 <= port <= 65535):
             raise InputError(f"the TCP port is {port!r}: give 1 to 65535, or 0 for any free one")
         device = find_device(dut)
         receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mmvna.arrays import Complexes
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Measurement, Term
 from mmvna.sim_instrument.dialects.base import ScpiDialect
@@ -171,7 +172,9 @@ class Pna(ScpiDialect):
             self.analyzer.show(self.analyzer.define(c, (1, 1)))
         self.analyzer.select(self.analyzer.channel(c).measurements[0])
 
-    def _catalog(self, c: int) -> str:
+    def _catalog(self, c: int, naming: str = "NORMAL") -> str:
+        # These differ only for traces with titles, and there are none here.
+        Choice(dict.fromkeys(("NORMal", "DISPlay", "DEFine"))).parse(naming)
         measurements = self.analyzer.channel(c).measurements
         return catalog((f"{each.name},{_parameter(each)}" for each in measurements), "NO CATALOG")
 
@@ -241,7 +244,7 @@ class Pna(ScpiDialect):
     def _axis(self, c: int) -> str:
         return self.transfer.encode(self.analyzer.channel(c).stimulus.frequencies)
 
-    def _values(self, measurement: Measurement, term: Term | None = None) -> Any:
+    def _values(self, measurement: Measurement, term: Term | None = None) -> Complexes:
         return self.analyzer.receiver.stored(self.analyzer.owner(measurement).trace(term or measurement.term))
 
     def _trace(self, measurement: Measurement, formatted: bool) -> str:
