@@ -112,7 +112,8 @@ def _decoded(content: bytes) -> str:
             return content.decode(encoding)
         except UnicodeDecodeError as error:
             raise ValueError(f"its {encoding.upper()} text is damaged at byte {error.start:,}") from None
-    if b"\0" in content[:_SNIFF]:
+    # Fixed-width exports pad a comment with zero bytes. Anywhere else they are a sign of a binary file.
+    if b"\0" in re.sub(rb"!.*", b"", content[:_SNIFF]):
         raise ValueError("it is not a text file. Unpack it, or export the data as Touchstone")
     # Numbers and keywords are ASCII in every code page, so a wrong guess can spoil only a comment.
     content = content.removeprefix(codecs.BOM_UTF8)

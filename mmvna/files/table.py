@@ -13,6 +13,7 @@ _CHUNK = 1 << 17
 """Characters handled at a time: few enough to stay in the processor's cache."""
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I | re.A)
 _FORTRAN_EXPONENT = re.compile(r"[dD](?<=[\d.].)(?=[-+]?\d)")
+_TRAILING_COMMAS = re.compile(r",(?<!,,)[, \t]*+(?=\n)")
 _GAP_WITHOUT_COMMA = re.compile(r"[^\s,][ \t]+[^\s,]")
 _COMMA_WITHIN_NO_NUMBER = re.compile(r",(?:(?!\d)|[^\s,]*,)")
 _PLAINLY_DECIMAL = re.compile(r",(?:(?!\d{3}(?!\S))|(?<=\d{4},)|(?<![1-9],)(?<!\d\d,))")
@@ -71,6 +72,8 @@ class Table:
         text = text.replace("−", "-").replace(";", " ").replace('"', " ")
         if "d" in text or "D" in text:
             text = _FORTRAN_EXPONENT.sub("e", text)
+        if "," in text:
+            text = _TRAILING_COMMAS.sub(" ", text)
         if "," not in text:
             return text
         if not _GAP_WITHOUT_COMMA.search(text):

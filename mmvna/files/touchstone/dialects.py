@@ -11,7 +11,7 @@ from mmvna.files.table import is_number
 from mmvna.references import WaveDefinition
 
 _TERM = r"S_?(?:[dc][dcs]|s[dc])[_(\[]?\d,?\d"
-_MENTION = re.compile(_TERM, re.I)
+_MENTION = re.compile(rf"(?<![^\W_]){_TERM}(?![^\W_])", re.I)
 _MIXED_MODE = re.compile(
     r"Balanced Topology"  # Keysight PNA
     r"|Mixed-?Mode\W*$|UserPortDefinitions.*\b[DC]\d"  # LeCroy

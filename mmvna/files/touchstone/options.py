@@ -44,8 +44,9 @@ def option_words(line: str) -> list[str]:
 
 def is_option_line(line: str) -> bool:
     """Whether a line that begins with # is meant as options, and not as a title or a remark."""
-    words = [word for word in option_words(line) if _ohms(word) is None]
-    return 2 * sum(word in _KINDS for word in words) >= len(words)
+    words = option_words(line)
+    known = [word in _KINDS for word in words if _ohms(word) is None]
+    return not words or (any(known) and 2 * sum(known) >= len(known))
 
 
 def parse_options(document: Document, line: str, number: int) -> Options:

@@ -56,15 +56,22 @@ def _header(
     document: Document, lines: list[str], has_options: bool
 ) -> tuple[tuple[str, ...], Options | None]:
     comments = []
-    options = None
+    options = bare = None
     for number, line in enumerate(lines, start=1):
-        content, mark, comment = (part.strip(' \t"') for part in line.partition("!"))
+        content, mark, comment = line.partition("!")
+        content = content.strip(' \t"')
         if content.startswith("#") and is_option_line(content):
             stated = parse_options(document, content, number)
             if options is None:
                 options = stated
                 if not option_words(content):
+                    bare = number
                     document.doubt(f"the option line is bare, so {_DEFAULTS}", number)
+            elif stated != options and bare:
+                raise document.error(
+                    f"this bare # would overrule the option line on line {number}: delete one of the two",
+                    bare,
+                )
             elif stated != options:
                 document.doubt("this second option line was ignored, because the first one counts", number)
         elif content.strip(",; \t\f"):
@@ -72,7 +79,7 @@ def _header(
             comments.append(line.strip())
             continue
         if mark:
-            comments.append(line.partition("!")[2].strip() if comment else "")
+            comments.append(comment.strip(" \t\0"))
     return tuple(comments), options
 
 

@@ -1,6 +1,6 @@
 """Signs that a file was cut where the count of its numbers does not show it."""
 
-import re
+import statistics
 
 from mmvna.files.document import Document
 from mmvna.files.touchstone.sections import Sections
@@ -8,6 +8,8 @@ from mmvna.files.touchstone.sections import Sections
 _COMPARED = 20
 _PRINTED = 4
 """Numbers with this many decimals came from a program, whose habits are regular."""
+_ENOUGH = 7
+"""Digits beyond these change no measurement."""
 
 
 def check_ending(document: Document, sections: Sections, shape: tuple[int, ...], saved: int | None) -> None:
@@ -25,23 +27,29 @@ def check_ending(document: Document, sections: Sections, shape: tuple[int, ...],
         return
 
     words = table.last_words()
-    last = _digits(words[-1])
-    above = [_digits(word) for word in words[-1 - width :: -width][:_COMPARED]]
-    fixed_format = len(above) >= 3 and len(set(above)) == 1 and above[0][0] >= _PRINTED
-    if fixed_format and sum(last) < sum(above[0]):
+    last = words[-1]
+    # A file of one point has only the rest of that point to go by.
+    others = words[-1 - width :: -width][:_COMPARED] or words[-2:0:-1]
+    shapes = [_shape(word) for word in others]
+    fixed_format = points > 3 and len(set(shapes)) == 1 and shapes[0][0] >= _PRINTED
+    if fixed_format and sum(_shape(last)) < sum(shapes[0]):
         raise document.error(
-            f"the file is cut short: its last number, {words[-1]}, has fewer digits than those above it. "
+            f"the file is cut short: its last number, {last}, has fewer digits than those above it. "
             "Copy or export it again, or end the line if the number is whole",
             line,
         )
-    # A file of one point has only the rest of that point to go by.
-    decimals, exponents = zip(*above or map(_digits, words[1:-1]), strict=True)
-    short = min(decimals) >= _PRINTED and last[0] < min(decimals) - 1
-    if saved is not None or short or last[1] < exponents[0]:
-        document.doubt(f"no line end follows the last number, {words[-1]}, which may be cut short", line)
+    usual = min(statistics.median_low(map(_significant_digits, others)), _ENOUGH)
+    all_decimals = _shape(last)[0] and set(shapes) == {_shape(last)}
+    short = not all_decimals and _significant_digits(last) < usual
+    if saved is not None or short or _shape(last)[1] < shapes[0][1]:
+        document.doubt(f"no line end follows the last number, {last}, which may be cut short", line)
 
 
-def _digits(word: str) -> tuple[int, int]:
+def _shape(word: str) -> tuple[int, int]:
     """How many digits follow the decimal point, and how many the exponent has."""
-    decimals, exponent = re.search(r"\.(\d*)", word), re.search(r"[eE][-+]?(\d*)", word)
-    return len(decimals[1]) if decimals else 0, len(exponent[1]) if exponent else 0
+    mantissa, _, exponent = word.lower().partition("e")
+    return len(mantissa.partition(".")[2]), len(exponent.lstrip("+-"))
+
+
+def _significant_digits(word: str) -> int:
+    return len(word.lower().partition("e")[0].replace(".", "").lstrip("+-0"))

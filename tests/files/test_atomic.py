@@ -1,0 +1,84 @@
+import errno
+import os
+import stat
+
+import pytest
+
+from mmvna import FileError
+from mmvna.files.atomic import write_atomically
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
+
+
+def test_text_is_utf8_with_its_own_line_ends_and_nothing_is_left_beside_it(tmp_path):
+    write_atomically(tmp_path / "a.csv", "Ω\r\n\n")
+    assert (tmp_path / "a.csv").read_bytes() == b"\xce\xa9\r\n\n"
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+@posix
+def test_a_new_file_follows_the_umask_and_an_old_one_keeps_its_mode(tmp_path):
+    path = tmp_path / "a"
+    before = os.umask(0o027)
+    try:
+        write_atomically(path, b"1")
+    finally:
+        os.umask(before)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640
+    path.chmod(0o604)
+    write_atomically(path, b"2")
+    assert (stat.S_IMODE(path.stat().st_mode), path.read_bytes()) == (0o604, b"2")
+
+
+@posix
+def test_a_link_is_followed(tmp_path):
+    link = tmp_path / "latest"
+    link.symlink_to("run1")
+    for content in (b"new", b"replaced"):
+        write_atomically(link, content)
+        assert link.is_symlink()
+        assert (tmp_path / "run1").read_bytes() == content
+
+
+@posix
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    try:
+        write_atomically(tmp_path / "pipe", b"data")
+        assert os.read(reader, 10) == b"data"
+    finally:
+        os.close(reader)
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    path = tmp_path / "golden"
+    path.write_bytes(b"old")
+    path.chmod(0o444)
+    if os.access(path, os.W_OK):
+        pytest.skip("this user may write to any file")
+    with pytest.raises(FileError, match="read-only"):
+        write_atomically(path, b"new")
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [(OSError(errno.ENOSPC, "No space left"), FileError), (KeyboardInterrupt("No space"), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, failure, raised):
+    def fail(_):
+        raise failure
+
+    path = tmp_path / "a"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(raised, match="No space"):
+        write_atomically(path, b"new")
+    assert path.read_bytes() == b"old"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("no/a", "folder does not exist"), (".", "is a folder")])
+def test_a_bad_path_is_named(tmp_path, name, cause):
+    with pytest.raises(FileError, match=f"cannot write .*{cause}"):
+        write_atomically(tmp_path / name, b"")
