@@ -18,7 +18,7 @@ from mmvna.sweep import Sweep
 if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
 
-_SHORTEST_PERIOD = 0.05
+_SHORTEST_PERIOD = 0.1
 """Seconds from one sweep to the next. An instant instrument would otherwise starve the window."""
 
 

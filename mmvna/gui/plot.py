@@ -81,13 +81,15 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         widths = _NESTED_WIDTHS if len(traces) > 1 else (2.0,)
         for curve, response, width in zip(self.curves, traces, widths, strict=True):
             colour = theme.load_colour(termination_of(response))
+            values = getattr(response, self.quantity)
+            lone = len(values) == 1 and np.isfinite(positions[0] + values[0])
             curve.setData(
                 positions,
-                getattr(response, self.quantity),
+                values,
                 pen=pg.mkPen(colour, width=width if smooth else 1),
                 antialias=smooth,
                 connect="finite",
-                symbol="o" if len(positions) == 1 else None,
+                symbol="o" if lone else None,
                 symbolBrush=colour,
             )
             curve.curve.setSegmentedLineMode("on" if smooth else "off")

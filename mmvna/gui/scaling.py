@@ -23,11 +23,15 @@ def useful_span(x: Reals, y: Reals) -> Span | None:
         return None
     # Each stretch of the axis counts alike, however many samples it holds.
     evenly = np.interp(np.linspace(x[0], x[-1], 201), x, y)
-    lower, upper = np.percentile(evenly, [25, 75])
+    lowest, lower, middle, upper, highest = np.percentile(evenly, [5, 25, 50, 75, 95])
     reach = _FENCE * max(upper - lower, _NARROWEST * max(abs(lower), abs(upper)))
-    if np.ptp(y) <= 2 * reach:
-        return float(y.min()), float(y.max())
-    return float(max(y.min(), lower - reach)), float(min(y.max(), upper + reach))
+    low, high = y.min(), y.max()
+    # A peak that is still half as high over 5 % of the axis is a hump worth seeing, such as a choke's.
+    if middle - low > 2 * (middle - lowest):
+        low = max(low, lower - reach)
+    if high - middle > 2 * (highest - middle):
+        high = min(high, upper + reach)
+    return float(low), float(high)
 
 
 def steady_scale(spans: Iterable[Span | None], present: Span | None) -> Span | None:

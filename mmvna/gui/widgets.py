@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent
+from PyQt6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -116,6 +116,8 @@ class Choice(QComboBox):
         super().__init__()
         self.entry = Entry(name, accept)
         self.setLineEdit(self.entry)
+        # Else leaving the field would count as a pick, whenever its text is in the list.
+        self.entry.editingFinished.disconnect()
         self.setCompleter(None)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -137,12 +139,17 @@ class Choice(QComboBox):
         self.entry.setText(text)
         self.entry.submit()
 
-    # A combo box would take Enter as a pick from its list as well, and so submit twice.
+    # A combo box steps through its list at an arrow key or the wheel, which could drop a connection.
+
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.entry.keyPressEvent(event)
+        if event and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.showPopup()
         else:
-            super().keyPressEvent(event)
+            self.entry.keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            event.ignore()
 
 
 class Notice(QFrame):

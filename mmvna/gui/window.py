@@ -21,6 +21,7 @@ from mmvna.gui.source_bar import SourceBar
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
+from mmvna.gui.view import View
 from mmvna.gui.widgets import Notice, column
 from mmvna.modes import Pair
 from mmvna.settings import SweepSettings
@@ -45,6 +46,7 @@ class Window(QWidget):
         self._connections: list[Acquisition] = []
         """Those that may still hold their instrument, oldest first."""
         self._first_sweep = False
+        self._shows_file = False
         self._stated_pairs: Sequence[Pair] | None = None
         self._warnings: list[str] = []
         self._folder = Path()
@@ -54,8 +56,8 @@ class Window(QWidget):
         self.notice = Notice()
         self.display = Display(Prompt(self.connect_to, self.ask_to_open))
         self.status = StatusLine()
-        layout = column(self.source_bar, self.sweep_bar, self.notice, self.display, self.status, margin=8)
-        layout.setStretch(3, 1)
+        layout = column(self.source_bar, self.sweep_bar, self.display, self.notice, self.status, margin=8)
+        layout.setStretch(2, 1)
         layout.insertSpacing(2, 4)
         self.setLayout(layout)
         self.setWindowTitle("mmvna")
@@ -179,11 +181,11 @@ class Window(QWidget):
         elif shown and shown.settings and sweep.settings and shown.settings.ports != sweep.settings.ports:
             # Pairs count the sweep's ports, and those are now other terminals.
             view = view.paired(None)
-        self._first_sweep = False
+        self._first_sweep, self._shows_file = False, liveness is Liveness.FILE
         try:
             self.display.show_sweep(sweep, view)
         except InputError as error:
-            self.display.show_sweep(sweep, view.paired(None))
+            self.display.show_sweep(sweep, View())
             self._fail(error)
         self.display.show_warnings(self._warnings)
         self.status.show_sweep(sweep)
@@ -196,6 +198,8 @@ class Window(QWidget):
             self.display.prompt.welcome()
         elif empty and acquisition:
             self.display.prompt.say(acquisition.address, _WAITS.get(liveness, "There is no sweep yet."))
+        elif self._shows_file and acquisition is None:
+            liveness = Liveness.FILE
         self.liveness = liveness
         self.status.show_liveness(liveness)
         self.display.plots.show_liveness(liveness)

@@ -1,0 +1,44 @@
+import pytest
+
+from mmvna.sim_instrument import Simulator
+from tests import reference
+
+
+@pytest.fixture
+def window(qtbot):
+    # Imported here, so that this file loads where Qt does not.
+    from mmvna.gui.application import SIZE
+    from mmvna.gui.window import Window
+
+    window = Window()
+    qtbot.addWidget(window)
+    window.resize(SIZE)
+    with qtbot.waitActive(window):
+        window.show()
+    yield window
+    window.finish()
+
+
+@pytest.fixture
+def opened(window, tmp_path):
+    """Opens a sweep in the window, by way of a file."""
+
+    def open_sweep(sweep, pairs=None):
+        path = tmp_path / f"device.s{sweep.nports}p"
+        sweep.save(path)
+        window.open_source(str(path), pairs)
+        return sweep
+
+    return open_sweep
+
+
+@pytest.fixture
+def spiral(opened):
+    return opened(reference.spiral())
+
+
+@pytest.fixture
+def simulator(window):
+    with Simulator("spiral", ideal=True) as simulator:
+        yield simulator
+        window.finish()
