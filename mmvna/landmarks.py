@@ -140,7 +140,7 @@ def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[fl
         first + (x[first + 1] - x[first] > 0.15), last + (not right.size or x[last] - x[last - 1] < 0.15)
     )
     at, height, error = _summit(x[top], mean[top], deviation[top])
-    if not _RESISTIVE < height < math.pi / 2 - 5 * error:
+    if not _RESISTIVE < height < math.pi / 2 - 10 * error:  # R, and so Q, known to 10 %
         return ()
 
     near = np.flatnonzero((f > math.exp(x[first])) & (f <= math.exp(x[last]) * (1 + 1e-12)))

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mmvna.arrays import Complexes, Reals
 
-COARSE = 20
+COARSE = 50
 """With fewer samples than this, a spike cannot be told from a feature of the device."""
 _ORDER = 6
 _ROUND_OFF = 1e-14
@@ -26,11 +26,11 @@ def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
         return np.full(len(f), _ROUND_OFF)
     if len(f) < COARSE:
         # So few samples leave much of the shape in the residuals, so the smoothest stretch counts.
-        quartile = np.quantile(_roughness(gamma, _difference_weights(f, 4)), 0.25)
+        quartile = np.quantile(_roughness(f, gamma, _difference_weights(f, 4)), 0.25)
         return np.full(len(f), max(quartile / math.sqrt(2 * math.log(4 / 3)), _ROUND_OFF))
 
     weights = _difference_weights(f, _ORDER)
-    rough = _roughness(gamma, weights)
+    rough = _roughness(f, gamma, weights)
     width = min(_NEIGHBOURHOOD, len(rough))
     step = max(1, width // 2)
     medians = np.median(sliding_window_view(rough, width)[::step], axis=1)
@@ -57,10 +57,10 @@ def _difference_weights(f: Reals, order: int) -> Reals:
     return weights
 
 
-def _roughness(gamma: Complexes, weights: Reals) -> Reals:
+def _roughness(f: Reals, gamma: Complexes, weights: Reals) -> Reals:
     """What no polynomial explains, in units of Γ.
 
-    On a coarse grid the bend of a trace would pass for noise, so the straightest of Γ, Z and Y counts.
+    On a coarse grid the bend of a trace would pass for noise, so the straightest of Γ, f·Z and f·Y counts.
     """
 
     def weighted(values: Complexes | Reals, by: Reals) -> Reals:
@@ -69,9 +69,9 @@ def _roughness(gamma: Complexes, weights: Reals) -> Reals:
     plain = rough = weighted(gamma, weights)
     with np.errstate(all="ignore"):
         for distance in (1 - gamma, 1 + gamma):
-            # Z and Y are 1 / distance but for constants, and dΓ = distance² · d(1 / distance).
-            slope = np.sqrt(weighted((distance.real**2 + distance.imag**2) ** 2, weights**2))
-            other = weighted(1 / distance, weights) * slope
+            # Z and Y are 1 / distance but for constants. Times f, they are parabolas for an LC circuit.
+            slope = np.sqrt(weighted(((distance.real**2 + distance.imag**2) / f) ** 2, weights**2))
+            other = weighted(f / distance, weights) * slope
             # The smallest of three noisy figures would be too low, so only a clear gain is taken.
             rough = np.where((other < plain / 3) & (other < rough), other, rough)
     return rough

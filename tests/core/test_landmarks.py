@@ -77,8 +77,9 @@ def test_clean_data_gives_its_largest_sample_and_the_zero_of_x(part, grid):
 
 
 @pytest.mark.parametrize("grid", GRIDS)
-def test_eleven_points_are_enough(grid):
-    r = measured(spiral, grid(5e7, 2e10, 11))
+@pytest.mark.parametrize("points", [11, 21, 32, 41, 51])
+def test_the_bend_of_a_coarse_trace_is_not_taken_for_noise(grid, points):
+    r = measured(spiral, grid(5e7, 2e10, points))
     assert r.srf == pytest.approx(SPIRAL_SRF, rel=2e-3)
     assert r.peak_q == pytest.approx(r.q.max())
 
