@@ -11,6 +11,7 @@ from pathlib import Path
 from mmvna.cli.options import blaming, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
+from mmvna.files.atomic import require_folder
 from mmvna.files.responses import save_csv
 from mmvna.loads import Load
 from mmvna.modes import Pair
@@ -50,6 +51,8 @@ class Analysis:
         as_json: bool,
         csv: Path | None,
     ) -> Analysis:
+        if csv:
+            require_folder(csv)
         return cls(
             pairs=read_pairs(pair),
             drives=tuple(port.strip().lower() for port in drive or ()),
@@ -90,6 +93,7 @@ class Analysis:
                     "drive": response.drive,
                     "loads": {port: str(load) for port, load in response.loads.items()},
                     "srf_hz": response.srf,
+                    "srf_kind": response.srf_kind,
                     "peak_q": response.peak_q,
                     "peak_q_hz": response.peak_q_frequency,
                     "at": [_point_as_json(response, frequency) for frequency in self.at],

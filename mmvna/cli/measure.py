@@ -12,6 +12,8 @@ from mmvna.cli.analysis import Analysis
 from mmvna.cli.terminal import say
 from mmvna.connection import connect, simulated_pairs
 from mmvna.errors import InputError
+from mmvna.files.atomic import require_folder
+from mmvna.files.touchstone.writer import require_extension
 
 
 def measure(
@@ -41,7 +43,7 @@ def measure(
     if analysis.pairs is None and ports is None:
         analysis = dataclasses.replace(analysis, pairs=simulated_pairs(address))
     with connect(address) as analyzer:
-        analyzer.configure(
+        settings = analyzer.configure(
             ports=_read_ports(ports),
             start=options.read_quantity("--start", start, "Hz"),
             stop=options.read_quantity("--stop", stop, "Hz"),
@@ -50,6 +52,9 @@ def measure(
             power=options.read_quantity("--power", power, "dBm"),
             average=average,
         )
+        if output:
+            require_folder(output)
+            require_extension(str(output), len(settings.ports))
         sweep = analyzer.measure()
         if output:
             sweep.save(output)

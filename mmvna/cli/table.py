@@ -52,7 +52,7 @@ def _table(comparison: Comparison, frequencies: Sequence[float]) -> Table:
     if any(response.boundary for response in responses):
         table.add_row("Same as", *(response.boundary.rpartition(", ")[2] for response in responses))
     table.add_row("Peak Q", *map(_peak, responses))
-    table.add_row("Self-resonance", *(_landmark(response.srf) for response in responses))
+    table.add_row("Self-resonance", *map(_resonance, responses))
     for frequency in frequencies:
         points = [response.at(frequency) for response in responses]
         table.add_section()
@@ -70,7 +70,11 @@ def _hertz(frequency: float) -> str:
 
 
 def _landmark(frequency: float | None) -> str:
-    return "none in band" if frequency is None else format_quantity(frequency, "Hz")
+    return "none found" if frequency is None else format_quantity(frequency, "Hz")
+
+
+def _resonance(response: Response) -> str:
+    return _landmark(response.srf) + (" (series)" if response.srf_kind == "series" else "")
 
 
 def _peak(response: Response) -> str:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from mmvna.errors import FileError
 
+_NO_FOLDER = "its folder does not exist"
+
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
     """Put `data` at `path`, or raise FileError and leave what was there. Text is written as UTF-8.
@@ -20,8 +22,14 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
         _write(Path(path), content)
     except (OSError, ValueError) as error:
         missing = isinstance(error, FileNotFoundError)
-        cause = "its folder does not exist" if missing else getattr(error, "strerror", None) or error
+        cause = _NO_FOLDER if missing else getattr(error, "strerror", None) or error
         raise FileError(f"cannot write {os.fspath(path)}: {cause}") from error
+
+
+def require_folder(path: str | os.PathLike[str]) -> None:
+    """Fail now, and not after the long work whose result is to go to `path`."""
+    if not Path(path).absolute().parent.is_dir():
+        raise FileError(f"cannot write {os.fspath(path)}: {_NO_FOLDER}")
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -93,3 +93,8 @@ def test_sim_offers_every_device_and_refuses_others(run):
     outcome = run("sim", "--dut", "coil")
     assert (outcome.status, outcome.out) == (2, "")
     assert "spiral" in outcome.err
+
+
+def test_a_series_resonance_is_named(run):
+    assert "GHz (series)" in run("measure", "sim:dipole?ideal", "--drive", "d1").out.replace("MHz", "GHz")
+    assert run("measure", "sim:dipole?ideal", "--json").json[0]["results"][0]["srf_kind"] == "series"

@@ -14,7 +14,8 @@ _PAIRS_ON_A_LINE = 4
 
 def touchstone_text(sweep: Sweep, name: str) -> str:
     """The content of the file `name`. Every number has the digits that bring it back exactly."""
-    _refuse(name, limits.excess(points=sweep.points, nports=sweep.nports) or _obstacle(sweep, name))
+    require_extension(name, sweep.nports)
+    _refuse(name, limits.excess(points=sweep.points, nports=sweep.nports) or _obstacle(sweep))
     header = [f"! {line}\n" for line in provenance.describe(sweep)]
     header.append(f"# Hz S RI R {repr(float(sweep.z0[0, 0].real)).removesuffix('.0')}\n")
     # Only a two-port is listed column by column: 11, 21, 12, 22.
@@ -31,10 +32,13 @@ def _refuse(name: str, cause: str | None) -> None:
         raise FileError(f"cannot write {name}: {cause}")
 
 
-def _obstacle(sweep: Sweep, name: str) -> str | None:
-    extension = f".s{sweep.nports}p"
+def require_extension(name: str, nports: int) -> None:
+    extension = f".s{nports}p"
     if not PurePath(name).name.lower().endswith(extension):
-        return f"the Touchstone file of a {sweep.nports}-port needs the extension {extension}"
+        _refuse(name, f"the Touchstone file of a {nports}-port needs the extension {extension}")
+
+
+def _obstacle(sweep: Sweep) -> str | None:
     reference = sweep.z0[0, 0]
     if reference.imag or (sweep.z0 != reference).any():
         return (
