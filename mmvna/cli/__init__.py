@@ -44,7 +44,9 @@ def _top(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
-    before = signal.signal(signal.SIGTERM, _interrupt)
+    # SIGHUP is a closed terminal or a dropped remote login, unless nohup has set it aside.
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {n: signal.signal(n, _interrupt) for n in endings if signal.getsignal(n) != signal.SIG_IGN}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
@@ -54,7 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         complain(error)
         sys.exit(ERROR)
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> NoReturn:

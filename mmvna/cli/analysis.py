@@ -8,10 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mmvna.cli.options import blaming, read_frequencies, read_loads, read_pairs
+from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
-from mmvna.files.atomic import require_folder
 from mmvna.files.responses import save_csv
 from mmvna.loads import Load
 from mmvna.modes import Pair
@@ -51,15 +50,13 @@ class Analysis:
         as_json: bool,
         csv: Path | None,
     ) -> Analysis:
-        if csv:
-            require_folder(csv)
         return cls(
             pairs=read_pairs(pair),
             drives=tuple(port.strip().lower() for port in drive or ()),
             loads=read_loads(load),
             at=read_frequencies(at),
             as_json=as_json,
-            csv=csv,
+            csv=read_csv_path(csv),
         )
 
     def examine(self, sweep: Sweep) -> Findings:
@@ -74,6 +71,13 @@ class Analysis:
         return findings
 
     def put_out(self, results: Sequence[Findings]) -> None:
+        try:
+            self._print(results)
+        finally:  # A reader such as `head` may close the pipe early.
+            if self.csv:
+                save_csv([(each.vna.sweep.source, each.responses) for each in results], self.csv)
+
+    def _print(self, results: Sequence[Findings]) -> None:
         if self.as_json:
             print(json.dumps([self._as_json(findings) for findings in results], indent=2, allow_nan=False))
         else:
@@ -81,8 +85,6 @@ class Analysis:
 
             for findings in results:
                 print_comparisons(findings.vna, findings.comparisons, self.at)
-        if self.csv:
-            save_csv([(findings.vna.sweep.source, findings.responses) for findings in results], self.csv)
 
     def _as_json(self, findings: Findings) -> dict[str, object]:
         return {

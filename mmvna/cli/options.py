@@ -10,9 +10,12 @@ from typer import Option
 
 from mmvna import files
 from mmvna.errors import InputError
+from mmvna.files.atomic import require_folder
 from mmvna.loads import Load
 from mmvna.modes import Pair, parse_pair
 from mmvna.units import parse_quantity
+
+_TOUCHSTONE_NAME = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
 
 Pairs = Annotated[
     list[str] | None,
@@ -71,6 +74,15 @@ def read_pairs(texts: list[str] | None) -> tuple[Pair, ...] | None:
         return () if texts == ["none"] else tuple(map(parse_pair, texts))
 
 
+def read_csv_path(path: Path | None) -> Path | None:
+    if path:
+        # In `--csv *.s2p` the shell makes the first measurement the output.
+        if _TOUCHSTONE_NAME.search(path.name):
+            raise InputError(f"--csv: {path} is a Touchstone name: give the file to write, like figures.csv")
+        require_folder(path)
+    return path
+
+
 def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
     loads: dict[str, list[Load]] = {}
     for text in texts or ():
@@ -78,7 +90,7 @@ def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
         if match is None:
             raise InputError(f"--load: cannot read {text!r}: give a port and its load, like c1=open")
         value = match[2].strip()
-        is_file = re.search(r"\.(s\d+p|ts)$", value, re.IGNORECASE)
+        is_file = _TOUCHSTONE_NAME.search(value)
         with blaming("--load"):
             loads.setdefault(match[1].lower(), []).append(Load.of(files.load(value) if is_file else value))
     return loads

@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -146,3 +148,19 @@ def test_csv_names_units_and_loads(run):
     assert len(lines) == 400
     assert float(lines[2.45e9]["R (ohm) of d1 with c1 short"]) == pytest.approx(8.48171, abs=1e-5)
     assert "Q of d1 with c1 1000 Ω" in lines[2.45e9]
+
+
+def test_csv_never_replaces_a_measurement(run):
+    measured = Path("spiral.s2p").read_bytes()
+    Path("other.s2p").write_bytes(measured)
+    outcome = run("analyze", "--csv", "other.s2p", "spiral.s2p")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert "--csv" in outcome.err
+    assert Path("other.s2p").read_bytes() == measured
+
+
+def test_csv_is_written_though_nobody_reads_the_table(run):
+    command = [sys.executable, "-m", "mmvna", "analyze", "spiral.s2p", "--csv", "q.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert len(Path("q.csv").read_bytes().splitlines()) == 401

@@ -57,6 +57,7 @@ def test_a_simulated_device_brings_its_pairs(run):
     [
         (["-o", "out.s4p"], "s2p"),
         (["-o", "nowhere/out.s2p"], "nowhere"),
+        (["-o", "out.s2p", "--csv", "out.s2p"], "--csv"),
         (["--ports", "1-2"], "--ports"),
         (["--ports", "1,3"], "port"),
         (["--start", "fast"], "--start"),
@@ -72,16 +73,20 @@ def test_a_mistake_is_found_before_the_sweep(run, arguments, complaint):
 
 
 @posix_only
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_interrupting_a_long_sweep_restores_the_instrument(stop):
     with Simulator() as simulator:
         before = simulator.state()
         command = [*MMVNA, "measure", simulator.address, "--ifbw", "1"]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as client:
+        # A runner under nohup would pass its ignored SIGHUP on.
+        inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        client = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        signal.signal(signal.SIGHUP, inherited)
+        with client:
             while not any("SING" in message.upper() for message in simulator.transcript):
                 assert client.poll() is None
                 time.sleep(0.02)
-            client.send_signal(stop)
+            client.send_signal(getattr(signal, stop))
             assert "Traceback" not in client.stderr.read()
         assert client.returncode == 130
         assert simulator.state() == before
