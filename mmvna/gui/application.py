@@ -31,7 +31,7 @@ def show_window(source: str | None, pairs: Sequence[Pair] | None) -> None:
     window.closed.connect(loop.quit)
     screen = window.screen()
     window.resize(SIZE.boundedTo(screen.availableSize()) if screen else SIZE)
-    with _attended(window, window.show_error):
+    with attended(window, window.show_error):
         window.show()
         if source is not None:
             window.open_source(source, pairs)
@@ -48,7 +48,7 @@ def save_screenshot(source: str | None, pairs: Sequence[Pair] | None, path: Path
     window.resize(SIZE)
     errors: list[BaseException] = []
     window.failed.connect(errors.append)
-    with _attended(window, errors.append):
+    with attended(window, errors.append):
         window.show()
         if source is not None:
             window.open_source(source, pairs)
@@ -86,7 +86,7 @@ def _print_qt_message(kind: object, context: object, message: str | None) -> Non
 
 
 @contextmanager
-def _attended(window: Window, report: Callable[[BaseException], None]) -> Iterator[None]:
+def attended(window: Window, report: Callable[[BaseException], None]) -> Iterator[None]:
     """However the block ends, the instrument is restored before the process goes on."""
     with _deferred_signals(window.close), warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)

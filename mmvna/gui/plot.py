@@ -1,5 +1,6 @@
 """One quantity against frequency, with a marker."""
 
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +11,14 @@ from PyQt6.QtCore import Qt
 from mmvna.arrays import Reals
 from mmvna.gui import theme
 from mmvna.gui.axis import QuantityAxis
-from mmvna.gui.scaling import Span, steady_scale, useful_span
+from mmvna.gui.scaling import Span, steady_scale, trace_span
 from mmvna.gui.signals import Signal
 from mmvna.gui.view import Traces, termination_of
 
 _SMOOTH_POINTS = 2001
 """Longer traces are drawn as hairlines, which Qt does many times faster."""
+_REMEMBERED_SWEEPS = 20
+"""A scale shrinks only when this many sweeps in a row would fit the smaller one."""
 _NESTED_WIDTHS = (3.6, 2.4, 1.2)
 """Each overlaid trace is narrower than the one under it, so that all show where they coincide."""
 
@@ -44,6 +47,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._traces: Traces = ()
         self._positions: Reals = np.empty(0)
         self._scale: Span | None = None
+        self._spans: deque[list[Span | None]] = deque(maxlen=_REMEMBERED_SWEEPS)
         self._scaled_by_hand = False
 
         self.setAccessibleName(name)
@@ -86,7 +90,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             curve.setData(
                 positions,
                 values,
-                pen=pg.mkPen(colour, width=width if smooth else 1),
+                pen=pg.mkPen(colour, width=width * self.devicePixelRatioF() if smooth else 1),
                 antialias=smooth,
                 connect="finite",
                 symbol="o" if lone else None,
@@ -97,32 +101,20 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def show_band(self, low: float, high: float) -> None:
         self.setXRange(low, high, padding=0)
+        self._spans.clear()
         self._rescale()
 
     def forget_scale(self) -> None:
         self._scale, self._scaled_by_hand = None, False
+        self._spans.clear()
 
     def _rescale(self) -> None:
         if self._scaled_by_hand:
             return
-        x = self._positions
         low, high = self.viewRange()[0]
-        seen = (x >= low) & (x <= high)
-        spans = []
-        for response in self._traces:
-            y = getattr(response, self.quantity)
-            spans.append(useful_span(x[seen], y[seen]))
-            # What lies below resonance matters most, however little of the band it takes.
-            if self.quantity in ("q", "inductance") and response.srf:
-                below = seen & (response.f < 0.8 * response.srf)
-                spans.append(useful_span(x[below], y[below]))
-            if (
-                self.quantity == "q"
-                and response.peak_q
-                and seen[response.f == response.peak_q_frequency].any()
-            ):
-                spans.append((response.peak_q, response.peak_q))
-        scale = steady_scale(spans, self._scale)
+        seen = np.where((self._positions >= low) & (self._positions <= high), self._positions, np.nan)
+        self._spans.append([trace_span(response, self.quantity, seen) for response in self._traces])
+        scale = steady_scale((span for spans in self._spans for span in spans), self._scale)
         if scale and scale != self._scale:
             self._scale = scale
             self.setYRange(*scale, padding=0)

@@ -101,7 +101,7 @@ class Plots(QWidget):
         driven = traces[view.drive]
         self._f, self._log = driven[0].f, view.log_frequency
         self._positions = self._position(self._f)
-        labels = [response.label for response in driven]
+        labels = [str(view.pairs), *(response.label for response in driven)]
         if labels != self._labels:
             self._labels = labels
             for plot in self.all:

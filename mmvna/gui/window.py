@@ -181,12 +181,14 @@ class Window(QWidget):
         elif shown and shown.settings and sweep.settings and shown.settings.ports != sweep.settings.ports:
             # Pairs count the sweep's ports, and those are now other terminals.
             view = view.paired(None)
-        self._first_sweep, self._shows_file = False, liveness is Liveness.FILE
         try:
             self.display.show_sweep(sweep, view)
         except InputError as error:
             self.display.show_sweep(sweep, View())
             self._fail(error)
+        if self._first_sweep:
+            self.display.plots.autoscale()
+        self._first_sweep, self._shows_file = False, liveness is Liveness.FILE
         self.display.show_warnings(self._warnings)
         self.status.show_sweep(sweep)
         self._set_liveness(liveness)

@@ -227,8 +227,6 @@ def test_closing_mid_sweep_restores_the_instrument(window, qtbot):
         assert simulator.state() != before
         window.close()
         window.finish()
-        with mmvna.connect(simulator.address) as analyzer:
-            analyzer.configure(ifbw=window.display.sweep.settings.ifbw)
         assert simulator.state() == before
 
 

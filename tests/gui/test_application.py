@@ -8,8 +8,29 @@ from PyQt6.QtGui import QColor, QImage
 
 import mmvna
 from mmvna import gui
+from mmvna.gui import application
 from mmvna.gui.theme import load_colour
 from mmvna.sim_instrument import Simulator
+from tests.gui.user import connect, notice, type_in, wait_for
+
+
+def test_correction_and_the_drivers_warnings_are_on_show(window, qtbot):
+    start, display = window.sweep_bar.entries["start"], window.display
+    with application.attended(window, window.show_error):
+        connect(qtbot, window, "sim:spiral?ideal")
+        for text, correction, warned in (("20M", "OFF", True), ("123M", "interpolated", False)):
+            type_in(start, text)
+            wait_for(qtbot, window, "LIVE")
+            assert correction in window.status.correction.text()
+            assert ("outside its calibration" in display.doubts.text.text()) is warned
+
+
+def test_an_unexpected_error_is_a_message_and_no_abort(window, qtbot, caplog):
+    with application.attended(window, window.show_error):
+        window.source_bar.connect_asked.connect(lambda address: 1 / 0)
+        connect(qtbot, window, "sim:spiral?ideal")
+        assert "ZeroDivisionError" in notice(window)
+    assert "Traceback" in caplog.text
 
 
 def test_the_screenshot_holds_the_three_traces(qapp, tmp_path):

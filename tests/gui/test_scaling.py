@@ -1,6 +1,7 @@
 import numpy as np
 
-from mmvna.gui.scaling import steady_scale, useful_span
+import mmvna
+from mmvna.gui.scaling import steady_scale, trace_span, useful_span
 
 X = np.linspace(0.01, 2, 2001)
 
@@ -20,6 +21,29 @@ def test_a_pole_is_left_out():
 def test_a_broad_peak_is_shown_whole():
     hump = np.abs(resonator(5)) ** 2
     assert useful_span(X, hump)[1] == hump.max()
+
+
+def test_noise_at_one_end_of_the_band_settles_the_scale():
+    rng, scales = np.random.default_rng(0), [None]
+    for _ in range(30):
+        noisy = 100 - 25 * X + rng.normal(size=len(X)) * 0.02 / X**2
+        scales.append(steady_scale([useful_span(X, noisy)], scales[-1]))
+    lows, highs = np.transpose(scales[1:])
+    assert (np.diff(lows) <= 0).all()
+    assert (np.diff(highs) >= 0).all()
+    assert len(set(scales[1:])) <= 4
+    assert highs[-1] - lows[-1] < 3 * 50
+
+
+def test_q_above_resonance_does_not_flatten_the_peak():
+    f = np.linspace(1e8, 1e10, 400)
+    jw = 2j * np.pi * f
+    z = 1 / (1 / (5 + jw * 10e-9) + jw * 1e-12)
+    coil = mmvna.PureModeVNA(mmvna.Sweep(f, (z - 50) / (z + 50))).drive("s1")
+    assert coil.q.min() < -100 * coil.peak_q
+    low, high = trace_span(coil, "q", f)
+    assert -2 * coil.peak_q < low < 0
+    assert coil.peak_q <= high < 2 * coil.peak_q
 
 
 def test_undefined_values_have_no_span():
