@@ -41,6 +41,13 @@ def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
     # A spike shows in its window in proportion to its weight, which is small at the ends of the band.
     window = np.clip(samples - _ORDER // 2, 0, len(rough) - 1)
     spike = rough[window] / np.maximum(np.abs(weights[samples - window, window]), 0.03)
+    # The outermost samples share one window. A spike among them would show in the next windows too,
+    # which the bend of skin effect at the first sample does not.
+    for k in (*range(1, _ORDER), *range(len(f) - _ORDER, len(f) - 1)):
+        others = np.arange(max(k - _ORDER, 0), min(k + 1, len(rough)))
+        spike[k] = min(
+            spike[k], ((rough[others] + 3 * typical[k]) / np.abs(weights[k - others, others])).min()
+        )
     return np.where(rough[window] > _SPIKE * median, np.maximum(spike, typical), typical)
 
 

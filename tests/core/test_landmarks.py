@@ -254,3 +254,12 @@ def test_a_real_ferrite_with_negative_r_is_flagged_and_shows_nothing(data):
     r = seen(load(data / "inductors" / "nanovna_ft240-43.s1p"))
     assert r.nonpassive[0]
     assert_absent(r)
+
+
+@pytest.mark.parametrize(("stop", "points"), [(3e9, 61), (3e9, 71), (20e9, 401)])
+def test_a_peak_among_the_first_samples_is_found(stop, points):
+    f = np.linspace(1e6, stop, points)
+    jw = 2j * np.pi * f
+    z = 1 / (1 / (0.05 + 2e-5 * np.sqrt(f) + jw * 100e-9) + jw * 0.2e-12 + 1 / 5e4)
+    response = mmvna.PureModeVNA(mmvna.Sweep(f, (z - 50) / (z + 50))).drive("s1")
+    assert response.peak_q == pytest.approx((z.imag / z.real).max(), rel=0.01)
