@@ -82,6 +82,13 @@ class Sweep:
     def points(self) -> int:
         return len(self.f)
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Reasons to distrust every figure from this sweep, one sentence each."""
+        if self.settings and self.settings.correction == "off":
+            return ("the instrument's correction was off, so the figures include its errors and cables.",)
+        return ()
+
     def __repr__(self) -> str:
         origin = f" from {self.source}" if self.source else ""
         return f"<Sweep{origin}: {self.nports}-port, {self.points} points, {describe_band(self.f)}>"

@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
@@ -16,6 +18,7 @@ from mmvna.loads import Load
 from mmvna.modes import Pair
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
+from mmvna.settings import SweepSettings
 from mmvna.sweep import Sweep
 
 
@@ -60,14 +63,24 @@ class Analysis:
         )
 
     def examine(self, sweep: Sweep) -> Findings:
+        findings = self._find(sweep)
+        for doubt in (*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)):
+            show_warning(f"{sweep.source}: {doubt}")
+        return findings
+
+    def rehearse(self, source: str, settings: SweepSettings) -> None:
+        """Find a mistake in the options before a sweep is spent on it."""
+        f, nports = sorted({settings.start, settings.stop}), len(settings.ports)
+        # Only real data can suggest the pairs.
+        if self.pairs is not None or nports <= 2:
+            self._find(Sweep(f, np.zeros((len(f), nports, nports)), source=source))
+
+    def _find(self, sweep: Sweep) -> Findings:
         with blaming(sweep.source):
             vna = PureModeVNA(sweep, self.pairs)
             findings = Findings(vna, compare(vna, self.drives, self.loads))
             for frequency in self.at:  # One outside the band is this sweep's error, and not the printer's.
                 findings.responses[0].at(frequency)
-        for response in findings.responses:
-            for doubt in response.doubts:
-                show_warning(f"{sweep.source}: {doubt}")
         return findings
 
     def put_out(self, results: Sequence[Findings]) -> None:
@@ -99,7 +112,7 @@ class Analysis:
                     "peak_q": response.peak_q,
                     "peak_q_hz": response.peak_q_frequency,
                     "at": [_point_as_json(response, frequency) for frequency in self.at],
-                    "warnings": response.doubts,
+                    "warnings": (*findings.vna.sweep.doubts, *response.doubts),
                 }
                 for response in findings.responses
             ],

@@ -55,6 +55,7 @@ def measure(
         if output:
             require_folder(output)
             require_extension(str(output), len(settings.ports))
+        analysis.rehearse(address, settings)
         sweep = analyzer.measure()
         if output:
             sweep.save(output)
@@ -63,6 +64,8 @@ def measure(
     if only_saving and analysis.pairs is None and sweep.nports > 2:
         say("Give --pair to see the figures as well.")
         return
+    if ports is None and analysis.pairs is None and sweep.nports > 2:
+        say(f"All {sweep.nports} ports were measured. For a two-terminal part, give --ports 1,2.")
     analysis.put_out([analysis.examine(sweep)])
 
 

@@ -42,6 +42,8 @@ def demo(screenshot: Screenshot = None) -> None:
         return
     say("There is no display for the window, so here is one sweep of the simulated spiral as a table.")
     with connect(_DEMO) as analyzer:
+        # Lower down, the common mode is so nearly an open that noise turns its R negative.
+        analyzer.configure(start=250e6, points=396)
         sweep = analyzer.measure()
     analysis = Analysis(at=(_DEMO_FREQUENCY,))
     analysis.put_out([analysis.examine(sweep)])

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+import pyvisa
 
 import mmvna
 from mmvna.sim_instrument import DEVICES, Simulator
@@ -58,6 +59,8 @@ def test_a_simulated_device_brings_its_pairs(run):
         (["-o", "out.s4p"], "s2p"),
         (["-o", "nowhere/out.s2p"], "nowhere"),
         (["-o", "out.s2p", "--csv", "out.s2p"], "--csv"),
+        (["--at", "50G"], "does not extrapolate"),
+        (["--drive", "d2"], "no port 'd2'"),
         (["--ports", "1-2"], "--ports"),
         (["--ports", "1,3"], "port"),
         (["--start", "fast"], "--start"),
@@ -103,3 +106,18 @@ def test_sim_offers_every_device_and_refuses_others(run):
 def test_a_series_resonance_is_named(run):
     assert "GHz (series)" in run("measure", "sim:dipole?ideal", "--drive", "d1").out.replace("MHz", "GHz")
     assert run("measure", "sim:dipole?ideal", "--json").json[0]["results"][0]["srf_kind"] == "series"
+
+
+def test_uncorrected_data_is_flagged_live_and_in_its_file(run):
+    with Simulator(ideal=True) as simulator:
+        with pyvisa.ResourceManager("@py").open_resource(simulator.address, read_termination="\n") as panel:
+            panel.query("SENS:CORR OFF;*OPC?")
+        live = run("measure", simulator.address, "-o", "raw.s2p", "--json")
+    for outcome in (live, run("analyze", "raw.s2p", "--json")):
+        assert "correction was off" in outcome.err
+        assert "correction was off" in outcome.json[0]["results"][0]["warnings"][0]
+
+
+def test_a_two_port_part_on_a_four_port_analyzer_is_told_of_ports(run):
+    with Simulator(ideal=True, ports=4) as simulator:
+        assert "--ports 1,2" in run("measure", simulator.address).err
