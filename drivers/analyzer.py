@@ -7,28 +7,21 @@ import threading
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from types import TracebackType
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
-from mmvna.drivers.limits import (
-    Limits,
-    Quantity,
-    Request,
-    checked_count,
-    checked_ports,
-    checked_quantity,
-    require_span,
-)
+from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
+from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import Cancelled, DataWarning, Error, InstrumentError, InstrumentTimeout, LinkError
-from mmvna.settings import Identity, SweepSettings
+from mmvna.settings import Identity, SweepSettings, SweepType
 from mmvna.sweep import Sweep
 
 SWEEP_GRACE = 10.0
@@ -44,8 +37,6 @@ class Analyzer(ABC):
 
     A family's driver supplies the abstract methods, and records each change in `_undo` before making it.
     """
-
-    _MAX_AVERAGE: ClassVar[int | None] = None
 
     def __init__(
         self,
@@ -105,20 +96,27 @@ class Analyzer(ABC):
         ifbw: Quantity | None = None,
         power: Quantity | None = None,
         average: int | str | None = None,
+        sweep_type: SweepType | None = None,
+        segments: Iterable[Sequence[Quantity]] | None = None,
+        correction: bool | None = None,
     ) -> SweepSettings:
         """Change what is given, and return the settings as the instrument took them.
 
-        Port k of each later sweep is the instrument's port `ports[k - 1]`.
+        Port k of each later sweep is the instrument's port `ports[k - 1]`. `segments` are
+        (start, stop, points) each. `correction` switches the instrument's own calibration.
         """
-        limits = self.limits
-        chosen = None if ports is None else checked_ports(ports, limits.ports)
-        request = Request(
-            start=checked_quantity("start", start, "Hz", limits.min_frequency, limits.max_frequency),
-            stop=checked_quantity("stop", stop, "Hz", limits.min_frequency, limits.max_frequency),
-            points=checked_count("points", points, limits.min_points, limits.max_points),
-            ifbw=checked_quantity("ifbw", ifbw, "Hz", limits.min_ifbw, limits.max_ifbw),
-            power=checked_quantity("power", power, "dBm", limits.min_power, limits.max_power),
-            average=checked_count("average", average, 1, self._MAX_AVERAGE),
+        chosen = None if ports is None else checked_ports(ports, self.limits.ports)
+        request = checked_request(
+            self.limits,
+            start=start,
+            stop=stop,
+            points=points,
+            ifbw=ifbw,
+            power=power,
+            average=average,
+            sweep_type=sweep_type,
+            segments=segments,
+            correction=correction,
         )
         with self._operation():
             request = self._with_whole_span(request)
@@ -160,6 +158,14 @@ class Analyzer(ABC):
                 self._release()
                 raise
             self._release()
+
+    @abstractmethod
+    def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
+        """One S-parameter of the last sweep, as text and by its name, to check `_fetch` against."""
+
+    @abstractmethod
+    def _read_identity(self) -> Identity:
+        """Ask again, since another instrument may answer after a lost link."""
 
     @abstractmethod
     def _begin(self) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from mmvna.drivers.analyzer import Analyzer
 from mmvna.drivers.link import Link
 from mmvna.drivers.pna import PNA
-from mmvna.drivers.scpi import Scpi
+from mmvna.drivers.scpi import Scpi, parse_identity
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
 from mmvna.settings import Identity
 
@@ -61,11 +61,6 @@ def family_of(identity: Identity) -> Family:
         f"no driver knows the instrument {str(identity)[:120]!r}. {_choices()}. If it speaks the commands "
         "of one of them, name that driver"
     )
-
-
-def parse_identity(reply: str) -> Identity:
-    fields = [field.strip() for field in reply.strip('"').split(",", 3)]
-    return Identity(*fields, *[""] * (4 - len(fields)))
 
 
 def _identify(link: Link) -> Identity:

@@ -7,7 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
-from mmvna.drivers.limits import Limits, Request
+from mmvna.drivers.limits import Limits
+from mmvna.drivers.request import Request
 from mmvna.drivers.scpi import boolean, integer, items, number
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
@@ -23,8 +24,6 @@ _DTYPE = "<f8"
 
 class PNA(ScpiAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
-
-    _MAX_AVERAGE = 65536
 
     def _discover(self) -> Limits:
         scpi = self._scpi
@@ -55,6 +54,7 @@ class PNA(ScpiAnalyzer):
             max_ifbw=capability("IFBW:MAX?"),
             min_power=None if leveled is None else leveled - (capability("HARD:ATT:SOUR:MAX? 1") or 0),
             max_power=capability("ALC:POW:MAX?"),
+            max_average=65536,
         )
 
     def _read_settings(self) -> SweepSettings:
@@ -189,6 +189,9 @@ class PNA(ScpiAnalyzer):
         z0 = number(self._scpi.ask(_IMPEDANCE)) if self._has_impedance else 50.0
         self._scpi.check("the transfer")
         return columns[0], s, z0
+
+    def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
+        return self._read_trace(f"S{receiver}{source}", points)
 
     def _read_trace(self, parameter: str, points: int) -> Complexes:
         query = self._about(parameter, "DATA:SDATA?" if self._has_meas_tree else "DATA? SDATA")

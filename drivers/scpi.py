@@ -11,6 +11,7 @@ import numpy as np
 from mmvna.arrays import Reals
 from mmvna.drivers.link import Link
 from mmvna.errors import InstrumentError, InstrumentTimeout
+from mmvna.settings import Identity
 
 _log = logging.getLogger("mmvna.drivers")
 
@@ -163,3 +164,8 @@ def boolean(reply: str) -> bool:
 def items(reply: str) -> list[str]:
     """The parts of a list such as `"1,2,3"`, in either kind of quotes."""
     return [item.strip() for item in reply.strip("\"'").split(",") if item.strip()]
+
+
+def parse_identity(reply: str) -> Identity:
+    fields = [field.strip() for field in reply.strip('"').split(",", 3)]
+    return Identity(*fields, *[""] * (4 - len(fields)))

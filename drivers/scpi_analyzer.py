@@ -5,8 +5,9 @@ import re
 from functools import cached_property
 
 from mmvna.drivers.analyzer import Analyzer
-from mmvna.drivers.scpi import Scpi, number
+from mmvna.drivers.scpi import Scpi, number, parse_identity
 from mmvna.errors import InstrumentError
+from mmvna.settings import Identity
 
 _PLAIN_VALUE = re.compile(r"[\w+\-., ]+", re.ASCII)
 
@@ -19,6 +20,9 @@ class ScpiAnalyzer(Analyzer):
     def _begin(self) -> None:
         for entry in self._scpi.take_errors():
             logging.getLogger("mmvna.drivers").info("%s had an earlier error: %s", self.address, entry)
+
+    def _read_identity(self) -> Identity:
+        return parse_identity(self._scpi.ask_plainly("*IDN?"))
 
     def _remember(self, *headers: str) -> None:
         """Have these settings put back on closing, last one first."""

@@ -8,7 +8,8 @@ import pytest
 
 import mmvna
 from mmvna.connection import connect, is_address, simulated_pairs
-from mmvna.drivers.families import FAMILIES, family_of, parse_identity
+from mmvna.drivers.families import FAMILIES, family_of
+from mmvna.drivers.scpi import parse_identity
 from tests.reference import SPIRAL_TABLE, random_device
 
 
