@@ -44,6 +44,8 @@ class Analyzer:
         self.errors = ErrorQueue()
         self.sweeps = 0
         """Completed sweeps that a client asked for."""
+        self.stalled = False
+        """While this is set, no sweep ends."""
         self._changed = threading.Condition()
         self._off = False
 
@@ -164,7 +166,8 @@ class Analyzer:
                 self._advance()
                 if not (pending := self.pending()):
                     return True
-                ends = [each.started + self._duration(each) for each in pending if each.started is not None]
+                running = [] if self.stalled else pending
+                ends = [each.started + self._duration(each) for each in running if each.started is not None]
                 if not ends and client_gone():
                     break
                 self._changed.wait(min([_POLL, *(end - time.monotonic() for end in ends)]))
@@ -189,7 +192,7 @@ class Analyzer:
                 channel.started = None
             elif channel.started is None:
                 channel.started = now
-            elif finish:
+            elif finish and not self.stalled:
                 self._finish_sweeps(channel, now - channel.started, now)
 
     def _finish_sweeps(self, channel: Channel, elapsed: float, now: float) -> None:

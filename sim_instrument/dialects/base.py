@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from mmvna.sim_instrument import scpi
-from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.analyzer import Analyzer
+from mmvna.sim_instrument.dialects.dialect import Dialect
 from mmvna.sim_instrument.parameters import Choice, Parameter, Transfer, quoted
 from mmvna.sim_instrument.status import Code, Refusal
 
@@ -21,14 +22,13 @@ class AfterSweeps:
     reply: str | None
 
 
-class ScpiDialect:
+class ScpiDialect(Dialect):
     """A dialect adds its commands to `self.commands`. A query's handler returns the reply as text."""
 
     IDENTITY: ClassVar[str]
-    LIMITS: ClassVar[Limits]
 
     def __init__(self, analyzer: Analyzer) -> None:
-        self.analyzer = analyzer
+        super().__init__(analyzer)
         self.transfer = Transfer()
         self.commands = scpi.CommandTable()
         self._events = 0
@@ -81,7 +81,7 @@ class ScpiDialect:
         self.transfer.format = "ascii"
 
     def state(self) -> dict[str, Any]:
-        return self.analyzer.state() | asdict(self.transfer)
+        return super().state() | asdict(self.transfer)
 
     def message_length(self, received: bytes) -> int:
         return scpi.message_length(received)
