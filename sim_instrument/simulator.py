@@ -3,7 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from mmvna.sim_instrument.analyzer import Analyzer
 from mmvna.sim_instrument.devices import Dut, find_device
 from mmvna.sim_instrument.dialects import DIALECTS
 from mmvna.sim_instrument.receiver import Receiver
-from mmvna.sim_instrument.socket_server import SocketServer
 from mmvna.sim_instrument.transport import Instrument
 
 TRANSCRIPT_MESSAGES = 2000
@@ -24,7 +23,8 @@ class Simulator:
 
     `dut` is a name in `DEVICES`, the path of a Touchstone file, or a `Sweep`. `ports` is the analyzer's
     port count, 2 or 4: by default the smaller that holds the device. `ideal` takes away noise and sweep
-    time. `port` is the TCP port, or 0 for any free one.
+    time. `port` is the TCP port, or 0 for any free one. `transport` is socket, hislip, vxi11 or serial:
+    by default the model's usual one.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class Simulator:
         dut: Dut = "spiral",
         *,
         model: str = "pna",
+        transport: str | None = None,
         ports: int | None = None,
         ideal: bool = False,
         seed: int = 0,
@@ -39,20 +40,33 @@ class Simulator:
     ) -> None:
         if not isinstance(model, str) or model not in DIALECTS:
             raise InputError(f"there is no simulated model {model!r}: use {', '.join(DIALECTS)}")
+        dialect = DIALECTS[model]
+        transport = dialect.TRANSPORTS[0] if transport is None else transport
+        if transport not in dialect.TRANSPORTS:
+            raise InputError(
+                f"the simulated {model} has no transport {transport!r}: use {', '.join(dialect.TRANSPORTS)}"
+            )
         if ports not in (None, 2, 4):
             raise InputError(f"the simulated analyzer has 2 or 4 ports, not {ports!r}")
         if not (isinstance(seed, int | np.integer) and seed >= 0):
             raise InputError(f"the seed is {seed!r}: give a whole number, 0 or more")
         if not (isinstance(port, int | np.integer) and 0 <= port <= 65535):
             raise InputError(f"the TCP port is {port!r}: give 1 to 65535, or 0 for any free one")
+        if port and transport == "serial":
+            raise InputError(f"the simulated {model} is on a serial line: leave the TCP port out")
         device = find_device(dut)
+        if dialect.MAX_PORTS < 4 and max(ports or 0, device.nports) > dialect.MAX_PORTS:
+            raise InputError(
+                f"the simulated {model} has only {dialect.MAX_PORTS} ports, and "
+                f"{max(ports or 0, device.nports)} are needed: choose another model, or fewer ports and a "
+                "device that fits"
+            )
         receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
-        dialect = DIALECTS[model]
         self._analyzer = Analyzer(receiver, dialect.LIMITS)
         self._dialect = dialect(self._analyzer)
         self._tap = _Tap(self._dialect)
         self._closing = threading.Lock()
-        self._server = SocketServer(self._tap, int(port))
+        self._server = _serve(self._tap, transport, int(port))
 
     @property
     def address(self) -> str:
@@ -94,12 +108,39 @@ class Simulator:
         self.close()
 
 
+class _Server(Protocol):
+    address: str
+
+    def close(self) -> None: ...
+
+
+def _serve(instrument: Instrument, transport: str, port: int) -> _Server:
+    if transport == "hislip":
+        from mmvna.sim_instrument.hislip_server import HislipServer
+
+        return HislipServer(instrument, port)
+    if transport == "vxi11":
+        from mmvna.sim_instrument.vxi11_server import Vxi11Server
+
+        return Vxi11Server(instrument, port)
+    if transport == "serial":
+        from mmvna.sim_instrument.serial_server import SerialServer
+
+        return SerialServer(instrument)
+    from mmvna.sim_instrument.socket_server import SocketServer
+
+    return SocketServer(instrument, port)
+
+
 class _Tap:
     """An instrument that notes the messages on their way to another."""
 
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
         self.messages: deque[str] = deque(maxlen=TRANSCRIPT_MESSAGES)
+
+    def greeting(self) -> bytes:
+        return self._instrument.greeting()
 
     def message_length(self, received: bytes) -> int:
         return self._instrument.message_length(received)

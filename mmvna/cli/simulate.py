@@ -10,7 +10,18 @@ from mmvna.cli.terminal import say
 
 
 def sim(
-    model: Annotated[str, Option(metavar="NAME", help="The instrument to imitate.")] = "pna",
+    model: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="The instrument to imitate: pna, pna-legacy, ena, e5061b, znb, zva, cmt, siglent, anritsu, "
+            "vectorstar, librevna, nanovna, nanovna-v2.",
+        ),
+    ] = "pna",
+    transport: Annotated[
+        str | None,
+        Option(metavar="NAME", help="socket, hislip, vxi11 or serial. Default: the model's usual one."),
+    ] = None,
     dut: Annotated[
         str,
         Option(
@@ -33,7 +44,9 @@ def sim(
     from mmvna.sim_instrument import Simulator
 
     with (
-        Simulator(dut, model=model, ports=ports, ideal=ideal, seed=seed, port=port) as simulator,
+        Simulator(
+            dut, model=model, transport=transport, ports=ports, ideal=ideal, seed=seed, port=port
+        ) as simulator,
         contextlib.suppress(KeyboardInterrupt),
     ):
         print(simulator.address, flush=True)
