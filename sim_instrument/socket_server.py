@@ -3,7 +3,7 @@
 import socket
 from contextlib import suppress
 
-from mmvna.sim_instrument.transport import HOST, LONGEST_MESSAGE, Instrument, TcpServer
+from mmvna.sim_instrument.transport import HOST, LONGEST_MESSAGE, Dropped, Instrument, TcpServer
 
 
 class SocketServer(TcpServer):
@@ -32,11 +32,16 @@ class SocketServer(TcpServer):
                 connection.setblocking(True)
             return True
 
+        connection.sendall(getattr(self._instrument, "greeting", bytes)())
         while receive():
             while length := self._instrument.message_length(bytes(received)):
                 message = bytes(received[:length])
                 del received[:length]
-                reply = self._instrument.execute(message, client_gone)
+                try:
+                    reply = self._instrument.execute(message, client_gone)
+                except Dropped as dropped:
+                    connection.sendall(dropped.sent)
+                    return
                 # What a client sent before it left is still carried out.
                 with suppress(ConnectionError):
                     connection.sendall(reply)

@@ -16,7 +16,18 @@ LONGEST_MESSAGE = 16 * 2**20
 """In bytes. A client that sends more without ending its message is cut off."""
 
 
+class Dropped(Exception):
+    """Raised by `execute`: the server sends `sent` as the start of a reply, and closes the connection."""
+
+    def __init__(self, sent: bytes = b"") -> None:
+        super().__init__()
+        self.sent = sent
+
+
 class Instrument(Protocol):
+    def greeting(self) -> bytes:
+        """What a new socket client is sent unasked."""
+
     def message_length(self, received: bytes) -> int:
         """The length of the first whole message in a stream, or 0 if more must come."""
 
