@@ -19,6 +19,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
+from mmvna.drivers.stream import persevere
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import Cancelled, DataWarning, Error, InstrumentError, InstrumentTimeout, LinkError
 from mmvna.settings import Identity, SweepSettings, SweepType
@@ -26,6 +27,9 @@ from mmvna.sweep import Sweep
 
 SWEEP_GRACE = 10.0
 """Seconds that a sweep may overrun twice its expected time."""
+
+Progress = Callable[[float], None]
+"""Is told the share of the sweep that is done, from 0 to 1."""
 
 _LONGEST_POLL_INTERVAL = 0.02
 # SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
@@ -55,6 +59,10 @@ class Analyzer(ABC):
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._cancel: threading.Event | None = None
+        self._progress: Progress | None = None
+        self._sweep_times: tuple[float, float] | None = None  # Its start, and how long it should take
+        self._wanted = Request()
+        self._interrupted = False
         self._closed = False
         self._begin()
         self.limits = self._discover()
@@ -106,6 +114,8 @@ class Analyzer(ABC):
         (start, stop, points) each. `correction` switches the instrument's own calibration.
         """
         chosen = None if ports is None else checked_ports(ports, self.limits.ports)
+        if chosen:
+            self._check_ports(chosen)
         request = checked_request(
             self.limits,
             start=start,
@@ -119,14 +129,22 @@ class Analyzer(ABC):
             correction=correction,
         )
         with self._operation():
+            if self._interrupted:
+                self._resume()
             request = self._with_whole_span(request)
             self._ports = chosen or self._ports
             self._apply(request)
+            self._wanted = self._wanted.followed_by(request)
             return self._read_settings()
 
-    def measure(self, *, cancel: threading.Event | None = None) -> Sweep:
-        """Take one fresh sweep, or one fresh full average. Setting `cancel` raises `Cancelled`."""
-        with self._operation(cancel):
+    def measure(self, *, cancel: threading.Event | None = None, progress: Progress | None = None) -> Sweep:
+        """Take one fresh sweep, or one fresh full average. Setting `cancel` raises `Cancelled`.
+
+        `progress` is called now and then with the share that is done, judged by the clock.
+        """
+        with self._operation(cancel, progress):
+            if self._interrupted:
+                self._resume()
             self._prepare()
             settings = self._read_settings()
             self._sweep(settings)
@@ -137,7 +155,37 @@ class Analyzer(ABC):
         self._require_sound(f, s, settings)
         order = np.searchsorted(sorted(settings.ports), settings.ports)
         s = s[:, order[:, None], order]
+        if progress:
+            progress(1.0)
         return Sweep(f, s, z0, source=self.address, time=taken, instrument=self.identity, settings=settings)
+
+    def stream(
+        self,
+        *,
+        cancel: threading.Event | None = None,
+        progress: Progress | None = None,
+        on_fault: Callable[[InstrumentError], None] | None = None,
+        patience: float | None = 60.0,
+    ) -> Iterator[Sweep]:
+        """One fresh sweep each time that the loop asks, until `cancel` is set or the analyzer closes.
+
+        After a fault it reconnects and tries again, and tells `on_fault`, or else warns. The error is
+        raised once faults have lasted for `patience` seconds; with None it never gives up.
+        """
+        stop = cancel or threading.Event()
+
+        def measure() -> Sweep:
+            try:
+                return self.measure(cancel=stop, progress=progress)
+            except LinkError:
+                if self._closing.is_set():
+                    raise Cancelled from None
+                raise
+
+        def warn(fault: InstrumentError) -> None:
+            warnings.warn(f"a sweep was lost, and is taken again: {fault}", DataWarning, stacklevel=3)
+
+        return persevere(measure, stop, on_fault or warn, patience)
 
     def close(self) -> None:
         """Put the instrument back and disconnect. A sweep running in another thread is cancelled.
@@ -153,6 +201,7 @@ class Analyzer(ABC):
                 if self._undo:
                     with suppress(InstrumentError):
                         self._begin()
+                    self._refuse_a_stranger()
                     self._undo.unwind()
             except Exception:
                 self._release()
@@ -194,9 +243,36 @@ class Analyzer(ABC):
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
         """The axis, the matrices with their ports in rising order, and the reference impedance."""
 
+    def _check_ports(self, ports: tuple[int, ...]) -> None:  # noqa: B027
+        """Refuse a choice of existing ports that this family cannot measure."""
+
+    def _resume(self) -> None:
+        """The instrument may have been restarted, or swapped, while the link was down."""
+        self._require_same(self._read_identity())
+        self._apply(dataclasses.replace(self._wanted, power=None))
+        # Somebody may have turned the power down meanwhile, so it is only ever lowered here.
+        wanted, now = self._wanted.power, self._read_settings().power
+        if wanted is not None and now is not None and now > wanted:
+            self._apply(Request(power=wanted))
+        self._interrupted = False
+
+    def _refuse_a_stranger(self) -> None:
+        """One instrument's settings must not be put back on another."""
+        identity = self.identity
+        if self._interrupted:
+            with suppress(InstrumentError):
+                identity = self._read_identity()
+        self._require_same(identity)
+
+    def _require_same(self, identity: Identity) -> None:
+        if identity != self.identity:
+            raise InstrumentError(f"{self.address} was {self.identity}, but is now {identity}: connect again")
+
     def _wait(self, finished: Callable[[float], bool], sweep_time: float, settings: SweepSettings) -> None:
         """Poll until `finished`, which is told the seconds that are left."""
-        allowed = 2 * sweep_time * len(settings.ports) * settings.average + SWEEP_GRACE
+        expected = sweep_time * len(settings.ports) * settings.average
+        allowed = 2 * expected + SWEEP_GRACE
+        self._sweep_times = time.monotonic(), expected
         deadline = time.monotonic() + allowed
         interval = 0.0005
         while not finished(max(deadline - time.monotonic(), 1.0)):
@@ -212,23 +288,32 @@ class Analyzer(ABC):
     def _checkpoint(self) -> None:
         if self._closing.is_set() or (self._cancel is not None and self._cancel.is_set()):
             raise Cancelled(f"the measurement on {self.address} was cancelled")
+        if self._progress and self._sweep_times:
+            start, expected = self._sweep_times
+            self._progress(min((time.monotonic() - start) / max(expected, 1e-3), 0.99))
 
     def _warn(self, message: str) -> None:
         warnings.warn(f"{self.address}: {message}", DataWarning, stacklevel=2)
 
     @contextmanager
-    def _operation(self, cancel: threading.Event | None = None) -> Iterator[None]:
+    def _operation(
+        self, cancel: threading.Event | None = None, progress: Progress | None = None
+    ) -> Iterator[None]:
         with self._lock:
             if self._closing.is_set():
                 raise LinkError(f"the connection to {self.address} is closed: connect again")
             idle = self._link.checkpoint
             try:
-                self._cancel, self._link.checkpoint = cancel, self._checkpoint
+                self._cancel, self._progress, self._link.checkpoint = cancel, progress, self._checkpoint
                 self._checkpoint()
                 self._begin()
                 yield
+            except (LinkError, InstrumentTimeout):
+                self._interrupted = True
+                raise
             finally:
-                self._cancel, self._link.checkpoint = None, idle
+                self._cancel, self._progress, self._sweep_times = None, None, None
+                self._link.checkpoint = idle
 
     def _with_whole_span(self, request: Request) -> Request:
         start, stop, points = request.start, request.stop, request.points
@@ -254,7 +339,7 @@ class Analyzer(ABC):
                 f"the frequencies of {self.address} do not rise: set a span above zero, and segments that "
                 "neither touch nor overlap"
             )
-        if not (np.abs(s) < _UNMEASURED).all():
+        if not (np.abs(s[:, :, :1] if getattr(settings, "one_path", False) else s) < _UNMEASURED).all():
             raise InstrumentError(f"{self.address} sent points that it has not measured: measure again")
 
     def _release(self) -> None:

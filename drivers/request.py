@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from numbers import Integral, Real
 from typing import NamedTuple
@@ -38,6 +38,15 @@ class Request:
     segments: tuple[Segment, ...] | None = None
     """Rising and apart. With them `sweep_type` is segmented, and start, stop and points are None."""
     correction: bool | None = None
+
+    def followed_by(self, later: "Request") -> "Request":
+        """One request that does what both do."""
+        earlier = self
+        if later.segments:
+            earlier = replace(self, start=None, stop=None, points=None)
+        elif self.segments and (later.start or later.sweep_type):
+            earlier = replace(self, segments=None, sweep_type="linear")
+        return replace(earlier, **{name: value for name, value in vars(later).items() if value is not None})
 
 
 def checked_request(

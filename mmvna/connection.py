@@ -16,13 +16,15 @@ _SIMULATED = "sim:"
 _VISA = re.compile(r"(TCPIP|GPIB|USB|ASRL|VXI|PXI|VICP|PRLGX)[^:]*::.+|visa://.+", re.IGNORECASE)
 _HOST = re.compile(r"([A-Za-z0-9][A-Za-z0-9._-]*)(?::([0-9]{1,5}))?")
 _NUMBERED_OPTION = re.compile(r"(ports|seed)=([0-9]{1,18})")
+_NAMED_OPTION = re.compile(r"(model|transport)=(.+)")
 
 
-def connect(address: str, *, driver: str | None = None) -> Analyzer:
+def connect(address: str, *, driver: str | None = None, visa_library: str | None = None) -> Analyzer:
     """Connect to the analyzer at a VISA address, or to a simulated one at `sim:NAME` or `sim:FILE`.
 
-    The driver follows from the instrument's identity, unless `driver` names one. Use the result in a
-    `with` block, which leaves the instrument as it was found.
+    The driver follows from the instrument's identity, unless `driver` names one. `visa_library` is the
+    path of a vendor's library, or `@py` for pyvisa-py. Use the result in a `with` block, which
+    leaves the instrument as it was found.
     """
     if not is_address(address):
         raise InputError(_advice(address))
@@ -30,7 +32,7 @@ def connect(address: str, *, driver: str | None = None) -> Analyzer:
     from mmvna.drivers.families import open_analyzer
 
     if not _is_simulated(address):
-        return open_analyzer(address, driver=driver)
+        return open_analyzer(address, driver=driver, library=visa_library or "")
 
     from mmvna.sim_instrument import Simulator
     from mmvna.sim_instrument.devices import find_device
@@ -82,10 +84,12 @@ def _simulator_options(text: str, address: str) -> dict[str, Any]:
             options["ideal"] = True
         elif match := _NUMBERED_OPTION.fullmatch(option):
             options[match[1]] = int(match[2])
+        elif match := _NAMED_OPTION.fullmatch(option):
+            options[match[1]] = match[2]
         else:
             raise InputError(
                 f"cannot read the option {option!r} of {address!r}: write options as in "
-                "sim:spiral?ideal&ports=4&seed=3"
+                "sim:spiral?ideal&ports=4&seed=3&model=znb&transport=hislip"
             )
     return options
 

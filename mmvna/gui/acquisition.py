@@ -5,13 +5,14 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QObject
 
 from mmvna.connection import connect
-from mmvna.errors import Cancelled, Error, LinkError
+from mmvna.errors import Error, InstrumentError
 from mmvna.gui.signals import Signal
 from mmvna.sweep import Sweep
 
@@ -32,13 +33,13 @@ class Acquisition(QObject):
     """The methods are for the GUI thread and, but for `wait`, return at once. Signals bring the results."""
 
     configured = Signal(object)
-    """With the settings as read back: on connecting, and after each change, even a refused one."""
+    """With the settings as read back, or None: on connecting, and after each change, even a refused one."""
     swept = Signal()
     """`take` has a sweep."""
     refused = Signal(Exception)
     """A setting was not taken. Sweeping goes on."""
     failed = Signal(Exception)
-    """Connecting, sweeping or restoring failed. Sweeping has stopped."""
+    """Connecting or a sweep failed. A run goes on trying."""
     ended = Signal()
     """The connection is closed, or never came about."""
 
@@ -109,7 +110,7 @@ class Acquisition(QObject):
 
     def _serve(self, analyzer: Analyzer) -> None:
         try:
-            self.configured.emit(analyzer.settings)
+            self._report_settings(analyzer)
             while job := self._next_job():
                 job(analyzer)
         finally:
@@ -131,26 +132,30 @@ class Acquisition(QObject):
             changes = self._changes.pop(0)
         try:
             analyzer.configure(**changes)
-        except LinkError:
-            raise
         except Error as error:
             self.refused.emit(error)
-        self.configured.emit(analyzer.settings)
+        self._report_settings(analyzer)
+
+    def _report_settings(self, analyzer: Analyzer) -> None:
+        settings = None
+        # A channel in CW mode has none to tell. The next sweep says why.
+        with suppress(InstrumentError):
+            settings = analyzer.settings
+        self.configured.emit(settings)
 
     def _measure(self, analyzer: Analyzer) -> None:
         due = time.monotonic() + _SHORTEST_PERIOD
+        patience = None if self._trigger is Trigger.RUN else 0
         try:
-            sweep = analyzer.measure(cancel=self._cancel)
-        except Cancelled:
-            return
-        except LinkError:
-            raise
+            sweep = next(
+                analyzer.stream(cancel=self._cancel, on_fault=self.failed.emit, patience=patience), None
+            )
         except Error as error:
             self.set_trigger(Trigger.HOLD)
             self.failed.emit(error)
             return
         with self._wake:
-            if self._cancel.is_set():
+            if sweep is None or self._cancel.is_set():
                 return
             if self._trigger is Trigger.SINGLE:
                 self._trigger = Trigger.HOLD

@@ -16,6 +16,7 @@ from mmvna.gui.status import Doubts
 from mmvna.gui.view import Traces, View
 from mmvna.gui.widgets import column, row
 from mmvna.pure_mode import PureModeVNA
+from mmvna.response import Response
 from mmvna.sweep import Sweep
 
 
@@ -114,4 +115,5 @@ class Display(QWidget):
     def _show_doubts(self) -> None:
         responses = [response for traces in self._traces.values() for response in traces]
         responses.sort(key=lambda response: response.drive != self.view.drive)
-        self.doubts.show_doubts([*self._warnings, *(d for response in responses for d in response.doubts)])
+        doubted: list[Sweep | Response] = [self.sweep, *responses] if self.sweep else []
+        self.doubts.show_doubts([*self._warnings, *(doubt for each in doubted for doubt in each.doubts)])

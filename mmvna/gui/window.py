@@ -104,7 +104,7 @@ class Window(QWidget):
         acquisition.configured.connect(self._show_settings)
         acquisition.swept.connect(self._take_sweep)
         acquisition.refused.connect(self._show_refusal)
-        acquisition.failed.connect(self._stop_sweeping)
+        acquisition.failed.connect(self._mark_stale)
         acquisition.ended.connect(self._end_connection)
         self._acquisition = acquisition
         self._connections.append(acquisition)
@@ -260,9 +260,10 @@ class Window(QWidget):
         sender: object = self.sender()
         return self._acquisition is not None and sender is self._acquisition
 
-    def _show_settings(self, settings: SweepSettings) -> None:
+    def _show_settings(self, settings: SweepSettings | None) -> None:
         if self._from_present_source():
-            self.sweep_bar.show_settings(settings)
+            if settings:
+                self.sweep_bar.show_settings(settings)
             if self.liveness is Liveness.CONNECTING:
                 self.liveness = Liveness.SWEEPING
                 self._await_sweep()
@@ -270,6 +271,8 @@ class Window(QWidget):
     def _take_sweep(self) -> None:
         acquisition = self._acquisition
         if acquisition and (sweep := acquisition.take()):
+            if self.liveness is Liveness.STALE:
+                self.notice.clear()
             if sweep.settings:
                 self.sweep_bar.show_settings(sweep.settings)
             self._draw(sweep, Liveness.LIVE if acquisition.trigger is Trigger.RUN else Liveness.HELD)
@@ -278,7 +281,7 @@ class Window(QWidget):
         if self._from_present_source():
             self.show_error(error)
 
-    def _stop_sweeping(self, error: Exception) -> None:
+    def _mark_stale(self, error: Exception) -> None:
         if self._from_present_source():
             self._set_liveness(Liveness.STALE)
             self._fail(error)

@@ -191,18 +191,19 @@ def test_scales_stand_still_in_noise(window, qtbot):
     assert len(set(scales.values())) == 1
 
 
-def test_a_lost_link_leaves_the_last_sweep_marked_stale(window, qtbot):
+def test_a_lost_link_leaves_the_last_sweep_marked_stale_and_recovers(window, qtbot):
     with Simulator("spiral", ideal=True) as simulator:
         connect(qtbot, window, simulator.address)
         live = background(window)
-    qtbot.waitUntil(lambda: window.source_bar.link.text() == "Connect", timeout=PATIENCE)
-    assert window.status.badge.text() == "STALE"
+    wait_for(qtbot, window, "STALE")
     assert background(window) != live
     click(window.display.panel.drive.common)
     assert simulator.address in notice(window)
     assert "d1 open" in readout(window)
-    connect(qtbot, window, "sim:spiral?ideal")
-    assert not notice(window)
+    with Simulator("spiral", ideal=True, port=int(simulator.address.split("::")[2])):
+        wait_for(qtbot, window, "LIVE")
+        assert not notice(window)
+        window.finish()
 
 
 def test_an_address_that_fails_is_a_message(window, qtbot):
