@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from mmvna.arrays import Reals
+from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.link import Link
 from mmvna.errors import InstrumentError, InstrumentTimeout
 from mmvna.settings import Identity
@@ -20,6 +20,8 @@ _LONGEST_ERROR_QUEUE = 200
 _LARGEST_BLOCK = 1 << 30
 # An empty queue reads `+0,"No error"`, or on some instruments the words alone.
 _NO_ERROR = re.compile(r'[+-]?0+\s*(,|$)|"?no error', re.IGNORECASE)
+# An Anritsu VectorStar puts this before the first reply of each connection.
+_GREETING = "100 Connection accepted"
 _ANSWER = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 
 
@@ -71,23 +73,33 @@ class Scpi:
             self.take_errors()
         return answer or None
 
-    def ask_block(self, query: str, dtype: str, count: int | None = None) -> Reals:
-        """The numbers of a definite-length block. `dtype` states their size and byte order, as in `<f8`."""
+    def ask_block(self, query: str, dtype: str, count: int | None = None, *, or_text: bool = False) -> Reals:
+        """The numbers of a definite-length block. `dtype` states their size and byte order, as in `<f8`.
+
+        With `or_text`, a bare text array will do as well.
+        """
         size = np.dtype(dtype).itemsize
         with self._silence_explained(query), self.link.exchange():
             self._write(query)
-            length = self._block_length(query)
-            if length % size or length > _LARGEST_BLOCK or count not in (None, length // size):
+            first = self.link.read(1)
+            if or_text and first != b"#":
+                return self._text_array(query, self._rest_of_line(first), count)
+            length = self._block_length(query, first)
+            if length % size or count not in (None, length // size):
                 wanted = f"{count} numbers" if count else "numbers"
-                raise InstrumentError(
-                    f"{self.link.address} answered {query} with {length} bytes, which is not {wanted} of "
-                    f"{size} bytes. If its settings were changed meanwhile, measure again"
-                )
-            data = self.link.read(length)
-            if self.link.read_line().strip():
-                raise InstrumentError(f"{self.link.address} sent more for {query} than it announced")
-        _log.debug("< block of %d bytes", length)
+                raise self._misfit(query, f"{length} bytes, which is not {wanted} of {size} bytes")
+            data = self._block_body(query, length)
         return np.frombuffer(data, dtype).astype(float)
+
+    def ask_numbers(self, query: str, count: int | None = None) -> Reals:
+        """The numbers of a comma-separated text array, bare or inside a block."""
+        with self._silence_explained(query), self.link.exchange():
+            self._write(query)
+            if (first := self.link.read(1)) == b"#":
+                text = self._block_body(query, self._block_length(query, first))
+            else:
+                text = self._rest_of_line(first)
+        return self._text_array(query, text, count)
 
     def take_errors(self) -> list[str]:
         """Empty the error queue, oldest first."""
@@ -102,13 +114,48 @@ class Scpi:
         if errors := self.take_errors():
             raise InstrumentError(f"{self.link.address} reported during {activity}: {'; '.join(errors)}")
 
-    def _block_length(self, query: str) -> int:
-        header = self.link.read(2)
+    def _block_length(self, query: str, header: bytes) -> int:
+        """`header` is the first byte of the reply."""
+        if header != b"\n":
+            header += self.link.read(1)
         if re.fullmatch(rb"#[1-9]", header):
             header += self.link.read(int(header[1:]))
             if header[2:].isdigit():
-                return int(header[2:])
+                if (length := int(header[2:])) > _LARGEST_BLOCK:
+                    raise self._misfit(query, f"{length} bytes, which is more than any sweep holds")
+                return length
         raise InstrumentError(f"{self.link.address} answered {query} with {header!r}…, not a binary block")
+
+    def _block_body(self, query: str, length: int) -> bytes:
+        data = self.link.read(length)
+        if self.link.read_line().strip():
+            raise InstrumentError(f"{self.link.address} sent more for {query} than it announced")
+        _log.debug("< block of %d bytes", length)
+        return data
+
+    def _rest_of_line(self, first: bytes) -> bytes:
+        line = first if first == b"\n" else first + self.link.read_line()
+        _log.debug("< text of %d bytes", len(line))
+        return line
+
+    def _text_array(self, query: str, text: bytes, count: int | None) -> Reals:
+        # Inside a block, line ends may part the numbers as well.
+        fields = re.split(rb"\s*,\s*|\s+", text.strip())
+        try:
+            values = np.array(fields, dtype=float)
+        except ValueError:
+            raise InstrumentError(
+                f"{self.link.address} answered {query} with {text[:40]!r}…, not a list of numbers"
+            ) from None
+        if count not in (None, len(values)):
+            raise self._misfit(query, f"{len(values)} numbers where {count} were due")
+        return values
+
+    def _misfit(self, query: str, reply: str) -> InstrumentError:
+        return InstrumentError(
+            f"{self.link.address} answered {query} with {reply}. If its settings were changed meanwhile, "
+            "measure again"
+        )
 
     def _write(self, message: str) -> None:
         _log.debug("> %s", message)
@@ -119,7 +166,7 @@ class Scpi:
         # Replies end up in messages and file headers, so no control character is let through.
         reply = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", self.link.read_line().decode("latin-1")).strip()
         _log.debug("< %s", reply)
-        return reply
+        return reply.removeprefix(_GREETING).lstrip()
 
     def _refusal(self, message: str, errors: Sequence[str]) -> InstrumentError:
         return InstrumentError(f"{self.link.address} refused {message}: {'; '.join(errors)}")
@@ -159,6 +206,14 @@ def integer(reply: str) -> int:
 def boolean(reply: str) -> bool:
     word = reply.upper()
     return word in ("ON", "TRUE") or (word not in ("OFF", "FALSE") and integer(reply) != 0)
+
+
+def complex_pairs(values: Reals) -> Complexes:
+    """From real and imaginary parts in turn, along the last axis."""
+    if values.shape[-1] % 2:
+        raise InstrumentError(f"the instrument sent {values.shape[-1]} numbers where pairs were due")
+    # Arithmetic would warn of an undefined value, which is reported later as an error.
+    return np.array(values, dtype=float, order="C").view(complex)
 
 
 def items(reply: str) -> list[str]:
