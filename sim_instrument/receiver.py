@@ -19,6 +19,8 @@ class Receiver:
     def __init__(self, device: Device, nports: int, *, ideal: bool, seed: int) -> None:
         self.nports = nports
         self.ideal = ideal
+        self.unmeasured = 0
+        """So many points at the end of the next reading are left without a value."""
         # How often a channel sweeps by itself depends on the clock. Triggered sweeps draw their noise
         # apart from those, so that a seed always gives a client the same data.
         self._triggered, self._free_running = np.random.default_rng(seed).spawn(2)
@@ -46,6 +48,9 @@ class Receiver:
     def read(self, stimulus: Stimulus, readings: float, *, triggered: bool) -> Complexes:
         """S at all test ports, with the noise that is left in the mean of so many readings."""
         s = self.exact(stimulus.frequencies)
+        if self.unmeasured:
+            s = s.copy()
+            s[-self.unmeasured :], self.unmeasured = complex(np.nan, np.nan), 0
         if self.ideal:
             return s
         # Column j is a ratio to the wave from source j, so its noise follows that source's power.

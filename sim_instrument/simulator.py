@@ -2,15 +2,15 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol, Self
 
 import numpy as np
 
 from mmvna.errors import InputError
-from mmvna.sim_instrument.analyzer import Analyzer
 from mmvna.sim_instrument.devices import Dut, find_device
 from mmvna.sim_instrument.dialects import DIALECTS
+from mmvna.sim_instrument.faults import FAULTS, FaultyAnalyzer, FaultyInstrument, Schedule
 from mmvna.sim_instrument.receiver import Receiver
 from mmvna.sim_instrument.transport import Instrument
 
@@ -25,6 +25,9 @@ class Simulator:
     port count, 2 or 4: by default the smaller that holds the device. `ideal` takes away noise and sweep
     time. `port` is the TCP port, or 0 for any free one. `transport` is socket, hislip, vxi11 or serial:
     by default the model's usual one.
+
+    `faults` are names in `FAULTS`. They strike at random moments that follow from `seed`, in the share
+    `fault_rate` of the sweeps: a tenth by default. A rate without names means all that the model can have.
     """
 
     def __init__(
@@ -37,6 +40,8 @@ class Simulator:
         ideal: bool = False,
         seed: int = 0,
         port: int = 0,
+        faults: Iterable[str] = (),
+        fault_rate: float | None = None,
     ) -> None:
         if not isinstance(model, str) or model not in DIALECTS:
             raise InputError(f"there is no simulated model {model!r}: use {', '.join(DIALECTS)}")
@@ -62,9 +67,11 @@ class Simulator:
                 "device that fits"
             )
         receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
-        self._analyzer = Analyzer(receiver, dialect.LIMITS)
+        self._schedule = Schedule(FAULTS, faults, fault_rate, int(seed))
+        self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
         self._dialect = dialect(self._analyzer)
-        self._tap = _Tap(self._dialect)
+        self._instrument = FaultyInstrument(self._dialect, self._analyzer, self._schedule)
+        self._tap = _Tap(self._instrument)
         self._closing = threading.Lock()
         self._server = _serve(self._tap, transport, int(port))
 
@@ -84,6 +91,20 @@ class Simulator:
         """The latest messages from all clients, oldest first."""
         return list(self._tap.messages.copy())
 
+    @property
+    def possible_faults(self) -> tuple[str, ...]:
+        """The names in `FAULTS` that this model can have."""
+        return self._schedule.possible
+
+    @property
+    def struck(self) -> list[str]:
+        """The faults that have struck so far, oldest first."""
+        return self._schedule.struck.copy()
+
+    def inject(self, fault: str, *, after: int = 0) -> None:
+        """Have a fault strike once, at the next moment that fits it, or `after` so many have passed."""
+        self._schedule.arm(fault, after)
+
     def connect_device(self, dut: Dut) -> None:
         """Swap the device. The settings stay, and so does the old device's data until the next sweep."""
         device = find_device(dut)
@@ -99,6 +120,7 @@ class Simulator:
         """Drop all clients and stop serving."""
         with self._closing:
             self._analyzer.switch_off()
+            self._instrument.switch_off()
             self._server.close()
 
     def __enter__(self) -> Self:
