@@ -30,6 +30,8 @@ FAULTS = MappingProxyType(
         "front-panel": "someone changes the start, the stop or the number of points",
     }
 )
+SERIAL_FAULTS = ("dropped-link", "late-reply", "truncated-block", "garbage", "unmeasured-points")
+"""A NanoVNA has no error queue, trigger input or abort, and each of its sweeps is set by the client."""
 USUAL_RATE = 0.1
 LATENESS = 12.0
 """Seconds by which a late reply is held back."""

@@ -10,7 +10,7 @@ import numpy as np
 from mmvna.errors import InputError
 from mmvna.sim_instrument.devices import Dut, find_device
 from mmvna.sim_instrument.dialects import DIALECTS
-from mmvna.sim_instrument.faults import FAULTS, FaultyAnalyzer, FaultyInstrument, Schedule
+from mmvna.sim_instrument.faults import FAULTS, SERIAL_FAULTS, FaultyAnalyzer, FaultyInstrument, Schedule
 from mmvna.sim_instrument.receiver import Receiver
 from mmvna.sim_instrument.transport import Instrument
 
@@ -67,7 +67,8 @@ class Simulator:
                 "device that fits"
             )
         receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
-        self._schedule = Schedule(FAULTS, faults, fault_rate, int(seed))
+        possible = SERIAL_FAULTS if transport == "serial" else FAULTS
+        self._schedule = Schedule(possible, faults, fault_rate, int(seed))
         self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
         self._dialect = dialect(self._analyzer)
         self._instrument = FaultyInstrument(self._dialect, self._analyzer, self._schedule)

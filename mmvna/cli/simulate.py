@@ -34,8 +34,23 @@ def sim(
     ports: Annotated[
         int | None, Option(metavar="2|4", help="Test ports. Default: as few as hold the device.")
     ] = None,
-    seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the trace noise.")] = 0,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the trace noise and the faults.")] = 0,
     ideal: Annotated[bool, Option("--ideal", help="No noise, errors or sweep time.")] = False,
+    fault: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A fault that strikes at random; repeat for more: dropped-link, late-reply, "
+            "truncated-block, garbage, queued-error, endless-sweep, external-trigger, cw-mode, "
+            "unmeasured-points, front-panel.",
+        ),
+    ] = None,
+    fault_rate: Annotated[
+        float | None,
+        Option(
+            metavar="P", help="Share of the sweeps with a fault (default 0.1). Without --fault, of any kind."
+        ),
+    ] = None,
 ) -> None:
     """Serve a simulated VNA on this computer.
 
@@ -45,7 +60,15 @@ def sim(
 
     with (
         Simulator(
-            dut, model=model, transport=transport, ports=ports, ideal=ideal, seed=seed, port=port
+            dut,
+            model=model,
+            transport=transport,
+            ports=ports,
+            ideal=ideal,
+            seed=seed,
+            port=port,
+            faults=fault or (),
+            fault_rate=fault_rate,
         ) as simulator,
         contextlib.suppress(KeyboardInterrupt),
     ):
