@@ -1,0 +1,84 @@
+"""A channel's traces where they are numbered from 1 to a count, as on ENA, Copper Mountain and Anritsu."""
+
+import re
+from collections.abc import Sequence
+
+from mmvna.drivers.scpi import Scpi, integer
+from mmvna.drivers.undo import UndoLog
+from mmvna.errors import InstrumentError
+
+# An S-parameter or a receiver. Copper Mountain answers `A(1)`, but takes the source port separately.
+_RESTORABLE = re.compile(r"(S\d\d|[A-D]|[RT]\d?)(?:\((\d)\))?")
+
+
+class NumberedTraces:
+    """Uses the user's traces that fit, adds the rest after them, and borrows only if there is no room."""
+
+    def __init__(self, scpi: Scpi, undo: UndoLog, calc: str, selection: str, most: int) -> None:
+        """`selection` is the query for the selected trace, and `most` is how many a channel can hold."""
+        self._scpi, self._undo, self._calc, self._selection, self._most = scpi, undo, calc, selection, most
+        self._numbers: dict[str, int] = {}
+        self._old_definitions: dict[int, str] = {}
+        self._old_count = 0
+        self._raised_to: int | None = None
+        self._old_selection: str | None = None
+
+    def __getitem__(self, parameter: str) -> int:
+        return self._numbers[parameter]
+
+    def provide(self, parameters: Sequence[str]) -> None:
+        """See that each parameter has a trace."""
+        shown = self._definitions()
+        if {parameter: shown.get(self._numbers.get(parameter, 0)) for parameter in self._numbers} == {
+            parameter: parameter for parameter in parameters
+        }:
+            return
+        if "traces" in self._undo:
+            # Traces left from another choice of ports would go on driving those ports.
+            self._put_back()
+            shown = self._definitions()
+        self._undo.record("traces", self._put_back)
+        self._old_count, self._old_selection = len(shown), self._scpi.probe(self._selection)
+        numbers = {p: t for t, p in reversed(shown.items()) if p in parameters}
+        missing = [parameter for parameter in parameters if parameter not in numbers]
+        count = min(len(shown) + len(missing), self._most)
+        if count > len(shown):
+            self._raised_to = count
+            self._scpi.send(f"{self._calc}:PAR:COUN {count}")
+            shown = self._definitions()
+        spare = [t for t in reversed(shown) if t not in numbers.values() and _RESTORABLE.fullmatch(shown[t])]
+        if len(spare) < len(missing):
+            raise InstrumentError(
+                f"{self._scpi.link.address} has no room for the {len(parameters)} traces that these ports "
+                "need: set its other traces to plain S-parameters, or choose fewer ports"
+            )
+        taken = dict(zip(missing, sorted(spare[: len(missing)]), strict=True))
+        if taken:
+            self._old_definitions = {t: shown[t] for t in taken.values()}
+            self._scpi.send(*(f"{self._calc}:PAR{t}:DEF {parameter}" for parameter, t in taken.items()))
+        self._numbers = numbers | taken
+
+    def _count(self) -> int:
+        return integer(self._scpi.ask(f"{self._calc}:PAR:COUN?"))
+
+    def _definitions(self) -> dict[int, str]:
+        numbers = range(1, self._count() + 1)
+        replies = self._scpi.ask_all(*(f"{self._calc}:PAR{t}:DEF?" for t in numbers)) if numbers else []
+        return {t: reply.strip("\"'").upper() for t, reply in zip(numbers, replies, strict=True)}
+
+    def _put_back(self) -> None:
+        self._numbers = {}
+        count, commands = self._count(), []
+        for t, definition in self._old_definitions.items():
+            if t <= count and (parts := _RESTORABLE.fullmatch(definition)):
+                commands.append(f"{self._calc}:PAR{t}:DEF {parts[1]}")
+                commands += [f"{self._calc}:PAR{t}:SPOR {parts[2]}"] if parts[2] else []
+        # Any other count is the user's doing, and lowering it would delete their traces.
+        if count == self._raised_to:
+            count = self._old_count
+            commands.append(f"{self._calc}:PAR:COUN {count}")
+        if self._old_selection and (selected := integer(self._old_selection)) <= count:
+            commands.append(f"{self._calc}:PAR{selected}:SEL")
+        if commands:
+            self._scpi.send(*commands)
+        self._old_definitions, self._raised_to = {}, None

@@ -1,0 +1,50 @@
+"""Siglent SNA5000A."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.ena import ENA
+from mmvna.drivers.limits import Limits
+from mmvna.errors import InstrumentError
+from mmvna.settings import SweepSettings
+
+# Points that are not yet swept read below this, with no error. The noise floor is far above it.
+_UNSWEPT = 1e-10
+
+
+class Siglent(ENA):
+    """Reads text, as no binary format is documented."""
+
+    _ACTIVE_CHANNEL = None
+    _REMOTE_TRIGGER = "MAN"
+
+    def _discover(self) -> Limits:
+        limits = super()._discover()
+        self._axis_query = "CALC:DATA:XAXIS?"
+        return replace(
+            limits, min_ifbw=10.0, max_ifbw=3e6, min_power=-55.0, max_power=10.0, switchable_correction=False
+        )
+
+    def _drive_ports(self) -> None:
+        for port in sorted(self._ports):
+            # A trace has a definition to remember only once it is on.
+            self._change({f"DISP:WIND:TRAC{port}": 1})
+            self._change({f"CALC:PAR{port}:DEF": f"S{port}{port}"})
+
+    def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
+        f, s, z0 = super()._fetch(settings)
+        # All receivers are read at once, so a point that was missed is tiny for the whole of its source.
+        if (np.maximum(np.abs(s.real), np.abs(s.imag)) < _UNSWEPT).all(axis=1).any():
+            raise InstrumentError(f"{self.address} sent points that it has not swept yet: measure again")
+        return f, s, z0
+
+    def _choose_format(self) -> None:
+        pass
+
+    def _choose_text(self) -> None:
+        pass
+
+    def _read_array(self, query: str, count: int) -> Reals:
+        return self._scpi.ask_numbers(query, count)
