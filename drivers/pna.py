@@ -8,8 +8,9 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import boolean, integer, items, number
+from mmvna.drivers.pna_segments import SegmentTable
+from mmvna.drivers.request import Request, Segment
+from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
 from mmvna.settings import CorrectionState, SweepSettings, SweepType
@@ -20,6 +21,8 @@ _IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
 # Bare REAL is 32-bit, too coarse for frequencies, and SnP data follows the display format unless told.
 _FORMATS: dict[str, str | float] = {"FORM": "REAL,64", "FORM:BORD": "SWAP", "MMEM:STOR:TRAC:FORM:SNP": "RI"}
 _DTYPE = "<f8"
+# Whether each segment has a bandwidth, and a power, of its own.
+_SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
 
 
 class PNA(ScpiAnalyzer):
@@ -36,6 +39,8 @@ class PNA(ScpiAnalyzer):
         self._has_meas_tree: bool | None = None
         self._has_impedance = scpi.probe(_IMPEDANCE) is not None
         self._correction_lapsed = False
+        self._table: SegmentTable | None = None
+        self._tables_loaded = 0
         self._snp_agrees: dict[tuple[tuple[int, ...], CorrectionState, bool], bool] = {}
 
         def capability(query: str) -> float | None:
@@ -55,6 +60,8 @@ class PNA(ScpiAnalyzer):
             min_power=None if leveled is None else leveled - (capability("HARD:ATT:SOUR:MAX? 1") or 0),
             max_power=capability("ALC:POW:MAX?"),
             max_average=65536,
+            sweep_types=("linear", "log", "segmented"),
+            switchable_correction=True,
         )
 
     def _read_settings(self) -> SweepSettings:
@@ -69,8 +76,11 @@ class PNA(ScpiAnalyzer):
                 f"channel {self._channel} of {self.address} does not sweep frequency (its sweep type is "
                 f"{kind}): give start and stop, or choose a frequency sweep at the front panel"
             )
-        # Segments may each have a bandwidth and a power of their own.
-        axis = self._segment_axis() if sweep_type == "segmented" else None
+        axis, own_ifbw, own_power = None, False, False
+        if sweep_type == "segmented":
+            axis = self._segment_axis()
+            controls = self._scpi.ask_all(*(f"{self._sense}:{control}?" for control in _SEGMENT_CONTROLS))
+            own_ifbw, own_power = map(boolean, controls)
         levels = {number(power) for power in powers}
         return SweepSettings(
             ports=self._ports,
@@ -78,8 +88,8 @@ class PNA(ScpiAnalyzer):
             stop=number(stop) if axis is None else float(axis[-1]),
             points=integer(points) if axis is None else len(axis),
             sweep_type=sweep_type,
-            ifbw=number(ifbw) if axis is None else None,
-            power=levels.pop() if axis is None and len(levels) == 1 else None,
+            ifbw=None if own_ifbw else number(ifbw),
+            power=levels.pop() if not own_power and len(levels) == 1 else None,
             average=integer(count) if boolean(averaging) else 1,
             correction=self._correction() if boolean(corrected) else "off",
         )
@@ -107,8 +117,13 @@ class PNA(ScpiAnalyzer):
             coupled = boolean(self._scpi.ask(f"SOUR{self._channel}:POW:COUP?"))
             ports = (1,) if coupled else self._ports
             self._change({f"SOUR{self._channel}:POW{port}": request.power for port in ports})
-        if request.start is not None or request.points is not None:
+        if request.correction is False:
+            self._switch_correction(False)
+        if request.start or request.points or request.sweep_type:
             self._apply_axis(request)
+        # A request that is sent again after a lost link may hold a span that has since left the calibration.
+        if request.correction and not (self._interrupted and self._correction_lapsed):
+            self._switch_correction(True)
         if request.ifbw is not None:
             self._change({f"{sense}:BWID": request.ifbw})
         if request.average == 1:
@@ -121,7 +136,11 @@ class PNA(ScpiAnalyzer):
         kind, corrected = self._scpi.ask_all(f"{sense}:SWE:TYPE?", f"{switch}?")
         if boolean(corrected):
             self._remember_as(switch, corrected)
-        if kind[:3].upper() not in ("LIN", "LOG"):
+        if request.segments:
+            self._load_segments(request.segments)
+        elif request.sweep_type:
+            self._change({f"{sense}:SWE:TYPE": "LOG" if request.sweep_type == "log" else "LIN"})
+        elif kind[:3].upper() not in ("LIN", "LOG"):
             if request.start is None:
                 raise InstrumentError(
                     f"the sweep type of {self.address} is {kind}, so points cannot be set alone: give start "
@@ -140,6 +159,30 @@ class PNA(ScpiAnalyzer):
             self._correction_lapsed = not boolean(self._scpi.ask(f"{switch}?"))
         if self._correction_lapsed:
             self._warn("this sweep is outside its calibration, so its error correction is now off")
+
+    def _load_segments(self, segments: tuple[Segment, ...]) -> None:
+        scpi, sense, kind = self._scpi, self._sense, f"{self._sense}:SWE:TYPE"
+        self._change({kind: "LIN", **{f"{sense}:{control}": "OFF" for control in _SEGMENT_CONTROLS}})
+        # Unless segments may overlap, a new one moves the frequencies of the user's.
+        if scpi.probe(f"{sense}:SEGM:ARB?") is not None:
+            self._change({f"{sense}:SEGM:ARB": "ON"})
+        self._table = self._table or SegmentTable(scpi, sense)
+        self._undo.record("segment table", self._table.put_back)
+        # A segmented sweep hides the span and points, so it must end before any earlier change is undone.
+        self._tables_loaded += 1
+        self._undo.record(f"segmented sweep {self._tables_loaded}", lambda: scpi.send(f"{kind} LIN"))
+        self._table.load(segments)
+        scpi.send(f"{kind} SEGM")
+
+    def _switch_correction(self, on: bool) -> None:
+        switch = f"{self._sense}:CORR"
+        self._change({switch: "ON" if on else "OFF"})
+        if boolean(self._scpi.ask(f"{switch}?")) != on:
+            raise InstrumentError(
+                f"{self.address} did not switch its correction {'on' if on else 'off'}: check that channel "
+                f"{self._channel} has a calibration that covers this sweep"
+            )
+        self._correction_lapsed = False
 
     def _prepare(self) -> None:
         # Holding comes first, so that a channel which waited for a trigger does not start to run free.
@@ -174,7 +217,7 @@ class PNA(ScpiAnalyzer):
         n = len(ports)
         query = self._about(self._parameters()[0], f'DATA:SNP:PORTS? "{",".join(map(str, ports))}"')
         columns = self._scpi.ask_block(query, _DTYPE, points * (1 + 2 * n * n)).reshape(-1, points)
-        s = _complex(columns[1::2].T, columns[2::2].T).reshape(points, n, n)
+        s = complex_pairs(columns[1:].T.ravel()).reshape(points, n, n)
         if n == 2:  # As in a Touchstone file: S11, S21, S12, S22, but row by row for more ports.
             s = s.swapaxes(1, 2)
 
@@ -191,17 +234,19 @@ class PNA(ScpiAnalyzer):
         return columns[0], s, z0
 
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
-        return self._read_trace(f"S{receiver}{source}", points)
+        self._change({"FORM": "ASC,0"})
+        query = self._trace_query(_parameter(receiver, source))
+        return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
 
     def _read_trace(self, parameter: str, points: int) -> Complexes:
-        query = self._about(parameter, "DATA:SDATA?" if self._has_meas_tree else "DATA? SDATA")
-        pairs = self._scpi.ask_block(query, _DTYPE, 2 * points)
-        return _complex(pairs[::2], pairs[1::2])
+        return complex_pairs(self._scpi.ask_block(self._trace_query(parameter), _DTYPE, 2 * points))
+
+    def _trace_query(self, parameter: str) -> str:
+        return self._about(parameter, "DATA:SDATA?" if self._has_meas_tree else "DATA? SDATA")
 
     def _parameters(self) -> list[str]:
         """Row by row, for the chosen ports in rising order."""
-        pairs = itertools.product(sorted(self._ports), repeat=2)
-        return [f"S{i}{j}" if max(i, j) < 10 else f"S{i}_{j}" for i, j in pairs]
+        return [_parameter(i, j) for i, j in itertools.product(sorted(self._ports), repeat=2)]
 
     def _about(self, parameter: str, query: str) -> str:
         """The query, aimed at one of our traces. Old firmware can only select the trace first."""
@@ -251,11 +296,8 @@ class PNA(ScpiAnalyzer):
         self._delete(self._own_traces())
 
 
-def _complex(real: Reals, imaginary: Reals) -> Complexes:
-    # Arithmetic would warn of an undefined value, which is reported later as an error.
-    values = real.astype(complex)
-    values.imag = imaginary
-    return values
+def _parameter(receiver: int, source: int) -> str:
+    return f"S{receiver}{source}" if max(receiver, source) < 10 else f"S{receiver}_{source}"
 
 
 def _same(a: Complexes, b: Complexes) -> bool:

@@ -27,6 +27,14 @@ else:
     pytest_plugins = ["pytestqt.plugin"]
 
 
+def pytest_addoption(parser):
+    group = parser.getgroup("mmvna", "tests on a real analyzer")
+    group.addoption("--vna", metavar="ADDRESS", help="Take one sweep on this analyzer, and check it.")
+    group.addoption("--vna-driver", metavar="NAME", help="Force a driver.")
+    group.addoption("--vna-library", metavar="PATH", help="A vendor's VISA library, or @py.")
+    group.addoption("--vna-ports", metavar="1,2", help="The ports to sweep.")
+
+
 def pytest_terminal_summary(terminalreporter):
     if NO_QT:
         terminalreporter.write_line(f"The window's tests were left out: {NO_QT}", yellow=True)
@@ -44,3 +52,19 @@ def data():
     if not DATA.is_dir():
         pytest.skip("needs the third-party data files in ../shared/data")
     return DATA
+
+
+@pytest.fixture(autouse=True)
+def reachable(monkeypatch):
+    """The addresses that a VISA search finds. A real search would broadcast beyond loopback."""
+    addresses = []
+    monkeypatch.setattr("pyvisa.ResourceManager.list_resources", lambda *_: tuple(addresses))
+    return addresses
+
+
+@pytest.fixture
+def serial_ports(monkeypatch):
+    """The serial ports that the computer seems to have."""
+    ports = []
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
+    return ports

@@ -67,7 +67,7 @@ def test_old_firmware_has_no_measurement_tree_or_capabilities(simulator, cable, 
     front_panel(simulator, "CALC1:PAR:DEF:EXT 'mine','S21';:CALC1:PAR:SEL 'mine'")
     state = simulator.state()
     with connect(cable.address) as analyzer:
-        assert analyzer.limits == mmvna.drivers.Limits()
+        assert (analyzer.limits.ports, analyzer.limits.max_frequency) == (None, None)
         assert_shows(analyzer.measure(), device, (1, 2))
         analyzer.configure(ports=(4, 1, 2))
         assert_shows(analyzer.measure(), device, (4, 1, 2))
@@ -100,6 +100,41 @@ def test_a_segmented_sweep_stays_until_a_span_is_given(simulator):
         with pytest.raises(mmvna.InstrumentError, match="give start and stop"):
             analyzer.configure(points=7)
         assert analyzer.configure(start=1e9, stop=2e9, points=7).sweep_type == "linear"
+    assert simulator.state() == state
+
+
+@pytest.mark.parametrize("kind", ["LIN", "LOG", "SEGM", "CW"])
+def test_the_users_segment_table_comes_back_whole(simulator, device, kind):
+    rows = "1,3,1e9,1.2e9,100,0,-30,0,4,1.3e9,1.4e9,200,0,-25,1,2,2e9,3e9,300,0,-20"
+    front_panel(simulator, f"SENS1:SEGM:LIST SSTOP,3,{rows};:SENS1:SEGM:BWID:CONT ON")
+    front_panel(simulator, f"SENS1:SEGM:POW:CONT ON;:SENS1:SWE:TYPE {kind}")
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        settings = analyzer.configure(segments=[(1.1e9, 1.5e9, 5), (2e9, 2e9, 1)], ifbw=1000, power=-12)
+        assert (settings.ifbw, settings.power) == (1000, -12)
+        assert_shows(analyzer.measure(), device.interpolated(device.f[[1, 2, 3, 4, 5, 10]]))
+        analyzer.configure(start=1e9, stop=2e9, points=11)
+        # With as many points as the user's own sweep, which must not pass for being put back already.
+        analyzer.configure(segments=[(1e9, 3e9, 21)])
+        assert_shows(analyzer.measure(), device)
+    assert simulator.state() == state
+
+
+def test_segments_with_their_own_bandwidth_have_none_in_common(simulator):
+    front_panel(simulator, "SENS1:SEGM:LIST SSTOP,1,1,3,1e9,2e9,100;:SENS1:SEGM:BWID:CONT ON")
+    front_panel(simulator, "SENS1:SWE:TYPE SEGM")
+    with connect(simulator.address) as analyzer:
+        assert analyzer.settings.ifbw is None
+
+
+def test_correction_that_was_switched_off_stays_off_and_cannot_come_on_out_of_range(simulator):
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        analyzer.configure(correction=False, stop=4e9)
+        with pytest.raises(mmvna.InstrumentError, match="calibration"):
+            analyzer.configure(correction=True)
+        assert analyzer.configure(stop=3e9).correction == "off"
+        assert analyzer.configure(correction=True).correction == "on"
     assert simulator.state() == state
 
 
