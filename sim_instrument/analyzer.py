@@ -74,7 +74,7 @@ class Analyzer:
         self.channels: dict[int, Channel] = {}
         self.windows: dict[int, dict[int, Measurement]] = {1: {}}
         self.active: int | None = None
-        self.trigger_source: Literal["internal", "manual", "external"] = "internal"
+        self.trigger_source: Literal["internal", "manual", "external", "bus"] = "internal"
         self.trigger_scope: Literal["all", "current", "active"] = "all"
         self.windows[1][1] = self.define(1, (1, 1))
         self.select(self.windows[1][1])
@@ -137,7 +137,7 @@ class Analyzer:
             raise Refusal(Code.INIT_IGNORED, "the trigger source is not manual")
         for channel in self.channels.values():
             if channel is named or (self.trigger_scope == "all" and channel.mode != "hold"):
-                channel.triggered, channel.started = True, None
+                channel.triggered, channel.started = 1, None
 
     def abort(self) -> None:
         """Drop the sweeps under way. A continuous channel begins again, and the others hold."""
@@ -159,12 +159,17 @@ class Analyzer:
         """The channels that have yet to finish what was asked of them."""
         return [channel for channel in self.channels.values() if channel.owed or channel.triggered]
 
-    def wait(self, client_gone: Callable[[], bool]) -> bool:
-        """Block until nothing is pending, while others use the analyzer. False if that will never be."""
+    def wait(
+        self, client_gone: Callable[[], bool], awaited: Callable[[], list[Channel]] | None = None
+    ) -> bool:
+        """Block until nothing is pending, while others use the analyzer. False if that will never be.
+
+        `awaited` stands in for `pending` where a family waits for only some sweeps.
+        """
         with self._changed:
             while not self._off:
                 self._advance()
-                if not (pending := self.pending()):
+                if not (pending := (awaited or self.pending)()):
                     return True
                 running = [] if self.stalled else pending
                 ends = [each.started + self._duration(each) for each in running if each.started is not None]
@@ -185,6 +190,9 @@ class Analyzer:
     def _advance(self, *, finish: bool = True) -> None:
         now = time.monotonic()
         for channel in self.channels.values():
+            if not channel.allocated:
+                channel.started, channel.triggered = None, 0
+                continue
             channel.settle()
             in_scope = self.trigger_scope != "active" or channel.number == self.active
             free = self.trigger_source == "internal" and in_scope and channel.mode != "hold"
@@ -198,18 +206,22 @@ class Analyzer:
     def _finish_sweeps(self, channel: Channel, elapsed: float, now: float) -> None:
         duration = self._duration(channel)
         ended, into_next = divmod(elapsed, duration) if duration else (_COUNTLESS, 0.0)
-        asked = 1 if channel.triggered else channel.owed
+        asked = channel.triggered or channel.owed
         sweeps = int(min(ended, asked or ended))
         if not sweeps:
             return
         channel.acquire(self.receiver, sweeps, triggered=bool(asked))
-        channel.started = None if channel.triggered else now - into_next
-        channel.triggered = False
+        channel.started, served = now - into_next, sweeps
+        if channel.triggered:
+            channel.triggered -= sweeps
+            # All the sweeps of one trigger count as one against those owed.
+            served = 0 if channel.triggered else 1
+            channel.started = None if served else channel.started
         if asked:
             self.sweeps += sweeps
             self._report_unknown_band(channel)
         if channel.owed:
-            channel.owed -= sweeps
+            channel.owed -= served
             if not channel.owed:
                 channel.set_mode("hold")
 

@@ -67,12 +67,16 @@ class Channel:
     cal_set: CalSet | None = None
     corrected: bool = False
     interpolation: bool = True
+    correction_lapses: bool = True
+    """Whether a sweep outside the calibration switches correction off until it is asked for again."""
+    allocated: bool = True
+    """A channel that the screen's layout leaves out does not sweep."""
 
     mode: Mode = "continuous"
     owed: int = 0
     """Sweeps still to come in single or group mode."""
-    triggered: bool = False
-    """Whether a manual trigger has let one sweep through."""
+    triggered: int = 0
+    """Sweeps still to come of those that a trigger has let through."""
     started: float | None = None
     """When the sweep under way began, on the analyzer's clock."""
 
@@ -80,9 +84,10 @@ class Channel:
     _averaged: int = 0
     _data: Complexes | None = None
     _swept: frozenset[Term] = frozenset()
+    _columns: dict[int, tuple[Stimulus, Complexes]] = field(default_factory=dict)
 
     def set_mode(self, mode: Mode) -> None:
-        self.mode, self.started, self.triggered = mode, None, False
+        self.mode, self.started, self.triggered = mode, None, 0
         self.owed = {"single": 1, "groups": self.group_count}.get(mode, 0)
 
     def retune(self, **changes: Any) -> None:
@@ -130,13 +135,19 @@ class Channel:
         """After a change of settings, begin the sweep and the average again."""
         if self._setup == self._present_setup():
             return
-        self.corrected = self.correction() != "off"
+        if self.correction_lapses:
+            self.corrected = self.correction() != "off"
         self._setup, self.started = self._present_setup(), None
         self.clear_average()
 
     def _present_setup(self) -> object:
         correction = (self.cal_set, self.corrected, self.interpolation)
         return self.stimulus, self.terms(), replace(self.averaging), self.chosen_time, correction
+
+    @property
+    def averaged(self) -> int:
+        """How many sweeps the average holds."""
+        return self._averaged
 
     def clear_average(self) -> None:
         self._averaged = 0
@@ -150,6 +161,20 @@ class Channel:
         self._data = fresh + kept * (self._data - fresh) if kept and self._data is not None else fresh
         self._averaged = min(count, self._averaged + sweeps)
         self._swept = self.terms()
+        for source in {source for _, source in self._swept}:
+            self._columns[source] = self.stimulus, self._data[:, :, source - 1]
+
+    def has_driven(self, source: int) -> bool:
+        """Whether a sweep with the present stimulus has driven this port."""
+        return source in self._columns and self._columns[source][0] == self.stimulus
+
+    def remembered(self, term: Term) -> Complexes:
+        """The values from the last sweep that drove the term's source port, however long ago."""
+        points = len(self.stimulus.frequencies)
+        _, column = self._columns.get(term[1], (None, None))
+        if column is None or len(column) != points:
+            return np.zeros(points, dtype=complex)
+        return column[:, term[0] - 1]
 
     def trace(self, term: Term) -> Complexes:
         """The last sweep's values, however stale; zeros for a term that it did not measure."""
@@ -159,7 +184,7 @@ class Channel:
         return self._data[:, term[0] - 1, term[1] - 1]
 
     def state(self) -> dict[str, Any]:
-        stimulus = asdict(replace(self.stimulus, grid=None))
+        stimulus = asdict(replace(self.stimulus, grid=None, segments=self.stimulus.table))
         del stimulus["grid"]
         return {
             **stimulus,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.sim_instrument.parameters import Choice
 
 
 def decibels(s: Complexes) -> Reals:
@@ -37,3 +38,17 @@ DISPLAYS: dict[str, Callable[[Complexes], Reals]] = {
     "smith": interleaved,
     "admittance smith": interleaved,
 }
+DISPLAY_FORMAT = Choice(
+    {
+        "MLOGarithmic": "log magnitude",
+        "MLINear": "magnitude",
+        "PHASe": "phase",
+        "UPHase": "unwrapped phase",
+        "REAL": "real",
+        "IMAGinary": "imaginary",
+        "SWR": "swr",
+        "POLar": "polar",
+        "SMITh": "smith",
+        "SADMittance": "admittance smith",
+    }
+)

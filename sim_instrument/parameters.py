@@ -45,6 +45,7 @@ class Choice:
 
 
 BOOLEAN = Choice({"1": True, "0": False, "ON": True, "OFF": False, "+1": True, "+0": False})
+BYTE_ORDER = Choice({"NORMal": "big", "SWAPped": "little"})
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,16 @@ class Integer(Number):
 
 @dataclass(frozen=True)
 class Steps:
-    """A number that is rounded up to one of some rising values."""
+    """A number that is rounded to one of some rising values: up, or else to the nearest."""
 
     values: tuple[float, ...]
     unit: str
+    nearest: bool = False
 
     def parse(self, text: str) -> float:
         asked = Number(self.values[0], self.values[-1], self.unit).parse(text)
+        if self.nearest:
+            return min(self.values, key=lambda value: abs(value - asked))
         return next(value for value in self.values if value >= asked)
 
     def show(self, value: float) -> str:
@@ -116,6 +120,12 @@ def catalog(items: Iterable[object], empty: str = "") -> str:
     return quoted(",".join(map(str, items)) or empty)
 
 
+def block(body: str, digits: int = 1) -> str:
+    """A block of definite length, which its header gives in at least so many digits."""
+    length = str(len(body)).zfill(digits)
+    return f"#{len(length)}{length}{body}"
+
+
 @dataclass
 class Transfer:
     """How arrays travel."""
@@ -126,12 +136,15 @@ class Transfer:
     def _dtype(self) -> np.dtype[Any]:
         return np.dtype(self.format).newbyteorder(self.byte_order)
 
-    def encode(self, values: Reals) -> str:
+    def body(self, values: Reals) -> str:
+        """An array with no header."""
         values = np.where(np.isfinite(values), values, NOT_A_NUMBER)
         if self.format == "ascii":
             return ",".join(map(real, values.tolist()))
-        body = values.astype(self._dtype()).tobytes().decode(ENCODING)
-        return f"#{len(str(len(body)))}{len(body)}{body}"
+        return values.astype(self._dtype()).tobytes().decode(ENCODING)
+
+    def encode(self, values: Reals, digits: int = 1) -> str:
+        return self.body(values) if self.format == "ascii" else block(self.body(values), digits)
 
     def decode(self, parameters: tuple[str, ...]) -> list[str]:
         """The numbers of an array parameter, as text."""

@@ -78,6 +78,7 @@ def _header_regex(pattern: str) -> str:
 
 @dataclass(frozen=True)
 class _Entry:
+    pattern: str
     header: re.Pattern[str]
     handler: Callable[..., Any]
     signature: inspect.Signature
@@ -93,7 +94,12 @@ class CommandTable:
         self._entries: list[_Entry] = []
 
     def add(self, pattern: str, handler: Callable[..., Any]) -> None:
-        self._entries.append(_Entry(re.compile(_header_regex(pattern)), handler, inspect.signature(handler)))
+        header = re.compile(_header_regex(pattern))
+        self._entries.append(_Entry(pattern, header, handler, inspect.signature(handler)))
+
+    def withdraw(self, *beginnings: str) -> None:
+        """Take out the commands whose patterns begin so."""
+        self._entries = [entry for entry in self._entries if not entry.pattern.startswith(beginnings)]
 
     def run(self, header: str, parameters: Sequence[str]) -> Any:
         for entry in self._entries:

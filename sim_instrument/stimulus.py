@@ -64,6 +64,14 @@ class Stimulus:
         """The source power in dBm, shape (P, ports)."""
         return np.column_stack([self._at_each_point("power", dbm, self.segment_power) for dbm in self.powers])
 
+    @property
+    def table(self) -> tuple[Segment, ...]:
+        """The segments as they read back: one with no bandwidth or power of its own has the channel's."""
+        return tuple(
+            replace(s, ifbw=s.ifbw or self.ifbw, power=self.powers[0] if s.power is None else s.power)
+            for s in self.segments
+        )
+
     def _at_each_point(self, name: str, common: float, by_segment: bool) -> Reals:
         if not (by_segment and self.kind == "segmented"):
             return np.full(len(self.frequencies), common)

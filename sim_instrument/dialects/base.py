@@ -1,18 +1,21 @@
 """What all SCPI analyzers share: the run of a message, the common commands and the error queue."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from mmvna.sim_instrument import scpi
 from mmvna.sim_instrument.analyzer import Analyzer
+from mmvna.sim_instrument.channel import Channel, Term
 from mmvna.sim_instrument.dialects.dialect import Dialect
-from mmvna.sim_instrument.parameters import Choice, Parameter, Transfer, quoted
+from mmvna.sim_instrument.parameters import Choice, Number, Parameter, Transfer, quoted, string
 from mmvna.sim_instrument.status import Code, Refusal
 
 # Bits of the event status register, and of the status byte (IEEE 488.2).
 _OPERATION_COMPLETE, _EXECUTION_ERROR, _COMMAND_ERROR = 1, 16, 32
 _ERROR_QUEUED = 4
+SYSTEM_IMPEDANCE = Number(0.001, 1000)
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class ScpiDialect(Dialect):
     """A dialect adds its commands to `self.commands`. A query's handler returns the reply as text."""
 
     IDENTITY: ClassVar[str]
+    PLUS_SIGN: ClassVar[bool] = True
+    """Whether a whole number is answered as +1 or as 1."""
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
@@ -76,6 +81,27 @@ class ScpiDialect(Dialect):
             lambda *arguments: setattr(owner(*arguments[:-1]), name, arguments[-1]),
         )
 
+    def term(self, parameter: str) -> Term:
+        """The ports of a parameter such as S21."""
+        port = f"([1-{self.analyzer.receiver.nports}])"
+        if not (match := re.fullmatch(f"S{port}_?{port}", string(parameter))):
+            raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, f"no parameter {parameter}")
+        return int(match[1]), int(match[2])
+
+    def switch_correction(self, c: int, on: bool) -> None:
+        channel = self.analyzer.channel(c)
+        if on:
+            channel.correct(channel.cal_set)
+        else:
+            channel.corrected = False
+
+    def awaited(self) -> list[Channel]:
+        """The channels that *OPC? waits for."""
+        return self.analyzer.pending()
+
+    def error_entry(self, code: int, text: str) -> str:
+        return f"{code:+d},{quoted(text)}"
+
     def reset(self) -> None:
         self.analyzer.preset()
         self.transfer.format = "ascii"
@@ -92,11 +118,13 @@ class ScpiDialect(Dialect):
             for header, parameters in scpi.parse(message.decode(scpi.ENCODING).removesuffix("\n")):
                 reply = self._run(header, parameters)
                 if isinstance(reply, AfterSweeps):
-                    if not self.analyzer.wait(client_gone):
+                    if not self.analyzer.wait(client_gone, self.awaited):
                         raise ConnectionAbortedError
                     reply = reply.reply
                 if reply is not None:
-                    replies.append(reply)
+                    replies.append(
+                        reply if self.PLUS_SIGN or not reply[1:].isdecimal() else reply.lstrip("+")
+                    )
         except Refusal as refusal:
             with self.analyzer.locked():
                 self._events |= _COMMAND_ERROR
@@ -105,7 +133,7 @@ class ScpiDialect(Dialect):
 
     def _run(self, header: str, parameters: list[str]) -> str | AfterSweeps | None:
         with self.analyzer.locked():
-            if self._completion_awaited and not self.analyzer.pending():
+            if self._completion_awaited and not self.awaited():
                 self._events |= _OPERATION_COMPLETE
                 self._completion_awaited = False
             try:
@@ -130,4 +158,4 @@ class ScpiDialect(Dialect):
     def _next_error(self) -> str:
         code, text = self.analyzer.errors.pop()
         # The text may repeat what the client sent, and a newline in it would end the reply.
-        return f"{code:+d},{quoted(''.join(c if ' ' <= c <= '~' else '?' for c in text))}"
+        return self.error_entry(code, "".join(c if " " <= c <= "~" else "?" for c in text))

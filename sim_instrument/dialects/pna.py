@@ -11,27 +11,22 @@ import numpy as np
 from mmvna.arrays import Complexes
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Measurement, Term
-from mmvna.sim_instrument.dialects.base import ScpiDialect
+from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE, ScpiDialect
 from mmvna.sim_instrument.dialects.pna_sweep import SweepCommands
-from mmvna.sim_instrument.display import DISPLAYS, decibels, degrees, interleaved
-from mmvna.sim_instrument.parameters import BOOLEAN, Choice, Integer, catalog, quoted, real, string
+from mmvna.sim_instrument.display import DISPLAY_FORMAT, DISPLAYS, decibels, degrees, interleaved
+from mmvna.sim_instrument.parameters import (
+    BOOLEAN,
+    BYTE_ORDER,
+    Choice,
+    Integer,
+    catalog,
+    quoted,
+    real,
+    string,
+)
 from mmvna.sim_instrument.status import Code, Refusal
 
 _FORMATS = {"ASC,0": "ascii", "REAL,32": "float32", "REAL,64": "float64"}
-_DISPLAYS = Choice(
-    {
-        "MLOGarithmic": "log magnitude",
-        "MLINear": "magnitude",
-        "PHASe": "phase",
-        "UPHase": "unwrapped phase",
-        "REAL": "real",
-        "IMAGinary": "imaginary",
-        "SWR": "swr",
-        "POLar": "polar",
-        "SMITh": "smith",
-        "SADMittance": "admittance smith",
-    }
-)
 _SNP_COLUMNS: dict[str, tuple[Callable[..., Any], ...]] = {
     "RI": (np.real, np.imag),
     "MA": (np.abs, degrees),
@@ -55,6 +50,7 @@ class Pna(ScpiDialect):
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self.snp_format = "AUTO"
+        self.impedance = 50.0
         self._channel_number = Integer(1, analyzer.limits.channels)
         SweepCommands(self)
         self._add_system()
@@ -65,7 +61,7 @@ class Pna(ScpiDialect):
         self._add_correction()
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {"snp_format": self.snp_format}
+        return super().state() | {"snp_format": self.snp_format, "impedance": self.impedance}
 
     def _add_system(self) -> None:
         add, analyzer, limits = self.commands.add, self.analyzer, self.analyzer.limits
@@ -115,8 +111,7 @@ class Pna(ScpiDialect):
     def _add_formats(self) -> None:
         self.commands.add("FORMat[:DATA]", self._set_format)
         self.commands.add("FORMat[:DATA]?", lambda: Choice(_FORMATS).show(self.transfer.format))
-        byte_order = Choice({"NORMal": "big", "SWAPped": "little"})
-        self.attribute("FORMat:BORDer", byte_order, lambda: self.transfer, "byte_order")
+        self.attribute("FORMat:BORDer", BYTE_ORDER, lambda: self.transfer, "byte_order")
         snp_format = Choice({name: name for name in (*_SNP_COLUMNS, "AUTO")})
         self.attribute("MMEMory:STORe:TRACe:FORMat:SNP", snp_format, lambda: self, "snp_format")
 
@@ -148,23 +143,17 @@ class Pna(ScpiDialect):
             lambda c: len(analyzer.channel(c).measurements),
             self._replace_measurements,
         )
-        self.attribute("CALCulate#:FORMat", _DISPLAYS, self._selected, "display")
-        self.attribute("CALCulate#:MEASure#:FORMat", _DISPLAYS, self._numbered, "display")
-
-    def _term(self, parameter: str) -> Term:
-        port = f"([1-{self.analyzer.receiver.nports}])"
-        if not (match := re.fullmatch(f"S{port}_?{port}", string(parameter))):
-            raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, f"no parameter {parameter}")
-        return int(match[1]), int(match[2])
+        self.attribute("CALCulate#:FORMat", DISPLAY_FORMAT, self._selected, "display")
+        self.attribute("CALCulate#:MEASure#:FORMat", DISPLAY_FORMAT, self._numbered, "display")
 
     def _define_by_name(self, c: int, name: str, parameter: str) -> None:
-        self.analyzer.define(c, self._term(parameter), name=string(name))
+        self.analyzer.define(c, self.term(parameter), name=string(name))
 
     def _define_by_number(self, c: int, m: int, parameter: str) -> None:
-        self.analyzer.define(c, self._term(parameter), number=m)
+        self.analyzer.define(c, self.term(parameter), number=m)
 
     def _modify(self, measurement: Measurement, parameter: str) -> None:
-        measurement.term = self._term(parameter)
+        measurement.term = self.term(parameter)
 
     def _replace_measurements(self, c: int, count: int) -> None:
         self.analyzer.delete(*self.analyzer.channel(c).measurements)
@@ -270,21 +259,19 @@ class Pna(ScpiDialect):
 
     def _add_correction(self) -> None:
         add, channel = self.commands.add, self.analyzer.channel
-        self.setting("SENSe#:CORRection[:STATe]", BOOLEAN, lambda c: channel(c).corrected, self._correct)
+        self.setting(
+            "SENSe#:CORRection[:STATe]", BOOLEAN, lambda c: channel(c).corrected, self.switch_correction
+        )
         self.attribute(
             "SENSe#:CORRection:INTerpolate|INTerpolation[:STATe]", BOOLEAN, channel, "interpolation"
+        )
+        self.attribute(
+            "SENSe#:CORRection:IMPedance:INPut:MAGNitude", SYSTEM_IMPEDANCE, lambda c: self, "impedance"
         )
         add("CALCulate#:CORRection:INDicator?", lambda c: self._indicator(self._selected(c)))
         add("CALCulate#:MEASure#:CORRection:INDicator?", lambda c, m: self._indicator(self._numbered(c, m)))
         add("SENSe#:CORRection:CSET:ACTivate", self._activate_cal_set)
         add("SENSe#:CORRection:CSET:ACTivate?", self._active_cal_set)
-
-    def _correct(self, c: int, on: bool) -> None:
-        channel = self.analyzer.channel(c)
-        if on:
-            channel.correct(channel.cal_set)
-        else:
-            channel.corrected = False
 
     def _indicator(self, measurement: Measurement) -> str:
         return _INDICATORS[self.analyzer.owner(measurement).correction()]

@@ -1,0 +1,48 @@
+"""Copper Mountain: the S2VNA and S4VNA programs."""
+
+from dataclasses import replace
+
+from mmvna.arrays import Reals
+from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.dialects.ena_like import EnaLike
+from mmvna.sim_instrument.parameters import Integer, real
+
+
+class CopperMountain(EnaLike):
+    IDENTITY = "CMT, C4420, SIMULATED, 25.3.1/2"
+    LIMITS = Limits(
+        frequency=(100e3, 20e9),
+        points=(2, 200_001),
+        power=(-60.0, 10.0),
+        bandwidths=(*(m * 10.0**n for n in range(6) for m in (1, 1.5, 2, 3, 5, 7)), 1e6),
+        channels=16,
+    )
+    TRANSPORTS = ("socket", "hislip")
+    PLUS_SIGN = False
+    transport = "socket"
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        super().__init__(analyzer)
+        self.add_bench_commands()
+        add, limits = self.commands.add, analyzer.limits
+        add("SERVice:SWEep:POWer:MINimum?", lambda: real(limits.power[0]))
+        add("SERVice:SWEep:POWer:MAXimum?", lambda: real(limits.power[1]))
+        add("CALCulate#:TRACe#:DATA:SDATa?", lambda c, t: self.term_data(c, self.shown(c, t).term))
+        self.setting(
+            "DISPlay:SPLit", Integer(1, limits.channels), lambda: len(self.allocated()), self.allocate
+        )
+        # Only a receiver trace has a source port to choose: an S-parameter's is in its name.
+        self.setting(
+            "CALCulate#:PARameter#:SPORt",
+            Integer(1, analyzer.receiver.nports),
+            lambda c, t: self.slot(c, t).term[1],
+            lambda c, t, port: None,
+        )
+
+    def array(self, values: Reals) -> str:
+        """A socket carries text, whatever format was asked for and reads back."""
+        transfer = replace(self.transfer, format="ascii") if self.transport == "socket" else self.transfer
+        return transfer.encode(values)
+
+    def error_entry(self, code: int, text: str) -> str:
+        return f"{code}, {text}"

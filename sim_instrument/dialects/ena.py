@@ -1,0 +1,53 @@
+"""Keysight ENA: the E5071C and the E5061B."""
+
+from dataclasses import replace
+from typing import Any
+
+from mmvna.arrays import Reals
+from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.dialects.ena_like import EnaLike
+from mmvna.sim_instrument.parameters import Choice, Steps
+
+_LAYOUTS = "D1 D12 D1_2 D112 D1_1_2 D123 D1_2_3 D12_33 D11_23 D13_23 D12_13 D1234 D1_2_3_4 D12_34"
+
+
+class Ena(EnaLike):
+    IDENTITY = "Agilent Technologies,E5071C,SIMULATED,B.13.01"
+    LIMITS = Limits(
+        frequency=(9e3, 20e9),
+        points=(2, 20_001),
+        power=(-55.0, 10.0),
+        bandwidths=(*(m * 10.0**n for n in range(1, 6) for m in (1, 1.5, 2, 3, 4, 5, 7)), 1e6, 1.5e6),
+        channels=4,
+    )
+    TRANSPORTS = ("socket", "vxi11")
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        super().__init__(analyzer)
+        self.add_bench_commands()
+        layouts = Choice({name: name for name in _LAYOUTS.split()})
+        self.setting("DISPlay:SPLit", layouts, lambda: self._layout, self._split)
+        # The simulated instrument has no step attenuator, so 0 dB is all that it takes.
+        self.setting("SOURce#:POWer:ATTenuation", Steps((0.0,), ""), lambda c: 0.0, lambda c, db: None)
+
+    def arrange(self) -> None:
+        super().arrange()
+        self._layout = "D1"
+
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"layout": self._layout}
+
+    def array(self, values: Reals) -> str:
+        return self.transfer.encode(values, digits=6)
+
+    def _split(self, layout: str) -> None:
+        """The digits of a layout are the channels in it."""
+        self._layout = layout
+        self.allocate(max(int(digit) for digit in layout if digit.isdecimal()))
+
+
+class E5061b(Ena):
+    IDENTITY = "Agilent Technologies,E5061B,SIMULATED,A.02.00"
+    LIMITS = replace(Ena.LIMITS, frequency=(100e3, 3e9), points=(2, 1601), power=(-45.0, 10.0))
+    MAX_PORTS = 2
+    TRACES = 4
