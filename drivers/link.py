@@ -5,30 +5,28 @@ import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from typing import cast
 
 import pyvisa
-from pyvisa.constants import ResourceAttribute, StatusCode
-from pyvisa.highlevel import open_visa_library
+from pyvisa.constants import InterfaceType, ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource
 
+from mmvna.drivers import visa
 from mmvna.errors import Error, InstrumentError, InstrumentTimeout, LinkError
 
 TIMEOUT = 10.0
 """Seconds of silence after which an instrument counts as not answering."""
 
-_OPEN_TIMEOUT_MS = 5000
-# A large chunk keeps pyvisa-py's VXI-11 client clear of its faults at chunk boundaries.
-_CHUNK = 1 << 24
+_CHUNK = 1 << 16
 # pyvisa-py receives this much at a time, and would keep any excess where select() cannot see it.
 _SOCKET_CHUNK = 4096
 _LONGEST_LINE = 1 << 24
 _WAKE_INTERVAL = 0.05
 _DRAIN_TIME = 0.5
-
-# The search for a vendor's library takes a tenth of a second each time.
-_visa_library = cache(open_visa_library)
+_CLOSE_TIME = 2.0
+# A VXI-11 instrument reports a timeout itself, so it gets this much longer to do so.
+_CALL_GRACE = 1.0
+_STATUS_TRIAL_TIME = 0.5
+_MESSAGE_AVAILABLE = 0x10  # MAV in the status byte, IEEE 488.2
 
 
 class Link:
@@ -45,6 +43,10 @@ class Link:
         self._library = library
         self._in_step = True
         self._timeout = TIMEOUT
+        self._long_wait = False
+        self._recovering = False
+        self._reports_replies: bool | None = None
+        """Whether a serial poll shows that a reply is ready. None until the first reply has told."""
         self._open()
 
     @contextmanager
@@ -54,6 +56,7 @@ class Link:
             self._reconnect()
         self._in_step = False
         self._timeout = TIMEOUT if timeout is None else timeout
+        self._long_wait = timeout is not None
         with self._typed_errors():
             self._resource.timeout = 1000 * self._timeout
         yield
@@ -63,78 +66,193 @@ class Link:
         with self._typed_errors():
             if self._socket is not None and not select.select([], [self._socket], [], self._timeout)[1]:
                 raise self._silence()
-            self._resource.write_raw(message)
+            if self._marks_ends:
+                self._arrived.clear()
+            self._ended, self._reply_due = False, True
+            with self._call():
+                self._resource.write_raw(message)
 
     def read_line(self) -> bytes:
-        """Up to and including the next line feed."""
+        """Up to and including the next line feed, or to the end of the reply if the transport marks it."""
         with self._typed_errors():
-            if self._socket is None:
-                return self._resource.read_raw()
-            line = bytearray()
-            while not line.endswith(b"\n"):
-                if len(line) > _LONGEST_LINE:
+            searched = 0
+            while not (length := self._arrived.find(b"\n", searched) + 1) and not self._ended:
+                if (searched := len(self._arrived)) > _LONGEST_LINE:
                     raise InstrumentError(f"{self.address} sends without end: is it a network analyzer?")
-                arrived = self._peek(self._socket)
-                line += self._resource.read_bytes(arrived.find(b"\n") + 1 or len(arrived))
-            return bytes(line)
+                self._receive(None)
+            line = self._take(length or len(self._arrived))
+            self._ended = self._ended and bool(self._arrived)
+            return line
 
     def read(self, count: int) -> bytes:
         """Exactly `count` bytes, whatever their values."""
         with self._typed_errors():
-            # Left on, the termination character splits the read at every 0x0A of the data.
-            self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, False)
-            if self._socket is None:
-                data = bytearray(self._resource.read_bytes(count))
-            else:
-                data = bytearray()
-                while len(data) < count:
-                    data += self._resource.read_bytes(min(len(self._peek(self._socket)), count - len(data)))
-            self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
-            return bytes(data)
+            while (missing := count - len(self._arrived)) > 0:
+                self._receive(missing)
+                if self._ended and count - len(self._arrived) == missing:
+                    raise InstrumentError(f"{self.address} ended its reply {missing} bytes short")
+            return self._take(count)
 
     def close(self) -> None:
-        # The resource manager stays open: the user's other instruments share it.
         self._in_step, self._socket = False, None
-        with suppress(Exception):
+        if self._watched is not None and self._in_call:
+            # VXI-11's farewell would queue behind the unanswered call. Hanging up ends the link as well.
+            with suppress(OSError):
+                self._watched.shutdown(socket.SHUT_RDWR)
+        with self._recovery(_CLOSE_TIME), suppress(Exception):
             self._resource.close()
+        self._watched = None
 
     def _open(self) -> None:
         with self._typed_errors():
-            resource = pyvisa.ResourceManager(_visa_library(self._library)).open_resource(
-                self.address, open_timeout=_OPEN_TIMEOUT_MS
+            self._resource = resource = visa.open_resource(self.address, self._library)
+            self._arrived = bytearray()
+            self._ended = self._reply_due = self._in_call = False
+            self._reports_replies = self._reports_replies or None
+            self._socket = _raw_socket(resource)
+            self._watched = visa.watch(resource, self._await_readable)
+            self._marks_ends = (
+                resource.resource_class == "INSTR" and resource.interface_type != InterfaceType.asrl
             )
-            self._resource = cast(MessageBasedResource, resource)
-            self._resource.read_termination = "\n"
-            self._resource.chunk_size = _CHUNK
-        self._socket = _raw_socket(self._resource)
-        if self._socket is not None:
+            # Where replies have an end mark, a termination character only splits blocks at each 0x0A.
+            resource.read_termination = None if self._marks_ends else "\n"
+            # pyvisa-py's VXI-11 client runs out of time early if one read takes many calls.
+            resource.chunk_size = min(
+                _CHUNK, getattr(visa.backend_session(resource), "max_recv_size", _CHUNK)
+            )
+        if (connection := self._socket or self._watched) is not None:
             # Nagle's algorithm costs 40 ms for each command that a query follows, and pyvisa-py's own
             # switch for it is broken. A refused connection fails here on some systems, and on others
             # not before the first write.
             with suppress(OSError):
-                self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _reconnect(self) -> None:
         if self._socket is not None:
             _let_finish(self._socket)
+        elif self._watched is not None and not self._watched.calls:
+            _let_finish(self._watched)
         self.close()
         self._open()
         # On a socket clear() tells the instrument nothing, and never returns if the peer has gone.
         if self._resource.resource_class != "SOCKET":
-            with suppress(Exception):  # Not every transport has a device clear.
-                self._resource.clear()
+            with self._recovery(TIMEOUT), self._typed_errors(), self._call():
+                self._resource.timeout = 1000 * TIMEOUT
+                with suppress(pyvisa.VisaIOError, NotImplementedError):  # Not all have a device clear.
+                    self._resource.clear()
+
+    def _take(self, count: int) -> bytes:
+        data = bytes(self._arrived[:count])
+        del self._arrived[:count]
+        return data
+
+    def _receive(self, count: int | None) -> None:
+        """Add to what has arrived. A stream is read no further than `count` bytes, or else the line."""
+        resource = self._resource
+        first, self._reply_due = self._reply_due, False
+        if self._socket is not None:
+            waiting = self._peek(self._socket)
+            with self._terminator_ignored():
+                self._arrived += resource.read_bytes(
+                    min(count or waiting.find(b"\n") + 1 or len(waiting), len(waiting))
+                )
+        elif self._marks_ends:
+            if first and (self._watched is None or self._watched.calls):
+                self._await_status()
+            # One read at a time: PyVISA would ask for more after a reply that just fills its last chunk.
+            with self._call(), resource.ignore_warning(StatusCode.success_max_count_read):
+                data, status = resource.visalib.read(resource.session, resource.chunk_size)
+            self._arrived += data
+            self._ended = status != StatusCode.success_max_count_read
+        elif first and resource.resource_class == "SOCKET":
+            self._await_first_byte()
+        elif count is None:
+            self._arrived += resource.read_raw()
+        else:
+            with self._terminator_ignored():
+                self._arrived += resource.read_bytes(count)
+
+    @contextmanager
+    def _terminator_ignored(self) -> Iterator[None]:
+        """Left on, the termination character splits a read at every 0x0A of the data."""
+        self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, False)
+        yield
+        self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
+
+    def _await_status(self) -> None:
+        """Sit out a long wait by serial polls, since a read cannot be cancelled in every VISA library."""
+        on_trial = self._reports_replies is None
+        if not (on_trial or (self._reports_replies and self._long_wait)):
+            return
+        pause = 0.0002
+        try:
+            for _ in self._patience(_STATUS_TRIAL_TIME if on_trial else self._timeout):
+                with self._call():
+                    status = self._resource.read_stb()
+                if status & _MESSAGE_AVAILABLE:
+                    self._reports_replies = True
+                    return
+                time.sleep(pause := min(1.5 * pause, _WAKE_INTERVAL / 2))
+        except (pyvisa.VisaIOError, NotImplementedError):
+            self._reports_replies = False
+        except TimeoutError:
+            if not on_trial:
+                raise
+            self._reports_replies = False
+
+    def _await_first_byte(self) -> None:
+        """On a vendor's socket. A read of one byte loses nothing when it times out."""
+        self._resource.timeout = 1000 * _WAKE_INTERVAL
+        for _ in self._patience(self._timeout):
+            try:
+                self._arrived += self._resource.read_bytes(1)
+                break
+            except pyvisa.VisaIOError as error:
+                if error.error_code != StatusCode.error_timeout:
+                    raise
+        self._resource.timeout = 1000 * self._timeout
+
+    def _await_readable(self, connection: socket.socket) -> None:
+        grace = _CALL_GRACE if self._watched is not None and self._watched.calls else 0.0
+        for _ in self._patience(self._timeout + grace):
+            if select.select([connection], [], [], _WAKE_INTERVAL)[0]:
+                return
+
+    def _patience(self, seconds: float) -> Iterator[None]:
+        """A turn for each attempt, with checkpoints between, and TimeoutError after the last."""
+        checked = time.monotonic()
+        deadline = checked + seconds
+        while True:
+            last = time.monotonic() > deadline
+            yield
+            if (now := time.monotonic()) - checked >= _WAKE_INTERVAL and not self._recovering:
+                checked = now
+                self.checkpoint()
+            if last:
+                raise TimeoutError
 
     def _peek(self, connection: socket.socket) -> bytes:
         """Wait for bytes and leave them unread. pyvisa-py itself spins on a closed socket until timeout."""
-        deadline = time.monotonic() + self._timeout
-        while not select.select([connection], [], [], _WAKE_INTERVAL)[0]:
-            self.checkpoint()
-            if time.monotonic() > deadline:
-                raise self._silence()
-        arrived = connection.recv(_SOCKET_CHUNK, socket.MSG_PEEK)
-        if not arrived:
-            raise LinkError(f"{self.address} closed the connection: check the instrument and its cable")
+        self._await_readable(connection)
+        if not (arrived := connection.recv(_SOCKET_CHUNK, socket.MSG_PEEK)):
+            raise ConnectionResetError
         return arrived
+
+    @contextmanager
+    def _call(self) -> Iterator[None]:
+        """Notes whether a call into VISA was left unfinished."""
+        self._in_call = True
+        yield
+        self._in_call = False
+
+    @contextmanager
+    def _recovery(self, timeout: float) -> Iterator[None]:
+        """Tidying up after a cancellation must not be cancelled itself."""
+        self._recovering, self._timeout = True, timeout
+        try:
+            yield
+        finally:
+            self._recovering = False
 
     def _silence(self) -> InstrumentTimeout:
         return InstrumentTimeout(f"{self.address} did not answer within {self._timeout:.3g} s")
@@ -148,13 +266,20 @@ class Link:
         except ConnectionRefusedError as error:
             raise LinkError(
                 f"{self.address} refused the connection: check the port number, and that the instrument's "
-                "socket server is enabled in its remote-interface settings"
+                f"{'socket' if self.address.upper().endswith('SOCKET') else 'HiSLIP or VXI-11'} "
+                "server is enabled in its remote-interface settings"
             ) from error
+        except ConnectionError as error:
+            raise LinkError(
+                f"{self.address} closed the connection: check the instrument and its cable"
+            ) from error
+        except TimeoutError as error:
+            raise self._silence() from error
         # pyvisa-py raises OSError, ValueError, RuntimeError and bare Exception, according to the transport.
         except Exception as error:
             if isinstance(error, pyvisa.VisaIOError) and error.error_code == StatusCode.error_timeout:
                 raise self._silence() from error
-            cause = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+            cause = visa.one_line(error)
             raise LinkError(
                 f"cannot reach {self.address} ({cause}): check the address, the cable and that the "
                 "instrument is on"
@@ -163,8 +288,7 @@ class Link:
 
 def _raw_socket(resource: MessageBasedResource) -> socket.socket | None:
     """The socket under a pyvisa-py SOCKET resource; None for other transports and VISA libraries."""
-    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
-    interface = getattr(session, "interface", None)
+    interface = getattr(visa.backend_session(resource), "interface", None)
     return interface if isinstance(interface, socket.socket) else None
 
 

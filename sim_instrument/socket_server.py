@@ -32,7 +32,7 @@ class SocketServer(TcpServer):
                 connection.setblocking(True)
             return True
 
-        connection.sendall(getattr(self._instrument, "greeting", bytes)())
+        connection.sendall(self._instrument.greeting())
         while receive():
             while length := self._instrument.message_length(bytes(received)):
                 message = bytes(received[:length])

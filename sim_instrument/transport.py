@@ -65,8 +65,7 @@ class TcpServer(ABC):
         self._alarm.close()
         self._listener.close()
         for connection in self._clients.values():
-            with suppress(OSError):
-                connection.shutdown(socket.SHUT_RDWR)
+            hang_up(connection)
         for thread in self._clients:
             thread.join()
 
@@ -91,3 +90,21 @@ class TcpServer(ABC):
             connection.setblocking(True)
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self.serve(connection)
+
+
+def receive_exactly(connection: socket.socket, count: int) -> bytes:
+    """Raises ConnectionError if the client leaves first, or has announced more than is allowed."""
+    if count > LONGEST_MESSAGE:
+        raise ConnectionAbortedError
+    data = bytearray()
+    while len(data) < count:
+        if not (chunk := connection.recv(min(count - len(data), 2**20))):
+            raise ConnectionResetError
+        data += chunk
+    return bytes(data)
+
+
+def hang_up(connection: socket.socket) -> None:
+    """End a connection from any thread, and wake the one that reads it."""
+    with suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)

@@ -1,0 +1,107 @@
+"""Opening a VISA session, and the repairs that pyvisa-py 0.8.1 needs beneath its public interface."""
+
+import socket
+import traceback
+from collections.abc import Callable
+from functools import cache
+from typing import Any, cast
+
+import pyvisa
+from pyvisa.highlevel import VisaLibraryBase, open_visa_library
+from pyvisa.resources import MessageBasedResource
+
+from mmvna.errors import InputError
+
+_OPEN_TIMEOUT_MS = 5000
+
+
+@cache  # The search for a vendor's library takes a tenth of a second each time.
+def _library(name: str) -> VisaLibraryBase:
+    return open_visa_library(name)
+
+
+def resource_manager(library: str = "") -> pyvisa.ResourceManager:
+    """Shared with the user's other instruments, so it is never closed."""
+    try:
+        return pyvisa.ResourceManager(_library(library))
+    except Exception as error:
+        named = f"the VISA library {library}" if library else "the default VISA library"
+        raise InputError(
+            f"cannot load {named} ({one_line(error)}): give the path of a vendor's library that is built "
+            "for this Python (32 or 64 bits), or @py for pyvisa-py"
+        ) from error
+
+
+def open_resource(address: str, library: str) -> MessageBasedResource:
+    manager = resource_manager(library)
+    try:
+        return cast(MessageBasedResource, manager.open_resource(address, open_timeout=_OPEN_TIMEOUT_MS))
+    except Exception as error:
+        # pyvisa-py leaves the sockets of a failed attempt open, and hides the reason behind "not found".
+        cause: BaseException | None = error
+        while cause is not None:
+            _close_sockets_left_by(cause)
+            if isinstance(cause, TimeoutError):
+                raise OSError("no answer to the request for a connection") from cause
+            if isinstance(cause, OSError):
+                raise cause from None
+            cause = cause.__context__ if isinstance(cause, pyvisa.VisaIOError) else cause.__cause__
+        raise
+
+
+def one_line(error: BaseException) -> str:
+    return " ".join(str(error).split()).rstrip(".") or type(error).__name__
+
+
+def backend_session(resource: MessageBasedResource) -> Any:
+    """pyvisa-py's own object for a resource; None with another VISA library."""
+    return getattr(resource.visalib, "sessions", {}).get(resource.session)
+
+
+class WatchedSocket(socket.socket):
+    """Stands in for the socket of pyvisa-py's HiSLIP or VXI-11 client, so that we do the waiting.
+
+    Left alone, those clients cannot be interrupted, and spin if the instrument has closed the connection.
+    """
+
+    wait: Callable[[socket.socket], None]
+    calls: bool
+    """True for VXI-11, where each send is a call, and the client waits for its answer by itself."""
+
+    def sendall(self, data: Any, flags: int = 0, /) -> None:
+        super().sendall(data, flags)
+        if self.calls:
+            self.wait(self)
+
+    def recv(self, size: int, flags: int = 0, /) -> bytes:
+        if not (data := super().recv(size, flags)) and size:
+            raise ConnectionResetError
+        return data
+
+    def recv_into(self, buffer: Any, nbytes: int = 0, flags: int = 0) -> int:
+        self.wait(self)
+        if not (count := super().recv_into(buffer, nbytes, flags)):
+            raise ConnectionResetError
+        return count
+
+
+def watch(resource: MessageBasedResource, wait: Callable[[socket.socket], None]) -> WatchedSocket | None:
+    """Have `wait` block until there is something to read. None if the resource has no such client."""
+    client = getattr(backend_session(resource), "interface", None)
+    for name in ("_sync", "sock"):
+        if isinstance(plain := getattr(client, name, None), socket.socket):
+            timeout = plain.gettimeout()
+            watched = WatchedSocket(plain.family, plain.type, plain.proto, plain.detach())
+            watched.settimeout(timeout)
+            watched.wait, watched.calls = wait, name == "sock"
+            setattr(client, name, watched)
+            return watched
+    return None
+
+
+def _close_sockets_left_by(error: BaseException) -> None:
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_globals.get("__name__", "").startswith("pyvisa_py.protocols."):
+            for value in getattr(frame.f_locals.get("self"), "__dict__", {}).values():
+                if isinstance(value, socket.socket):
+                    value.close()
