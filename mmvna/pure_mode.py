@@ -12,6 +12,11 @@ from mmvna.sweep import Sweep
 from mmvna.termination import terminate
 
 _MATCHED = Load.parse("matched")
+_ONE_PATH_ADVICE = (
+    "Measure the part as a one-port, or get the full two-port from a calibration with the device turned "
+    "round. As it is, the sweep serves with no pairs, s1 driven and s2 matched: --pair none --drive s1, "
+    "or pairs=[] in Python"
+)
 
 
 class PureModeVNA:
@@ -28,7 +33,10 @@ class PureModeVNA:
                 "get one from mmvna.load(path) or Sweep.from_skrf(network)"
             )
         self._sweep = sweep
-        self._mixed = to_mixed_mode(sweep, resolve_pairs(sweep, pairs))
+        resolved = resolve_pairs(sweep, pairs)
+        if resolved:
+            self._require_both_paths("pairing its ports")
+        self._mixed = to_mixed_mode(sweep, resolved)
 
     def __repr__(self) -> str:
         return f"<PureModeVNA: {', '.join(self.ports)} of {self.sweep!r}>"
@@ -78,4 +86,15 @@ class PureModeVNA:
         reflections = {
             mixed.index(name): load.gamma(mixed.f, mixed.reference(name)) for name, load in stated.items()
         }
+        if port == "s2":
+            self._require_both_paths("driving s2")
+        elif "s2" in stated and reflections[mixed.index("s2")].any():
+            self._require_both_paths("a load on s2")
         return Response(port, stated, mixed, terminate(mixed.terms, driven, reflections))
+
+    def _require_both_paths(self, purpose: str) -> None:
+        if self._sweep.one_path:
+            raise InputError(
+                f"{self._sweep.source or 'this sweep'} has only S11 and S21, and {purpose} needs S12 and "
+                f"S22 too. {_ONE_PATH_ADVICE}"
+            )

@@ -37,3 +37,5 @@ class SweepSettings:
     average: int = 1
     correction: CorrectionState = "unknown"
     """The instrument's own error correction."""
+    one_path: bool = False
+    """Two ports, of which only the first has a source: S12 and S22 are not measured."""

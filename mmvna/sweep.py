@@ -83,15 +83,30 @@ class Sweep:
         return len(self.f)
 
     @property
+    def one_path(self) -> bool:
+        """Whether this is a two-port whose S12 and S22 were not measured, and so are NaN throughout."""
+        unmeasured = self.nports == 2 and np.isnan(self.s[:, :, 1]).all()
+        return bool(unmeasured and not np.isnan(self.s[:, :, 0]).all())
+
+    @property
     def doubts(self) -> tuple[str, ...]:
         """Reasons to distrust every figure from this sweep, one sentence each."""
+        doubts = []
         if self.settings and self.settings.correction == "off":
-            return ("the instrument's correction was off, so the figures include its errors and cables.",)
-        return ()
+            doubts.append(
+                "the instrument's correction was off, so the figures include its errors and cables."
+            )
+        if self.one_path:
+            doubts.append(
+                "only S11 and S21 were measured, so the figures include the mismatch of the instrument's "
+                "port 2."
+            )
+        return tuple(doubts)
 
     def __repr__(self) -> str:
         origin = f" from {self.source}" if self.source else ""
-        return f"<Sweep{origin}: {self.nports}-port, {self.points} points, {describe_band(self.f)}>"
+        kind = "one-path 2-port" if self.one_path else f"{self.nports}-port"
+        return f"<Sweep{origin}: {kind}, {self.points} points, {describe_band(self.f)}>"
 
     def replace(self, **changes: Any) -> Sweep:
         """A copy with the named fields changed."""
@@ -102,7 +117,16 @@ class Sweep:
         new = _checked_references(z0, self.points, self.nports)
         if np.array_equal(new, self.z0):
             return self
-        return self.replace(s=renormalize(self.s, self.z0, new, self.wave_definition), z0=new)
+        if not self.one_path:
+            return self.replace(s=renormalize(self.s, self.z0, new, self.wave_definition), z0=new)
+        if not np.array_equal(new[:, 1], self.z0[:, 1]):
+            raise InputError(
+                "this sweep has only S11 and S21, and another reference on port 2 needs S12 and S22 too: "
+                "change that of port 1 alone"
+            )
+        # No wave enters port 2, before or after, so the unknown column has no part in the known one.
+        s = renormalize(np.where([False, True], 0, self.s), self.z0, new, self.wave_definition)
+        return self.replace(s=np.where([False, True], np.nan, s), z0=new)
 
     def interpolated(self, f: ArrayLike) -> Sweep:
         """The sweep at other frequencies within its band."""

@@ -14,6 +14,7 @@ from mmvna.version import __version__
 
 _BANNER = "Written by mmvna {}, header version 1"
 _ANY_BANNER = re.compile(_BANNER.format(r"\S+"))
+_UNMEASURED = "S12 and S22 were not measured, and are written as zeros"
 # Readers strip the blanks at the end of a line, and a backslash must not be taken for an escape.
 _UNSAFE = re.compile(r"[^ -~]|\\(?=u[0-9a-f]{4}|U[0-9a-f]{8})| \Z")
 _ESCAPE = re.compile(r"\\(u[0-9a-f]{4}|U000[0-9a-f]{5}|U0010[0-9a-f]{4})")
@@ -29,6 +30,8 @@ class Provenance:
     time: datetime | None = None
     instrument: Identity | None = None
     settings: SweepSettings | None = None
+    unmeasured: bool = False
+    """The zeros of S12 and S22 stand for terms that were not measured."""
 
 
 def describe(sweep: Sweep) -> list[str]:
@@ -39,6 +42,7 @@ def describe(sweep: Sweep) -> list[str]:
         ("Instrument", sweep.instrument and _json(sweep.instrument)),
         ("Settings", sweep.settings and _json(sweep.settings)),
         ("Points", str(sweep.points)),
+        ("Unmeasured", _UNMEASURED if sweep.one_path else None),
     ]
     lines = [f"{label}: {text}" for label, text in entries if text]
     lines += [f"Comment: {comment}" if comment else "Comment:" for comment in sweep.comments]
@@ -76,8 +80,10 @@ def _escape(character: re.Match[str]) -> str:
 
 
 def _json(value: Identity | SweepSettings) -> str:
+    fields = dataclasses.asdict(value)
+    fields.pop("one_path", None)  # It has a line of its own, which a sweep without settings needs too.
     # A driver's numbers may be numpy scalars.
-    return json.dumps(dataclasses.asdict(value), ensure_ascii=False, default=lambda number: number.tolist())
+    return json.dumps(fields, ensure_ascii=False, default=lambda number: number.tolist())
 
 
 def _instrument(text: str) -> Identity:
@@ -105,4 +111,5 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "Instrument": _instrument,
     "Settings": _settings,
     "Points": int,
+    "Unmeasured": bool,
 }

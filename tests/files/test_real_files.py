@@ -41,10 +41,13 @@ def test_every_file_agrees_with_scikit_rf(data, folder):
     ]
     assert len(paths) >= 8
     for path in paths:
-        doubt = DOUBTFUL.get(path.name)
+        one_path = path.parent.name == "nanovna_one_path"
+        doubt = "taken as unmeasured" if one_path else DOUBTFUL.get(path.name)
         with pytest.warns(DataWarning, match=doubt) if doubt else contextlib.nullcontext():
             sweep = load(path)
         other = by_scikit_rf(path)
+        if one_path:
+            other.s[:, :, 1] = np.nan
         order = np.argsort(other.f)
         np.testing.assert_allclose(sweep.f, other.f[order], rtol=1e-15, err_msg=path.name)
         np.testing.assert_allclose(sweep.s, other.s[order], rtol=0, atol=1e-12, err_msg=path.name)

@@ -8,6 +8,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.files import provenance
 from mmvna.files.document import Document
 from mmvna.files.frequencies import in_hertz, rising_points
+from mmvna.files.one_path import with_unmeasured_terms
 from mmvna.files.parameters import complex_values, scattering
 from mmvna.files.touchstone import dialects
 from mmvna.files.touchstone.layout import read_points
@@ -33,7 +34,7 @@ def read_touchstone(document: Document) -> Sweep:
     f = in_hertz(rows[:, 0], options.unit)
     s = _scattering(document, rows, options, nports, line_of)
     kept = rising_points(document, f, s, line_of)
-    return Sweep(
+    sweep = Sweep(
         f[kept],
         s[kept],
         references,
@@ -44,6 +45,7 @@ def read_touchstone(document: Document) -> Sweep:
         settings=origin.settings,
         comments=origin.comments,
     )
+    return with_unmeasured_terms(document, sweep, origin) if options.parameter == "S" else sweep
 
 
 def _references(document: Document, options: Options, nports: int) -> tuple[complex, ...]:

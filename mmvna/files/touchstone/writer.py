@@ -15,8 +15,10 @@ _PAIRS_ON_A_LINE = 4
 def touchstone_text(sweep: Sweep, name: str) -> str:
     """The content of the file `name`. Every number has the digits that bring it back exactly."""
     require_extension(name, sweep.nports)
-    _refuse(name, limits.excess(points=sweep.points, nports=sweep.nports) or _obstacle(sweep))
     header = [f"! {line}\n" for line in provenance.describe(sweep)]
+    if sweep.one_path:
+        sweep = sweep.replace(s=np.where([False, True], 0, sweep.s))
+    _refuse(name, limits.excess(points=sweep.points, nports=sweep.nports) or _obstacle(sweep))
     header.append(f"# Hz S RI R {repr(float(sweep.z0[0, 0].real)).removesuffix('.0')}\n")
     # Only a two-port is listed column by column: 11, 21, 12, 22.
     s = sweep.s.swapaxes(1, 2) if sweep.nports == 2 else sweep.s
