@@ -1,7 +1,6 @@
 """`mmvna measure`: one sweep from an instrument."""
 
 import dataclasses
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,8 @@ from typer import Argument, Option
 
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
-from mmvna.cli.terminal import say
+from mmvna.cli.terminal import progress_bar, say
 from mmvna.connection import connect, simulated_pairs
-from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
 from mmvna.files.touchstone.writer import require_extension
 
@@ -27,6 +25,16 @@ def measure(
     ifbw: Annotated[str | None, Option(metavar="FREQUENCY", help="IF bandwidth.")] = None,
     power: Annotated[str | None, Option(metavar="DBM", help="Source power.")] = None,
     average: Annotated[int | None, Option(metavar="N", help="Sweeps to average; 1 for none.")] = None,
+    log: Annotated[bool | None, Option("--log/--linear", help="The spacing of the frequencies.")] = None,
+    segment: Annotated[
+        list[str] | None,
+        Option(metavar="START,STOP,POINTS", help="One segment of a segmented sweep; repeat for each."),
+    ] = None,
+    correction: Annotated[
+        bool | None, Option("--correction/--no-correction", help="Switch the instrument's own calibration.")
+    ] = None,
+    driver: options.Driver = None,
+    visa_library: options.VisaLibrary = None,
     output: Annotated[Path | None, Option("--output", "-o", metavar="F.s2p", help="Save the sweep.")] = None,
     pair: options.Pairs = None,
     drive: options.Drives = None,
@@ -42,21 +50,25 @@ def measure(
     analysis = Analysis.read(pair, drive, load, at, as_json, csv)
     if analysis.pairs is None and ports is None:
         analysis = dataclasses.replace(analysis, pairs=simulated_pairs(address))
-    with connect(address) as analyzer:
+    with connect(address, driver=driver, visa_library=visa_library) as analyzer:
         settings = analyzer.configure(
-            ports=_read_ports(ports),
+            ports=options.read_ports(ports),
             start=options.read_quantity("--start", start, "Hz"),
             stop=options.read_quantity("--stop", stop, "Hz"),
             points=points,
             ifbw=options.read_quantity("--ifbw", ifbw, "Hz"),
             power=options.read_quantity("--power", power, "dBm"),
             average=average,
+            sweep_type=None if log is None else "log" if log else "linear",
+            segments=options.read_segments(segment),
+            correction=correction,
         )
         if output:
             require_folder(output)
             require_extension(str(output), len(settings.ports))
         analysis.rehearse(address, settings)
-        sweep = analyzer.measure()
+        with progress_bar("Sweeping") as progress:
+            sweep = analyzer.measure(progress=progress)
         if output:
             sweep.save(output)
             say(f"Saved {output}")
@@ -67,11 +79,3 @@ def measure(
     if ports is None and analysis.pairs is None and sweep.nports > 2:
         say(f"All {sweep.nports} ports were measured. For a two-terminal part, give --ports 1,2.")
     analysis.put_out([analysis.examine(sweep)])
-
-
-def _read_ports(text: str | None) -> tuple[int, ...] | None:
-    if text is None:
-        return None
-    if not re.fullmatch(r"\s*\d{1,3}\s*(,\s*\d{1,3}\s*)*", text):
-        raise InputError(f"--ports: cannot read {text!r}: give port numbers with commas between, like 1,2")
-    return tuple(map(int, text.split(",")))

@@ -42,6 +42,18 @@ Loads = Annotated[
 Frequencies = Annotated[
     list[str] | None, Option("--at", metavar="FREQUENCY", help="Give the figures here; may be repeated.")
 ]
+Driver = Annotated[
+    str | None,
+    Option(
+        "--driver",
+        metavar="NAME",
+        help="Force pna, ena, znb, zva, cmt, siglent, anritsu, librevna or nanovna. Default: from *IDN?.",
+    ),
+]
+VisaLibrary = Annotated[
+    str | None,
+    Option("--visa-library", metavar="PATH", help="A vendor's VISA library, or @py for pyvisa-py."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
 
@@ -94,3 +106,18 @@ def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
         with blaming("--load"):
             loads.setdefault(match[1].lower(), []).append(Load.of(files.load(value) if is_file else value))
     return loads
+
+
+def read_ports(text: str | None) -> tuple[int, ...] | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"\s*\d{1,3}\s*(,\s*\d{1,3}\s*)*", text):
+        raise InputError(f"--ports: cannot read {text!r}: give port numbers with commas between, like 1,2")
+    return tuple(map(int, text.split(",")))
+
+
+def read_segments(texts: list[str] | None) -> list[list[str]] | None:
+    for text in texts or ():
+        if text.count(",") != 2:
+            raise InputError(f"--segment: cannot read {text!r}: give start, stop and points, like 1G,2G,101")
+    return [text.split(",") for text in texts] if texts else None

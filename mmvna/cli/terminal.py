@@ -3,6 +3,9 @@
 import io
 import re
 import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 ERROR = 2
 """The exit status of a command that could not do its job."""
@@ -31,3 +34,24 @@ def complain(error: object) -> None:
 def show_warning(message: object, *origin: object, **more: object) -> None:
     """Stands in for `warnings.showwarning`: a user needs no source line."""
     say(f"warning: {message}")
+
+
+@contextmanager
+def progress_bar(activity: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the share done. The bar shows on a terminal, once the work proves slow."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, due = bar.add_task(activity, total=1), time.monotonic() + 0.5
+
+    def advance(share: float) -> None:
+        bar.update(task, completed=share)
+        if time.monotonic() > due and sys.stderr.isatty():
+            bar.start()
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()
