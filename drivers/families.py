@@ -6,9 +6,16 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from mmvna.drivers.analyzer import Analyzer
+from mmvna.drivers.anritsu import Anritsu
+from mmvna.drivers.cmt import CopperMountain
+from mmvna.drivers.ena import ENA
+from mmvna.drivers.librevna import LibreVNA
 from mmvna.drivers.link import Link
+from mmvna.drivers.nanovna import NanoVNA, find_nanovna
 from mmvna.drivers.pna import PNA
 from mmvna.drivers.scpi import Scpi, parse_identity
+from mmvna.drivers.siglent import Siglent
+from mmvna.drivers.znb import ZNB
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
 from mmvna.settings import Identity
 
@@ -17,8 +24,8 @@ from mmvna.settings import Identity
 class Family:
     driver: type[Analyzer]
     description: str
-    pattern: str
-    """Matches the start of `vendor,model`, in any letter case."""
+    pattern: str | None
+    """Matches the start of `vendor,model`, in any letter case. None for a family without *IDN?."""
 
 
 FAMILIES = {
@@ -28,6 +35,16 @@ FAMILIES = {
         "Keysight PNA, PNA-X, PNA-L, E5080, Streamline, PXI",
         r"(keysight|agilent)[^,]*,(N52[2-4]\d|E83[56]\d|E508\d|P50\d\d|P93\d\d|M937\d|M948\d|M98\d\d)",
     ),
+    "ena": Family(ENA, "Keysight ENA E5071C, E5061B", r"(keysight|agilent)[^,]*,E50[67]\d"),
+    "znb": Family(ZNB, "Rohde & Schwarz ZNB, ZNA, ZNL, ZND", r"rohde[^,]*,ZN[ABCDL]"),
+    "zva": Family(ZNB, "Rohde & Schwarz ZVA, ZVB, ZVT", r"rohde[^,]*,ZV[ABT]"),
+    "cmt": Family(
+        CopperMountain, "Copper Mountain S2VNA, S4VNA", r"(cmt|copper mountain|planar)[^,]*,(?!T?R)"
+    ),
+    "siglent": Family(Siglent, "Siglent SNA5000A", r"siglent[^,]*,SNA5"),
+    "anritsu": Family(Anritsu, "Anritsu ShockLine, VectorStar", r"anritsu[^,]*,MS46"),
+    "librevna": Family(LibreVNA, "LibreVNA, through LibreVNA-GUI", r"librevna,"),
+    "nanovna": Family(NanoVNA, "NanoVNA, -H, -H4, -F, V2, LiteVNA, on a serial port", None),
 }
 
 
@@ -43,6 +60,12 @@ def open_analyzer(
     """Open a VISA resource with the driver that its identity calls for, or the one that is named."""
     if driver is not None and driver not in FAMILIES:
         raise InputError(f"there is no driver named {driver!r}. {_choices()}")
+    if driver in (None, "nanovna") and (firmware := find_nanovna(resource, library, forced=bool(driver))):
+        try:
+            return NanoVNA(firmware, address=address, ports=ports, resources=resources)
+        except BaseException:
+            firmware.link.close()
+            raise
     link = Link(resource, library)
     try:
         identity = _identify(link)
@@ -55,7 +78,7 @@ def open_analyzer(
 
 def family_of(identity: Identity) -> Family:
     for family in FAMILIES.values():
-        if re.match(family.pattern, f"{identity.vendor},{identity.model}", re.IGNORECASE):
+        if family.pattern and re.match(family.pattern, f"{identity.vendor},{identity.model}", re.IGNORECASE):
             return family
     raise InstrumentError(
         f"no driver knows the instrument {str(identity)[:120]!r}. {_choices()}. If it speaks the commands "

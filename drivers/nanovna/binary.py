@@ -1,0 +1,153 @@
+"""The registers and the FIFO of the NanoVNA V2, S-A-A-2 and LiteVNA."""
+
+import random
+import re
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.nanovna.firmware import Firmware, Span
+from mmvna.drivers.undo import UndoLog
+from mmvna.settings import CorrectionState, Identity
+
+NO_OPS = bytes(8)
+"""Enough to complete any command that was left half sent."""
+INDICATION = b"2"
+
+_INDICATE, _READ, _READ_FIFO = 0x0D, 0x10, 0x18
+_WRITE = {1: 0x20, 2: 0x21, 8: 0x23}
+_USB_MODE, _FIFO, _VARIANT = 0x26, 0x30, 0xF0
+_SWEEP_REGISTERS = ((0x00, 8), (0x10, 8), (0x20, 2), (0x22, 2))
+"""Address and size of start, step, points, and values for each frequency."""
+_RECORD = np.dtype([("waves", "<i4", (3, 2)), ("index", "<u2"), ("spare", "V6")])
+
+_BOOTLOADER = 0xFF
+_LITEVNA = (2, 2, 2, 2)
+"""Its variant, hardware revision and firmware."""
+_LOWEST_FREQUENCY = 50_000
+_DEFAULT_SPAN = Span(_LOWEST_FREQUENCY, 3_000_000_000, 101)
+_SLOWEST_POINT = 0.1
+"""Seconds. Averaging that is set on the instrument cannot be read, and slows it down."""
+_MOST_ROUNDS = 8
+
+
+class BinaryFirmware(Firmware):
+    # With a leading point, one read of the FIFO holds them all.
+    MOST_POINTS = 254
+    MAX_FREQUENCY = 6.3e9  # That of the LiteVNA, which reaches furthest.
+
+    _spoils_first_point = False
+    _is_litevna = False
+    _scan_time = 0.0
+
+    def identify(self) -> Identity:
+        variant, protocol, hardware, major, minor = self._read(_VARIANT, 5)
+        if major == _BOOTLOADER:
+            raise self._unusable("is in its bootloader: switch it off and on again")
+        if (variant, protocol) != (2, 1):
+            raise self._unusable(f"is variant {variant} with protocol {protocol}, and no known NanoVNA V2")
+        self._spoils_first_point = (major, minor) <= (1, 1)
+        self._is_litevna = (variant, hardware, major, minor) == _LITEVNA
+        model = "LiteVNA" if self._is_litevna else f"NanoVNA V2 (hardware {hardware})"
+        return Identity("NanoVNA", model, firmware=f"{major}.{minor}")
+
+    def span(self) -> Span:
+        """The registers hold what a computer last wrote, and nothing of the sweep on the screen."""
+        start, step, points, _ = self._sweep_registers()
+        return (
+            Span(start, start + step * (points - 1), points)
+            if start and step and points > 1
+            else _DEFAULT_SPAN
+        )
+
+    def nearest(self, span: Span) -> Span:
+        return span._replace(stop=span.start + _step(span) * (span.points - 1))
+
+    def correction(self, own_span: bool) -> CorrectionState:
+        """The calibration on the instrument serves its own screen only."""
+        return "off"
+
+    def remember(self, undo: UndoLog) -> None:
+        if "sweep" in undo:
+            return
+        found = self._sweep_registers()
+
+        def put_back() -> None:
+            # Registers that were never written hold zeros, which are no sweep to go back to.
+            message = _sweep_message(*found) if found[0] and found[2] else b""
+            with self._exchange():
+                self._send(message, 0)
+                if self._is_litevna:
+                    self._send(_write(_USB_MODE, 1, 2), 0)
+
+        undo.record("sweep", put_back)
+
+    def scan(self, span: Span) -> tuple[Reals, Complexes]:
+        start, step, points = span.start, _step(span), span.points
+        if not self._spoils_first_point:
+            s = self._measure(start, step, points)
+        elif start - step >= _LOWEST_FREQUENCY:
+            s = self._measure(start - step, step, points + 1)[1:]
+        else:
+            # There is no room for a whole step below the start, so that point gets a sweep of its own.
+            s = np.vstack([self._measure(start - 1, 1, 2)[1:], self._measure(start, step, points)[1:]])
+        return start + step * np.arange(points, dtype=float), s
+
+    def _measure(self, start: int, step: int, points: int) -> Complexes:
+        """The instrument sweeps without end, so records begin at any index, and a full FIFO drops some."""
+        s = np.zeros((points, 2), dtype=complex)
+        missing = np.ones(points, dtype=bool)
+        with self._exchange():
+            self._send(_sweep_message(start, step, points, 1), 0)
+            self._send(_write(_FIFO, 1, 0), 0)
+            for _ in range(_MOST_ROUNDS):
+                self._scan_time = points * _SLOWEST_POINT
+                reply = self._send(bytes([_READ_FIFO, _FIFO, points]), points * _RECORD.itemsize)
+                records = np.frombuffer(reply, _RECORD)
+                index, waves = records["index"], records["waves"] @ np.array([1, 1j])
+                if index.max() >= points or not waves[:, 0].all():
+                    raise self._unusable("sent records that belong to no point of the sweep: measure again")
+                s[index] = waves[:, 1:] / waves[:, :1]
+                missing[index] = False
+                if not missing.any():
+                    return s
+            raise self._unusable(f"never sent {missing.sum()} of {points} points: measure again")
+
+    def _sweep_registers(self) -> list[int]:
+        return [int.from_bytes(self._read(address, size), "little") for address, size in _SWEEP_REGISTERS]
+
+    def _read(self, address: int, size: int) -> bytes:
+        with self._exchange():
+            return self._send(b"".join(bytes([_READ, address + k]) for k in range(size)), size)
+
+    def _send(self, message: bytes, size: int) -> bytes:
+        """Replies have no frame, so an indication is asked for after each, and must come in its place."""
+        reply = self.link.converse(message + bytes([_INDICATE]), lambda got: len(got) > size, self._scan_time)
+        if reply[size:] != INDICATION:
+            raise self._unusable("sent bytes out of step with what was asked: try again")
+        self._scan_time = 0.0
+        return reply[:size]
+
+    def _resynchronise(self) -> None:
+        # Two questions with different answers, in an order that no earlier reply will have had.
+        pair = (bytes([_INDICATE]), INDICATION), (bytes([_READ, _VARIANT]), b"[^%b]" % INDICATION)
+        questions, answers = zip(*random.SystemRandom().sample(pair * 14, 28), strict=True)
+        ending = re.compile(b"".join(answers))
+        self.link.converse(
+            NO_OPS + b"".join(questions), lambda got: ending.fullmatch(got[-len(answers) :]), self._scan_time
+        )
+        self._scan_time = 0.0
+
+
+def _step(span: Span) -> int:
+    return (span.stop - span.start) // (span.points - 1)
+
+
+def _write(address: int, size: int, value: int) -> bytes:
+    return bytes([_WRITE[size], address]) + value.to_bytes(size, "little")
+
+
+def _sweep_message(*values: int) -> bytes:
+    return b"".join(
+        _write(*register, value) for register, value in zip(_SWEEP_REGISTERS, values, strict=True)
+    )

@@ -1,0 +1,83 @@
+"""What the two protocols have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.nanovna.port import Port
+from mmvna.drivers.undo import UndoLog
+from mmvna.errors import InputError, InstrumentError
+from mmvna.settings import CorrectionState, Identity
+
+
+class Span(NamedTuple):
+    """A linear sweep, in whole hertz."""
+
+    start: int
+    stop: int
+    points: int
+
+
+class Firmware(ABC):
+    MOST_POINTS: int
+    """In one scan."""
+    MAX_FREQUENCY: float
+    """No model of the kind goes higher. None of them tells its own range."""
+
+    def __init__(self, link: Port) -> None:
+        self.link = link
+        self._in_step = False
+
+    @abstractmethod
+    def identify(self) -> Identity: ...
+
+    @abstractmethod
+    def span(self) -> Span:
+        """The sweep that the instrument is set to."""
+
+    @abstractmethod
+    def correction(self, own_span: bool) -> CorrectionState:
+        """That of a scan over the instrument's own span, or over another."""
+
+    @abstractmethod
+    def remember(self, undo: UndoLog) -> None:
+        """Record how to put back what `scan` changes."""
+
+    @abstractmethod
+    def scan(self, span: Span) -> tuple[Reals, Complexes]:
+        """Measure afresh: the frequencies, and S11 and S21 as two columns."""
+
+    @abstractmethod
+    def _resynchronise(self) -> None:
+        """Discard every byte that earlier messages may still bring."""
+
+    def nearest(self, span: Span) -> Span:
+        """What the instrument can sweep in its place."""
+        return span
+
+    def bandwidth(self) -> float | None:
+        return None
+
+    def set_bandwidth(self, hertz: float, undo: UndoLog) -> None:
+        raise InputError(
+            "this NanoVNA does not tell its IF bandwidth, so a change could be neither checked nor put "
+            "back: set it on the instrument, or use average"
+        )
+
+    def stored_term(self, column: int, points: int) -> Complexes | None:
+        """S11 or S21 of the last scan, read a second way; None if there is none."""
+        return None
+
+    @contextmanager
+    def _exchange(self) -> Iterator[None]:
+        """Bracket a message, its reply and the checks on it. Reopening a port does not stop a late reply."""
+        if not self._in_step:
+            self._resynchronise()
+        self._in_step = False
+        yield
+        self._in_step = True
+
+    def _unusable(self, what: str) -> InstrumentError:
+        return InstrumentError(f"{self.link.address} {what}")
