@@ -36,6 +36,11 @@ class Link:
     its way. The next exchange then starts on a new connection, so that it cannot be given that reply.
     """
 
+    _socket: socket.socket | None
+    _watched: visa.WatchedSocket | None
+    _marks_ends: bool
+    """Whether the transport marks the end of a reply, as all do but sockets and serial ports."""
+
     def __init__(self, address: str, library: str = "") -> None:
         self.address = address
         self.checkpoint: Callable[[], None] = lambda: None
