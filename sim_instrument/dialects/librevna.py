@@ -205,7 +205,7 @@ class LibreVna(ScpiDialect):
             ("FREQuency:START", _Clamped(*limits.frequency), "start"),
             ("FREQuency:STOP", _Clamped(*limits.frequency), "stop"),
             ("ACQuisition:POINTS", _Count(*limits.points), "points"),
-            ("ACQuisition:IFBW", _Clamped(*limits.bandwidths), "ifbw"),
+            ("ACQuisition:IFBW", _Clamped(limits.bandwidths[0], limits.bandwidths[-1]), "ifbw"),
         ):
             self.setting(
                 f"VNA:{header}",

@@ -1,5 +1,6 @@
 """The LibreVNA's traces. Commands find them by name, and a name says nothing of what a trace shows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import isqrt
 from typing import Any
@@ -39,7 +40,7 @@ class Traces:
     def __init__(self, dialect: ScpiDialect) -> None:
         self._analyzer = dialect.analyzer
         self.preset()
-        for branch, handler in {
+        handlers: dict[str, Callable[..., str | None]] = {
             "LIST?": lambda: ",".join(trace.name for trace in self._traces),
             "NEW": lambda name: self._traces.append(_Trace(name)),
             "DELete": self._delete,
@@ -53,7 +54,8 @@ class Traces:
             "TYPE?": lambda name: self._named(name).type,
             "DATA?": self._data,
             "TOUCHSTONE?": self._touchstone,
-        }.items():
+        }
+        for branch, handler in handlers.items():
             dialect.commands.add(f"VNA:TRACe:{branch}", handler)
 
     def preset(self) -> None:

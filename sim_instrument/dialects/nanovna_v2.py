@@ -126,4 +126,4 @@ class NanoVnaV2(OnePathDialect):
         reference = _REFERENCE * np.exp(2j * np.pi * _GOLDEN * self._records)
         waves = reference * np.array([1, *s]) if np.isfinite(s).all() else np.zeros(3, dtype=complex)
         counts = np.clip(np.rint(waves.view(float)), -(2**31), 2**31 - 1)
-        return counts.astype("<i4").tobytes() + struct.pack("<H6x", index)
+        return struct.pack("<6iH6x", *counts.astype(int), index)

@@ -157,5 +157,5 @@ class TraceCommands:
         stimulus = self._channel(c).stimulus
         swept = stimulus.kind in FREQUENCY_SWEEPS
         return self._dialect.transfer.encode(
-            stimulus.frequencies if swept else np.arange(stimulus.points) + 1.0
+            stimulus.frequencies if swept else np.arange(1, stimulus.points + 1, dtype=float)
         )
