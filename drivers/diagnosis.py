@@ -11,13 +11,14 @@ from importlib import metadata
 from typing import Literal
 
 import numpy as np
-from pyvisa.ctwrapper import IVIVisaLibrary
+from pyvisa.ctwrapper.highlevel import IVIVisaLibrary
 from pyvisa.highlevel import open_visa_library
 
 from mmvna.arrays import Complexes
 from mmvna.connection import connect
 from mmvna.drivers.analyzer import Analyzer, Progress
 from mmvna.drivers.discovery import driver_name
+from mmvna.drivers.families import FAMILIES
 from mmvna.drivers.limits import Limits
 from mmvna.errors import Error
 from mmvna.settings import SweepSettings
@@ -29,6 +30,14 @@ Verdict = Literal["info", "ok", "unproven", "failed"]
 _Terms = dict[str, Complexes]
 
 _PACKAGES = ("numpy", "scikit-rf", "pyvisa", "pyvisa-py", "pyserial", "PyQt6", "pyqtgraph")
+# pyvisa-py calls GPIB INSTR available even with no GPIB library, for the sake of Prologix adapters.
+_LINKS = {
+    "TCPIP INSTR": "HiSLIP, VXI-11",
+    "TCPIP SOCKET": "sockets",
+    "ASRL INSTR": "serial ports",
+    "USB INSTR": "USB",
+    "GPIB INTFC": "GPIB",
+}
 _WIDEST_LOG_LINE = 2000
 
 
@@ -41,13 +50,12 @@ class Finding:
 
 def describe_installation(visa_library: str | None = None) -> list[Finding]:
     """Versions and VISA backends. No instrument is looked for."""
-    from pyvisa_py.highlevel import PyVisaLibrary
+    from pyvisa_py.highlevel import PyVisaLibrary  # type: ignore[import-untyped]
 
     packages = ", ".join(f"{name} {_version(name)}" for name in _PACKAGES)
     vendors = ", ".join(IVIVisaLibrary.get_library_paths()) or "none found"
-    links = [
-        kind for kind, state in PyVisaLibrary.get_debug_info().items() if str(state).startswith("Available")
-    ]
+    states = PyVisaLibrary.get_debug_info()
+    links = [name for kind, name in _LINKS.items() if str(states.get(kind)).startswith("Available")]
     return [
         Finding("mmvna", "info", f"{__version__}, Python {platform.python_version()}, {platform.platform()}"),
         Finding("packages", "info", packages),
@@ -76,7 +84,7 @@ def diagnose(
     findings = [
         Finding("connection", "ok", analyzer.address),
         Finding("identity", "info", str(analyzer.identity)),
-        Finding("driver", "info", driver or driver_name(analyzer.identity) or type(analyzer).__name__),
+        Finding("driver", "info", driver or _driver_of(analyzer)),
         Finding("limits", "info", _describe_limits(analyzer.limits)),
     ]
     subject, before = "settings", None
@@ -140,6 +148,12 @@ def _library_in_use(library: str) -> Finding:
         cause = " ".join(str(error).split())
         return Finding("VISA library", "failed", f"{cause}: check its path, or use @py for pyvisa-py")
     return Finding("VISA library", "ok", "pyvisa-py" if path == "py" else str(path))
+
+
+def _driver_of(analyzer: Analyzer) -> str:
+    """Two names can share a class, and a NanoVNA is not known by its identity."""
+    names = (name for name, family in FAMILIES.items() if isinstance(analyzer, family.driver))
+    return driver_name(analyzer.identity) or next(names)
 
 
 def _show(value: float | None, unit: str) -> str:

@@ -11,7 +11,7 @@ from functools import partial
 from typing import TypeVar
 
 import pyvisa
-from serial.tools import list_ports
+from serial.tools import list_ports  # type: ignore[import-untyped]
 
 from mmvna.drivers.families import FAMILIES, family_of
 from mmvna.drivers.link import Link

@@ -50,7 +50,7 @@ class PNA(ScpiAnalyzer):
         ports, least, most = (capability(q) for q in ("HARD:PORT:COUN?", "POIN:MIN?", "POIN:MAX?"))
         leveled = capability("ALC:POW:MIN?")
         return Limits(
-            ports=round(ports) if ports else None,
+            ports=round(ports) if ports else self._count_source_ports(),
             min_frequency=capability("FREQ:MIN?"),
             max_frequency=capability("FREQ:MAX?"),
             min_points=round(least) if least else None,
@@ -63,6 +63,13 @@ class PNA(ScpiAnalyzer):
             sweep_types=("linear", "log", "segmented"),
             switchable_correction=True,
         )
+
+    def _count_source_ports(self) -> int | None:
+        """Old firmware has no query for its ports, but tells the power only of those that it has."""
+        for port in range(1, 6):
+            if self._scpi.probe(f"SOUR{self._channel}:POW{port}?") is None:
+                return port - 1 or None
+        return None  # Past four the numbers may stand for a second source, or be ignored.
 
     def _read_settings(self) -> SweepSettings:
         headers = ("SWE:TYPE", "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN", "CORR")

@@ -11,7 +11,7 @@ def test_with_no_address_it_describes_the_installation(run, needs_qt):
     outcome = run("doctor")
     assert outcome.status == 0
     assert mmvna.__version__ in outcome.out
-    assert re.search(r"pyvisa-py +can open .*TCPIP SOCKET", outcome.out)
+    assert re.search(r"pyvisa-py +can open .*sockets", outcome.out)
     assert "no display" in outcome.out
 
 

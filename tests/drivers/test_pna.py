@@ -67,8 +67,8 @@ def test_old_firmware_has_no_measurement_tree_or_capabilities(simulator, cable, 
     front_panel(simulator, "CALC1:PAR:DEF:EXT 'mine','S21';:CALC1:PAR:SEL 'mine'")
     state = simulator.state()
     with connect(cable.address) as analyzer:
-        assert (analyzer.limits.ports, analyzer.limits.max_frequency) == (None, None)
-        assert_shows(analyzer.measure(), device, (1, 2))
+        assert (analyzer.limits.ports, analyzer.limits.max_frequency) == (4, None)
+        assert_shows(analyzer.measure(), device)
         analyzer.configure(ports=(4, 1, 2))
         assert_shows(analyzer.measure(), device, (4, 1, 2))
     assert simulator.state() == state
