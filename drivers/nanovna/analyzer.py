@@ -92,7 +92,7 @@ class NanoVNA(Analyzer):
 
     def _sweep(self, settings: SweepSettings) -> None:
         pieces = _pieces(self._span, self._firmware.MOST_POINTS)
-        total = np.zeros((settings.points, 2), dtype=complex)
+        total: Complexes = np.zeros((settings.points, 2), dtype=complex)
         for turn in range(settings.average):
             scans = []
             for k, piece in enumerate(pieces):
@@ -101,7 +101,8 @@ class NanoVNA(Analyzer):
                 self._checkpoint()
                 scans.append(self._firmware.scan(piece))
             total += np.concatenate([s for _, s in scans])
-        self._f, self._s = np.concatenate([f for f, _ in scans]), total / settings.average
+        total /= settings.average
+        self._f, self._s = np.concatenate([f for f, _ in scans]), total
 
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
         nports = len(settings.ports)
