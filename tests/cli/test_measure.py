@@ -90,7 +90,10 @@ def test_interrupting_a_long_sweep_restores_the_instrument(stop):
                 assert client.poll() is None
                 time.sleep(0.02)
             client.send_signal(getattr(signal, stop))
-            assert "Traceback" not in client.stderr.read()
+            try:
+                assert "Traceback" not in client.communicate(timeout=60)[1]
+            finally:
+                client.kill()
         assert client.returncode == 130
         assert simulator.state() == before
 
