@@ -13,10 +13,18 @@ from mmvna.sim_instrument.dialects.base import AfterSweeps
 from mmvna.sim_instrument.dialects.base_numbered import NumberedDialect
 from mmvna.sim_instrument.dialects.base_sweep import StimulusCommands
 from mmvna.sim_instrument.display import decibels, degrees
-from mmvna.sim_instrument.parameters import NOT_A_NUMBER, Choice, Integer, block, real
+from mmvna.sim_instrument.parameters import BOOLEAN, NOT_A_NUMBER, Choice, Integer, block, real
 from mmvna.sim_instrument.status import Code, Refusal
 
-_KINDS = Choice({"LINear": "linear", "LOGarithmic": "log", "FSEGMent": "segmented", "POWer": "power"})
+_TYPES = Choice(
+    {
+        "LINear": "linear",
+        "LOGarithmic": "log",
+        "FSEGMent": "segmented",
+        "ISEGMent": "indexed",
+        "POWer": "power",
+    }
+)
 _HOLD_FUNCTIONS = Choice({"CONTinuous": "continuous", "HOLD": "hold", "SINGle": "single"})
 _SOURCES = Choice({"AUTO": "internal", "MANual": "manual", "EXTernal": "external", "REMote": "bus"})
 _SNP_UNITS = {"HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
@@ -29,11 +37,23 @@ _VARIABLE_HEADER, _FIXED_HEADER, _NO_HEADER = range(3)
 
 
 class _SweepCommands(StimulusCommands):
-    def __init__(self, dialect: NumberedDialect) -> None:
+    """CW is a switch beside the sweep type, which `types` keeps. Both segment types use one table."""
+
+    def __init__(self, dialect: NumberedDialect, types: dict[int, str]) -> None:
         super().__init__(dialect)
         add = dialect.commands.add
         self._ifbw = replace(self._ifbw, nearest=True)
-        self._stimulus_setting("SENSe#:SWEep:TYPe", _KINDS, "kind")
+        self._types = types
+        dialect.setting(
+            "SENSe#:SWEep:TYPe", _TYPES, self.sweep_type, lambda c, name: self._choose(c, name, self._cw(c))
+        )
+        dialect.setting(
+            "SENSe#:SWEep:CW[:STATe]",
+            BOOLEAN,
+            self._cw,
+            lambda c, on: self._choose(c, self.sweep_type(c), on),
+        )
+        self._stimulus_setting("SENSe#:FREQuency:CW", self._frequency, "cw")
         self._add_band()
         self._add_port_power("SOURce#:POWer:PORT#")
         self._add_sweep_time("TIMe")
@@ -45,6 +65,16 @@ class _SweepCommands(StimulusCommands):
         self._segment_setting("SENSe#:FSEGMent#:SWEep:POINt|POINts", self._points, "points")
         self._segment_setting("SENSe#:FSEGMent#:BWIDth", self._ifbw, "ifbw")
         add("SENSe#:FSEGMent#:POWer:PORT#?", self._segment_power)
+
+    def sweep_type(self, c: int) -> str:
+        return self._types.get(c, self._channel(c).stimulus.kind)
+
+    def _cw(self, c: int) -> bool:
+        return self._channel(c).stimulus.kind == "cw"
+
+    def _choose(self, c: int, name: str, cw: bool) -> None:
+        self._channel(c).retune(kind="cw" if cw else "segmented" if name == "indexed" else name)
+        self._types[c] = name
 
     def _segment_power(self, c: int, n: int, p: int) -> str:
         self._table(c, n)
@@ -58,9 +88,10 @@ class _Anritsu(NumberedDialect):
     PLUS_SIGN = False
 
     def __init__(self, analyzer: Analyzer) -> None:
+        self._types: dict[int, str] = {}
         super().__init__(analyzer)
         self.transfer.byte_order = "little"
-        _SweepCommands(self)
+        self._sweep = _SweepCommands(self, self._types)
         self.add_bench_commands()
         add, limits = self.commands.add, analyzer.limits
         add("SYSTem:PORT:COUNt?", lambda: str(analyzer.receiver.nports))
@@ -87,6 +118,7 @@ class _Anritsu(NumberedDialect):
     def arrange(self) -> None:
         super().arrange()
         self._header, self._snp_unit, self._snp_form = _FIXED_HEADER, "GHZ", "REIM"
+        self._types.clear()
         self._single: set[int] = set()
         for channel in self.analyzer.channels.values():
             channel.coupled_power = False
@@ -95,6 +127,7 @@ class _Anritsu(NumberedDialect):
         return super().state() | {
             "block_header": self._header,
             "snp_format": (self._snp_unit, self._snp_form),
+            "sweep_types": {c: self._sweep.sweep_type(c) for c in self.analyzer.channels},
             "single_channels": sorted(self._single),
         }
 

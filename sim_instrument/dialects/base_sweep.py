@@ -117,6 +117,13 @@ class StimulusCommands:
         powers = enumerate(channel.stimulus.powers)
         channel.retune(powers=tuple(dbm if channel.coupled_power or k == index else old for k, old in powers))
 
+    def _add_coupling(self, pattern: str) -> None:
+        self._dialect.setting(pattern, BOOLEAN, lambda c: self._channel(c).coupled_power, self._couple_power)
+
+    def _couple_power(self, c: int, on: bool) -> None:
+        self._channel(c).coupled_power = on
+        self._set_power(c, 1, self._channel(c).stimulus.powers[0])
+
     def _table(self, c: int, n: int | None = None) -> list[Segment]:
         """The channel's segments, among which must be number `n`."""
         table = list(self._channel(c).stimulus.segments)

@@ -5,8 +5,9 @@ from typing import Any
 
 from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.channel import Channel
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
-from mmvna.sim_instrument.parameters import Choice, Steps
+from mmvna.sim_instrument.parameters import BOOLEAN, Choice, Steps
 
 _LAYOUTS = "D1 D12 D1_2 D112 D1_1_2 D123 D1_2_3 D12_33 D11_23 D13_23 D12_13 D1234 D1_2_3_4 D12_34"
 
@@ -25,6 +26,8 @@ class Ena(EnaLike):
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self.add_bench_commands()
+        self._sweep.add_port_powers()
+        self.attribute("TRIGger[:SEQuence]:POINt", BOOLEAN, lambda: self, "_point_trigger")
         layouts = Choice({name: name for name in _LAYOUTS.split()})
         self.setting("DISPlay:SPLit", layouts, lambda: self._layout, self._split)
         # The simulated instrument has no step attenuator, so 0 dB is all that it takes.
@@ -33,9 +36,19 @@ class Ena(EnaLike):
     def arrange(self) -> None:
         super().arrange()
         self._layout = "D1"
+        self._point_trigger, self._points_taken = False, 0
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {"layout": self._layout}
+        return super().state() | {"layout": self._layout, "point_trigger": self._point_trigger}
+
+    def release(self, channels: list[Channel], *, awaited: bool, whole_average: bool = False) -> None:
+        """With the point trigger on, the data changes only once each point has had its trigger."""
+        self._points_taken += 1
+        if not self._point_trigger or self._points_taken >= sum(
+            len(c.stimulus.frequencies) for c in channels
+        ):
+            self._points_taken = 0
+            super().release(channels, awaited=awaited, whole_average=whole_average)
 
     def array(self, values: Reals) -> str:
         return self.transfer.encode(values, digits=6)

@@ -36,6 +36,10 @@ class EnaSweepCommands(StimulusCommands):
         dialect.commands.add("SENSe#:SEGMent:DATA", self._load_table)
         dialect.commands.add("SENSe#:SEGMent:DATA?", lambda c: dialect.array(np.array(self.listing(c))))
 
+    def add_port_powers(self) -> None:
+        self._add_coupling("SOURce#:POWer:PORT:COUPle")
+        self._add_port_power("SOURce#:POWer:PORT#[:LEVel][:IMMediate][:AMPLitude]")
+
     def listing(self, c: int) -> list[float]:
         table = self._table(c)
         rows = [value for s in table for value in (s.start, s.stop, s.points)]

@@ -42,13 +42,7 @@ class SweepCommands(StimulusCommands):
         self._stimulus_setting("SENSe#:FREQuency[:CW|FIXed]", self._frequency, "cw")
         self._add_band()
         self._add_port_power("SOURce#:POWer#[:LEVel][:IMMediate][:AMPLitude]")
-        self._dialect.setting(
-            "SOURce#:POWer:COUPle", BOOLEAN, lambda c: self._channel(c).coupled_power, self._couple_power
-        )
-
-    def _couple_power(self, c: int, on: bool) -> None:
-        self._channel(c).coupled_power = on
-        self._set_power(c, 1, self._channel(c).stimulus.powers[0])
+        self._add_coupling("SOURce#:POWer:COUPle")
 
     def _add_segments(self) -> None:
         add = self._dialect.commands.add

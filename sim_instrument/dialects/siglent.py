@@ -30,6 +30,8 @@ class Siglent(EnaLike):
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
+        # It has been on for a while, so the settings that it starts with have been swept.
+        analyzer.channel(1).acquire(analyzer.receiver, 1, triggered=False)
         self.commands.add("CALCulate#[:SELected]:DATA:XAXis?", self.axis)
         self.setting(
             "DISPlay:WINDow#:TRACe#[:STATe]",
