@@ -3,16 +3,15 @@
 import itertools
 import secrets
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.request import Request
+from mmvna.drivers.request import Request, Segment
 from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
-from mmvna.drivers.znb_segments import Row, read_table, write_table
+from mmvna.drivers.znb_segments import SegmentTable
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
 from mmvna.settings import CorrectionState, SweepSettings, SweepType
 
@@ -46,7 +45,7 @@ class ZNB(ScpiAnalyzer):
         self._has_average_mode = scpi.probe(f"{self._sense}:AVER:MODE?") is not None
         self._has_impedance = scpi.probe(f"{self._sense}:PORT1:ZREF?") is not None
         self._correction_lapsed = False
-        self._rows: list[Row] = []  # Our segments, while they are swept
+        self._table = SegmentTable(scpi, self._sense)
         ports, lowest, highest = scpi.ask_all("INST:PORT:COUN?", "SYST:FREQ? MIN", "SYST:FREQ? MAX")
         return Limits(
             ports=integer(ports),
@@ -71,23 +70,27 @@ class ZNB(ScpiAnalyzer):
                 f"channel {self._channel} of {self.address} does not sweep frequency (its sweep type is "
                 f"{kind}): give start and stop, or choose a frequency sweep at the front panel"
             )
+        own_ifbw = own_power = False
         if sweep_type == "segmented":
-            rows = [row for row in read_table(scpi, sense) if row.on]
+            rows = self._table.swept()
             if not rows:
                 raise InstrumentError(f"no segment of {self.address} is switched on: give start and stop")
+            own_ifbw, own_power = map(
+                boolean, scpi.ask_all(f"{sense}:SEGM:BWID:CONT?", f"{sense}:SEGM:POW:CONT?")
+            )
         else:
             start, stop, points = scpi.ask_all(
                 f"{sense}:FREQ:STAR?", f"{sense}:FREQ:STOP?", f"{sense}:SWE:POIN?"
             )
-            rows = [Row(number(start), number(stop), integer(points), number(ifbw), number(power))]
+            rows = [Segment(number(start), number(stop), integer(points))]
         return SweepSettings(
             ports=self._ports,
             start=min(row.start for row in rows),
             stop=max(row.stop for row in rows),
             points=sum(row.points for row in rows),
             sweep_type=sweep_type,
-            ifbw=number(ifbw) if all(row.ifbw == number(ifbw) for row in rows) else None,
-            power=number(power) if all(row.power == number(power) for row in rows) else None,
+            ifbw=None if own_ifbw else number(ifbw),
+            power=None if own_power else number(power),
             average=integer(count) if boolean(averaging) else 1,
             correction=self._correction(),
         )
@@ -120,8 +123,11 @@ class ZNB(ScpiAnalyzer):
             self._correction_lapsed = False
         if request.start or request.points or request.sweep_type:
             self._apply_keeping_correction(request)
-        elif self._rows and (request.power is not None or request.ifbw is not None):
-            self._sweep_segments(self._rows)
+        # Segments ignore the channel's bandwidth and power while they have their own.
+        columns = {"BWID": request.ifbw, "POW": request.power}
+        shared = [name for name, value in columns.items() if value is not None or request.segments]
+        if shared and self._scpi.ask(f"{sense}:SWE:TYPE?").upper().startswith("SEG"):
+            self._change({f"{sense}:SEGM:{name}:CONT": "OFF" for name in shared})
         if request.correction:
             self._change({switch: "ON"})
             if not boolean(self._scpi.ask(f"{switch}?")):
@@ -144,7 +150,7 @@ class ZNB(ScpiAnalyzer):
     def _apply_axis(self, request: Request) -> None:
         sense, kind = self._sense, f"{self._sense}:SWE:TYPE"
         if request.segments:
-            self._sweep_segments([Row(*segment, ifbw=0, power=0) for segment in request.segments])
+            self._sweep_segments(request.segments)
             return
         if request.sweep_type:
             self._change({kind: "LOG" if request.sweep_type == "log" else "LIN"})
@@ -155,23 +161,18 @@ class ZNB(ScpiAnalyzer):
                     "and stop too, for a linear sweep"
                 )
             self._change({kind: "LIN"})
-        self._rows = []
         if request.start is not None and request.stop is not None:
             self._change_span(f"{sense}:FREQ", request.start, request.stop)
         if request.points is not None:
             self._change({f"{sense}:SWE:POIN": request.points})
 
-    def _sweep_segments(self, rows: list[Row]) -> None:
-        """Each gets the channel's bandwidth and power, since a new segment's own power may be higher."""
-        scpi, sense = self._scpi, self._sense
-        ifbw, power = map(number, scpi.ask_all(f"{sense}:BAND?", f"SOUR{self._channel}:POW?"))
-        self._remember(f"{sense}:SWE:TYPE")
+    def _sweep_segments(self, segments: tuple[Segment, ...]) -> None:
+        self._remember(f"{self._sense}:SWE:TYPE")
         if "segment table" not in self._undo:
-            users = read_table(scpi, sense)
-            self._undo.record("segment table", lambda: write_table(scpi, sense, users))
-        self._rows = [replace(row, ifbw=ifbw, power=power) for row in rows]
-        write_table(scpi, sense, self._rows)
-        scpi.send(f"{sense}:SWE:TYPE SEGM")
+            self._switches = self._table.switches()
+            self._undo.record("segment table", lambda: self._table.arrange(self._switches))
+        self._table.arrange([False] * len(self._switches), segments)
+        self._scpi.send(f"{self._sense}:SWE:TYPE SEGM")
 
     def _prepare(self) -> None:
         channel = self._channel
@@ -272,7 +273,7 @@ class ZNB(ScpiAnalyzer):
             self._undo.record("traces", lambda: self._remove_traces(active))
         wanted, present = self._wanted_traces(), self._catalog()
         spare = [name for name in present if name.startswith(self._tag) and name not in wanted]
-        commands = [f"{self._calc}:PAR:SDEF '{n}','{p}'" for n, p in wanted.items() if n not in present]
+        commands = [f"{self._calc}:PAR:SDEF '{n}','{p}'" for n, p in wanted.items() if present.get(n) != p]
         commands += [f"{self._calc}:PAR:DEL '{name}'" for name in spare]
         if commands:
             self._scpi.send(*commands)

@@ -1,43 +1,49 @@
-"""The segment table of a Rohde & Schwarz channel."""
+"""The segment table of a Rohde & Schwarz channel.
+
+A segment has more settings than can be read back, so the user's are never deleted. They are switched off,
+and ours are added after them.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from mmvna.drivers.request import Segment
 from mmvna.drivers.scpi import Scpi, boolean, integer, number
 
 
-@dataclass(frozen=True)
-class Row:
-    start: float
-    stop: float
-    points: int
-    ifbw: float
-    power: float
-    on: bool = True
+class SegmentTable:
+    def __init__(self, scpi: Scpi, sense: str) -> None:
+        self._scpi, self._sense = scpi, sense
 
+    def switches(self) -> list[bool]:
+        """Whether each segment is on."""
+        return [boolean(self._scpi.ask(f"{self._sense}:SEGM{k}:STAT?")) for k in range(1, self._count() + 1)]
 
-def read_table(scpi: Scpi, sense: str) -> list[Row]:
-    rows = []
-    for k in range(1, integer(scpi.ask(f"{sense}:SEGM:COUN?")) + 1):
-        headers = ("FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "POW", "STAT")
-        start, stop, points, ifbw, power, on = scpi.ask_all(*(f"{sense}:SEGM{k}:{h}?" for h in headers))
-        rows.append(
-            Row(number(start), number(stop), integer(points), number(ifbw), number(power), boolean(on))
-        )
-    return rows
+    def swept(self) -> list[Segment]:
+        segments, headers = [], ("STAT", "FREQ:STAR", "FREQ:STOP", "SWE:POIN")
+        for k in range(1, self._count() + 1):
+            on, start, stop, points = self._scpi.ask_all(*(f"{self._sense}:SEGM{k}:{h}?" for h in headers))
+            if boolean(on):
+                segments.append(Segment(number(start), number(stop), integer(points)))
+        return segments
 
+    def arrange(self, switches: Sequence[bool], added: Sequence[Segment] = ()) -> None:
+        """Keep one segment for each switch, and put `added` in place of the rest.
 
-def write_table(scpi: Scpi, sense: str, rows: Sequence[Row]) -> None:
-    """Leaves the channel in a linear sweep, so that a half-written table is never swept."""
-    scpi.send(f"{sense}:SWE:TYPE LIN", f"{sense}:SEGM:DEL:ALL")
-    for k, row in enumerate(rows, start=1):
-        segment = f"{sense}:SEGM{k}"
-        scpi.send(
-            f"{segment}:ADD",
-            f"{segment}:SWE:POIN {row.points}",
-            f"{segment}:FREQ:STAR {row.start!r}",
-            f"{segment}:FREQ:STOP {row.stop!r}",
-            f"{segment}:BWID {row.ifbw!r}",
-            f"{segment}:POW {row.power!r}",
-            *([] if row.on else [f"{segment}:STAT OFF"]),
-        )
+        The sweep is left linear, so that a half-written table is never swept.
+        """
+        send, prefix, count = self._scpi.send, f"{self._sense}:SEGM", self._count()
+        send(f"{self._sense}:SWE:TYPE LIN")
+        for k in range(count, len(switches), -1):
+            send(f"{prefix}{k}:DEL")
+        for k, on in enumerate(switches[:count], start=1):
+            send(f"{prefix}{k}:STAT {'ON' if on else 'OFF'}")
+        for k, (start, stop, points) in enumerate(added, start=min(count, len(switches)) + 1):
+            send(
+                f"{prefix}{k}:ADD",
+                f"{prefix}{k}:SWE:POIN {points}",
+                f"{prefix}{k}:FREQ:STAR {start!r}",
+                f"{prefix}{k}:FREQ:STOP {stop!r}",
+            )
+
+    def _count(self) -> int:
+        return integer(self._scpi.ask(f"{self._sense}:SEGM:COUN?"))
