@@ -1,5 +1,6 @@
 """Keysight ENA E5071C and E5061B, whose commands Copper Mountain and Siglent follow as well."""
 
+import itertools
 from functools import cached_property
 from typing import ClassVar
 
@@ -25,6 +26,7 @@ class ENA(ChannelAnalyzer):
 
     def _discover(self) -> Limits:
         self._find_channel()
+        self._tables = itertools.count(1)
         probe = self._scpi.probe
         self._trigger_options = {h: value for h, value in _TRIGGER_OPTIONS.items() if probe(f"{h}?")}
         self._has_impedance = probe(_IMPEDANCE) is not None
@@ -49,7 +51,11 @@ class ENA(ChannelAnalyzer):
     def _apply_axis(self, request: Request) -> None:
         if request.segments:
             self._change_table(request.segments)
-            self._change({f"{self._sense}:SWE:TYPE": "SEGM"})
+            kind = f"{self._sense}:SWE:TYPE"
+            self._remember(kind)
+            # A segmented sweep hides the number of points, so it ends before earlier changes are undone.
+            self._undo.record(f"segmented sweep {next(self._tables)}", lambda: self._scpi.send(f"{kind} LIN"))
+            self._scpi.send(f"{kind} SEGM")
         else:
             super()._apply_axis(request)
 

@@ -101,23 +101,31 @@ class ChannelAnalyzer(ScpiAnalyzer):
         sense = self._sense
         if request.power is not None:
             self._change(dict.fromkeys(self._power_headers(), request.power))
-        if request.correction is not None:
-            self._correction_lapsed = False
         if request.correction is False:
-            self._change({f"{sense}:CORR:STAT": "OFF"})
+            self._switch_correction(False)
         if request.start or request.points or request.sweep_type:
             with self._correction_watched():
                 self._apply_axis(request)
-        if request.correction:
-            self._change({f"{sense}:CORR:STAT": "ON"})
-            if self._correction() == "off":
-                raise InstrumentError(f"{self.address} has no calibration for this sweep: calibrate it first")
+        # After a lost link all requests come again as one, whose span may lie outside the calibration.
+        if request.correction and not (self._interrupted and self._correction_lapsed):
+            self._switch_correction(True)
         if request.ifbw is not None:
             self._change({f"{sense}:BWID": request.ifbw})
         if request.average == 1:
             self._change({f"{sense}:AVER": "OFF"})
         elif request.average is not None:
             self._change({f"{sense}:AVER:COUN": request.average, f"{sense}:AVER": "ON"})
+        if request.power is not None and self._in_segments() and self._segment_overrides()[1]:
+            self._warn("its segments may each have a power of their own, which stays as it was")
+
+    def _in_segments(self) -> bool:
+        return _SWEEP_TYPES.get(self._scpi.ask(f"{self._sense}:{self._TYPE}?")[:3].upper()) == "segmented"
+
+    def _switch_correction(self, on: bool) -> None:
+        self._change({f"{self._sense}:CORR:STAT": "ON" if on else "OFF"})
+        if on and self._correction() == "off":
+            raise InstrumentError(f"{self.address} has no calibration for this sweep: calibrate it first")
+        self._correction_lapsed = False
 
     def _apply_axis(self, request: Request) -> None:
         header = f"{self._sense}:{self._TYPE}"

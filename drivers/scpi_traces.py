@@ -18,7 +18,7 @@ class NumberedTraces:
         """`selection` is the query for the selected trace, and `most` is how many a channel can hold."""
         self._scpi, self._undo, self._calc, self._selection, self._most = scpi, undo, calc, selection, most
         self._numbers: dict[str, int] = {}
-        self._old_definitions: dict[int, str] = {}
+        self._changes: dict[int, tuple[str, str]] = {}  # A trace's old definition, and ours
         self._old_count = 0
         self._raised_to: int | None = None
         self._old_selection: str | None = None
@@ -29,9 +29,8 @@ class NumberedTraces:
     def provide(self, parameters: Sequence[str]) -> None:
         """See that each parameter has a trace."""
         shown = self._definitions()
-        if {parameter: shown.get(self._numbers.get(parameter, 0)) for parameter in self._numbers} == {
-            parameter: parameter for parameter in parameters
-        }:
+        intact = all(shown.get(t) == parameter for parameter, t in self._numbers.items())
+        if intact and self._numbers.keys() == set(parameters):
             return
         if "traces" in self._undo:
             # Traces left from another choice of ports would go on driving those ports.
@@ -54,23 +53,21 @@ class NumberedTraces:
             )
         taken = dict(zip(missing, sorted(spare[: len(missing)]), strict=True))
         if taken:
-            self._old_definitions = {t: shown[t] for t in taken.values()}
+            self._changes = {t: (shown[t], parameter) for parameter, t in taken.items()}
             self._scpi.send(*(f"{self._calc}:PAR{t}:DEF {parameter}" for parameter, t in taken.items()))
         self._numbers = numbers | taken
 
-    def _count(self) -> int:
-        return integer(self._scpi.ask(f"{self._calc}:PAR:COUN?"))
-
     def _definitions(self) -> dict[int, str]:
-        numbers = range(1, self._count() + 1)
+        numbers = range(1, integer(self._scpi.ask(f"{self._calc}:PAR:COUN?")) + 1)
         replies = self._scpi.ask_all(*(f"{self._calc}:PAR{t}:DEF?" for t in numbers)) if numbers else []
         return {t: reply.strip("\"'").upper() for t, reply in zip(numbers, replies, strict=True)}
 
     def _put_back(self) -> None:
         self._numbers = {}
-        count, commands = self._count(), []
-        for t, definition in self._old_definitions.items():
-            if t <= count and (parts := _RESTORABLE.fullmatch(definition)):
+        shown = self._definitions()
+        count, commands = len(shown), []
+        for t, (old, ours) in self._changes.items():
+            if shown.get(t) == ours and (parts := _RESTORABLE.fullmatch(old)):
                 commands.append(f"{self._calc}:PAR{t}:DEF {parts[1]}")
                 commands += [f"{self._calc}:PAR{t}:SPOR {parts[2]}"] if parts[2] else []
         # Any other count is the user's doing, and lowering it would delete their traces.
@@ -81,4 +78,4 @@ class NumberedTraces:
             commands.append(f"{self._calc}:PAR{selected}:SEL")
         if commands:
             self._scpi.send(*commands)
-        self._old_definitions, self._raised_to = {}, None
+        self._changes, self._raised_to = {}, None
