@@ -30,12 +30,19 @@ FAULTS = MappingProxyType(
         "front-panel": "someone changes the start, the stop or the number of points",
     }
 )
-SERIAL_FAULTS = ("dropped-link", "late-reply", "truncated-block", "garbage", "unmeasured-points")
-"""A NanoVNA has no error queue, trigger input or abort, and each of its sweeps is set by the client."""
 USUAL_RATE = 0.1
 LATENESS = 12.0
 """Seconds by which a late reply is held back."""
 
+# A NanoVNA has no abort, and its client sets each sweep as it starts it.
+_NOT_ON_A_NANOVNA = ("queued-error", "external-trigger", "endless-sweep", "cw-mode", "front-panel")
+_IMPOSSIBLE = {
+    "librevna": ("queued-error", "external-trigger"),
+    "nanovna": _NOT_ON_A_NANOVNA,
+    "nanovna-v2": _NOT_ON_A_NANOVNA,
+}
+# The others stay at one frequency by a span of zero.
+_WITH_CW_SWEEP_TYPE = ("pna", "pna-legacy", "znb", "zva", "siglent")
 _POLL = 0.02
 _BLOCK = re.compile(rb"#([1-9])")
 _SHORTEST_DATA = 128  # bytes
@@ -44,8 +51,9 @@ _SHORTEST_DATA = 128  # bytes
 class Schedule:
     """Decides when each fault strikes. It is asked at every moment at which one could."""
 
-    def __init__(self, possible: Iterable[str], names: Iterable[str], rate: float | None, seed: int) -> None:
-        self.possible = tuple(possible)
+    def __init__(self, model: str, names: Iterable[str], rate: float | None, seed: int) -> None:
+        self.model = model
+        self.possible = tuple(name for name in FAULTS if name not in _IMPOSSIBLE.get(model, ()))
         if rate is not None and not (isinstance(rate, Real) and 0 <= rate <= 1):
             raise InputError(f"the fault rate is {rate!r}: give the share of sweeps that have one, 0 to 1")
         chosen = [self._checked(name) for name in ([names] if isinstance(names, str) else names)]
@@ -85,7 +93,9 @@ class Schedule:
 
     def _checked(self, name: str) -> str:
         if name not in self.possible:
-            raise InputError(f"this simulated model has no fault {name!r}: use {', '.join(self.possible)}")
+            raise InputError(
+                f"the simulated {self.model} has no fault {name!r}: use {', '.join(self.possible)}"
+            )
         return name
 
 
@@ -110,7 +120,11 @@ class FaultyAnalyzer(Analyzer):
             with self.locked():
                 channel = self.channels[self.active]
                 f = channel.stimulus.frequencies
-                channel.retune(kind="cw", cw=float(f[len(f) // 2]))
+                middle = float(f[len(f) // 2])
+                if self._schedule.model in _WITH_CW_SWEEP_TYPE:
+                    channel.retune(kind="cw", cw=middle)
+                else:
+                    channel.retune(kind="linear", start=middle, stop=middle)
         if self.active is not None and strikes("front-panel"):
             with self.locked():
                 self._turn_a_knob(self.channels[self.active])

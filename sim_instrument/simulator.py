@@ -3,19 +3,28 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import numpy as np
 
 from mmvna.errors import InputError
 from mmvna.sim_instrument.devices import Dut, find_device
 from mmvna.sim_instrument.dialects import DIALECTS
-from mmvna.sim_instrument.faults import FAULTS, SERIAL_FAULTS, FaultyAnalyzer, FaultyInstrument, Schedule
+from mmvna.sim_instrument.faults import FaultyAnalyzer, FaultyInstrument, Schedule
+from mmvna.sim_instrument.hislip_server import HislipServer
 from mmvna.sim_instrument.receiver import Receiver
+from mmvna.sim_instrument.serial_server import SerialServer
+from mmvna.sim_instrument.socket_server import SocketServer
 from mmvna.sim_instrument.transport import Instrument
+from mmvna.sim_instrument.vxi11_server import Vxi11Server
 
 TRANSCRIPT_MESSAGES = 2000
 TRANSCRIPT_WIDTH = 4096
+_TCP_SERVERS: dict[str, type[SocketServer | HislipServer | Vxi11Server]] = {
+    "socket": SocketServer,
+    "hislip": HislipServer,
+    "vxi11": Vxi11Server,
+}
 
 
 class Simulator:
@@ -67,14 +76,17 @@ class Simulator:
                 "device that fits"
             )
         receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
-        possible = SERIAL_FAULTS if transport == "serial" else FAULTS
-        self._schedule = Schedule(possible, faults, fault_rate, int(seed))
+        self._schedule = Schedule(model, faults, fault_rate, int(seed))
         self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
         self._dialect = dialect(self._analyzer)
         self._instrument = FaultyInstrument(self._dialect, self._analyzer, self._schedule)
         self._tap = _Tap(self._instrument)
         self._closing = threading.Lock()
-        self._server = _serve(self._tap, transport, int(port))
+        self._server = (
+            SerialServer(self._tap)
+            if transport == "serial"
+            else _TCP_SERVERS[transport](self._tap, int(port))
+        )
 
     @property
     def address(self) -> str:
@@ -129,30 +141,6 @@ class Simulator:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-
-class _Server(Protocol):
-    address: str
-
-    def close(self) -> None: ...
-
-
-def _serve(instrument: Instrument, transport: str, port: int) -> _Server:
-    if transport == "hislip":
-        from mmvna.sim_instrument.hislip_server import HislipServer
-
-        return HislipServer(instrument, port)
-    if transport == "vxi11":
-        from mmvna.sim_instrument.vxi11_server import Vxi11Server
-
-        return Vxi11Server(instrument, port)
-    if transport == "serial":
-        from mmvna.sim_instrument.serial_server import SerialServer
-
-        return SerialServer(instrument)
-    from mmvna.sim_instrument.socket_server import SocketServer
-
-    return SocketServer(instrument, port)
 
 
 class _Tap:
