@@ -99,7 +99,7 @@ class Scpi:
                 text = self._block_body(query, self._block_length(query, first))
             else:
                 text = self._rest_of_line(first)
-        return self._text_array(query, text, count)
+            return self._text_array(query, text, count)
 
     def take_errors(self) -> list[str]:
         """Empty the error queue, oldest first."""
@@ -166,6 +166,9 @@ class Scpi:
         # Replies end up in messages and file headers, so no control character is let through.
         reply = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", self.link.read_line().decode("latin-1")).strip()
         _log.debug("< %s", reply)
+        # The true reply may yet follow. Raising inside the exchange keeps it from the next query.
+        if reply and not re.search(r"[!-~]", reply):
+            raise InstrumentError(f"{self.link.address} answered {query} with stray bytes: check its cable")
         return reply.removeprefix(_GREETING).lstrip()
 
     def _refusal(self, message: str, errors: Sequence[str]) -> InstrumentError:

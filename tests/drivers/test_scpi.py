@@ -52,6 +52,14 @@ def test_text_stands_in_for_a_block_only_where_it_is_allowed(answering):
         answering(b"1,2\n").ask_block("*IDN?", "<f8", 2)
 
 
+@pytest.mark.parametrize("ask", [Scpi.ask, Scpi.ask_numbers])
+def test_a_line_of_stray_bytes_does_not_shift_later_replies(answering, ask):
+    scpi = answering(b"\xe4\x90\xff\n1\n")
+    with pytest.raises(mmvna.InstrumentError):
+        ask(scpi, "*IDN?")
+    assert scpi.take_errors() == []
+
+
 def test_a_greeting_is_no_part_of_the_reply(answering):
     assert answering(b"100 Connection accepted ANRITSU,MS4647B\n").ask("*IDN?") == "ANRITSU,MS4647B"
 

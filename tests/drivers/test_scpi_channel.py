@@ -54,7 +54,8 @@ def settings_exchange(model):
         )
     names = [f"SWE:{kind}", "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN"]
     query = "".join(f"{sense}:{name}?;:" for name in names) + power
-    return [query] if model == "siglent" else [query, "SENS1:CORR:STAT?"]
+    first = {"ena": ["SOUR1:POW:PORT:COUP?"], **{name: ["SENS1:SWE:CW?"] for name in ANRITSU}}
+    return [*first.get(model, []), query] + ["SENS1:CORR:STAT?"] * (model != "siglent")
 
 
 TERMS = ["S11", "S12", "S21", "S22"]
@@ -91,7 +92,7 @@ ANRITSU_SWEEP = [
     "SENS1:FREQ:DATA?",
 ]
 EXCHANGES = {
-    "ena": ENA_EXCHANGE,
+    "ena": ([m.replace("AVER ON;", "AVER ON;:TRIG:POIN OFF;") for m in ENA_EXCHANGE[0]], ENA_EXCHANGE[1]),
     "cmt": ENA_EXCHANGE,
     "siglent": (
         [
@@ -206,7 +207,13 @@ def test_an_ignored_trigger_is_an_error(model):
 
 @pytest.mark.parametrize(
     ("model", "kind"),
-    [("ena", "TYPE POW"), ("cmt", "TYPE POW"), ("siglent", "TYPE CW"), ("anritsu", "TYP POW")],
+    [
+        ("ena", "TYPE POW"),
+        ("cmt", "TYPE POW"),
+        ("siglent", "TYPE CW"),
+        ("anritsu", "TYP POW"),
+        ("vectorstar", "CW ON"),
+    ],
 )
 def test_a_sweep_that_is_not_over_frequency_needs_a_span(model, kind):
     with bench(model, f"SENS1:SWE:{kind}") as (_, cable), mmvna.connect(cable.address) as analyzer:
@@ -253,6 +260,15 @@ def test_correction_that_lapses_is_told_and_resumed(model):
         with pytest.warns(mmvna.DataWarning, match="correction is now off"):
             assert analyzer.configure(start=2e5).correction == "off"
         assert analyzer.configure(**SPAN).correction == "on"
+
+
+def test_an_ena_with_a_point_trigger_and_a_power_for_each_port():
+    setup = "TRIG:POIN ON;:SOUR1:POW:PORT:COUP OFF;:SOUR1:POW:PORT3 -7;:SOUR1:POW:PORT1 -40"
+    with bench("ena", setup) as (simulator, cable), mmvna.connect(cable.address) as analyzer:
+        assert analyzer.configure(ports=(2, 3), **SPAN).power is None
+        assert analyzer.configure(power=-20).power == -20
+        assert float(panel(simulator, "SOUR1:POW:PORT1?")) == -40
+        assert_shows(analyzer.measure(), DEVICE, (2, 3))
 
 
 @pytest.mark.parametrize("model", ["ena", "cmt"])
