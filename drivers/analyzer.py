@@ -21,7 +21,15 @@ from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.undo import UndoLog
-from mmvna.errors import Cancelled, DataWarning, Error, InstrumentError, InstrumentTimeout, LinkError
+from mmvna.errors import (
+    Cancelled,
+    DataWarning,
+    Error,
+    InputError,
+    InstrumentError,
+    InstrumentTimeout,
+    LinkError,
+)
 from mmvna.settings import Identity, SweepSettings, SweepType
 from mmvna.sweep import Sweep
 
@@ -132,8 +140,12 @@ class Analyzer(ABC):
             if self._interrupted:
                 self._resume()
             request = self._with_whole_span(request)
-            self._ports = chosen or self._ports
-            self._apply(request)
+            before, self._ports = self._ports, chosen or self._ports
+            try:
+                self._apply(request)
+            except InputError:
+                self._ports = before
+                raise
             self._wanted = self._wanted.followed_by(request)
             return self._read_settings()
 
@@ -209,8 +221,11 @@ class Analyzer(ABC):
             self._release()
 
     @abstractmethod
-    def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
-        """One S-parameter of the last sweep, as text and by its name, to check `_fetch` against."""
+    def _read_term(self, receiver: int, source: int, points: int) -> Complexes | None:
+        """One S-parameter of the last sweep, as text and by its name, to check `_fetch` against.
+
+        None where the instrument has no second way to read it.
+        """
 
     @abstractmethod
     def _read_identity(self) -> Identity:
@@ -339,7 +354,7 @@ class Analyzer(ABC):
                 f"the frequencies of {self.address} do not rise: set a span above zero, and segments that "
                 "neither touch nor overlap"
             )
-        if not (np.abs(s[:, :, :1] if getattr(settings, "one_path", False) else s) < _UNMEASURED).all():
+        if not (np.abs(s[:, :, :1] if settings.one_path else s) < _UNMEASURED).all():
             raise InstrumentError(f"{self.address} sent points that it has not measured: measure again")
 
     def _release(self) -> None:

@@ -100,7 +100,7 @@ def diagnose(
             matrix = _measured_terms(sweep, before)
             with analyzer._operation():
                 text = {_name(*term): analyzer._read_term(*term, sweep.points) for term in _terms(before)}
-            findings += [_check_byte_order(matrix, text), _check_matrix_order(matrix, text)]
+            findings += _check_orders(matrix, {name: t for name, t in text.items() if t is not None})
         except Error as error:
             findings.append(Finding(subject, "failed", str(error)))
         findings.append(_put_back(analyzer, before))
@@ -203,6 +203,13 @@ def _measured_terms(sweep: Sweep, settings: SweepSettings) -> _Terms:
 def _agree(a: Complexes, b: Complexes) -> bool:
     """Within the six digits of the coarsest text format. Both are of one sweep, so noise plays no part."""
     return a.shape == b.shape and bool(np.allclose(a, b, rtol=2e-5, atol=2e-6))
+
+
+def _check_orders(matrix: _Terms, text: _Terms) -> list[Finding]:
+    if len(text) < len(matrix):
+        reason = "this instrument has no second way to read this sweep"
+        return [Finding(subject, "unproven", reason) for subject in ("byte order", "matrix order")]
+    return [_check_byte_order(matrix, text), _check_matrix_order(matrix, text)]
 
 
 def _check_byte_order(matrix: _Terms, text: _Terms) -> Finding:

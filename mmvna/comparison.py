@@ -54,7 +54,7 @@ def compare(
     other mode of a driven pair defaults to open, short and matched in turn; any other port is matched.
     """
     named = [drives] if isinstance(drives, str) else list(dict.fromkeys(drives))
-    named = named or list(vna.ports[:2] if vna.pairs else vna.ports)
+    named = named or list(vna.ports[: 2 if vna.pairs else 1 if vna.sweep.one_path else None])
     loads = loads or {}
     for port, choices in loads.items():
         if named == [port]:

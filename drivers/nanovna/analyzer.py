@@ -110,13 +110,10 @@ class NanoVNA(Analyzer):
         s[:, :, 0] = self._s[:, :nports]
         return self._f, s, _REFERENCE
 
-    def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
-        """Only the text protocol has a second way to read, and only a single scan. Else this is no check."""
-        if source != 1:
-            return np.full(points, np.nan, dtype=complex)
-        single = self._average == 1 and points <= self._firmware.MOST_POINTS
-        stored = self._firmware.stored_term(receiver - 1, points) if single else None
-        return self._s[:, receiver - 1] if stored is None else stored
+    def _read_term(self, receiver: int, source: int, points: int) -> Complexes | None:
+        """Only the text protocol has a second way to read, and only a single scan."""
+        single = source == 1 and self._average == 1 and points <= self._firmware.MOST_POINTS
+        return self._firmware.stored_term(receiver - 1, points) if single else None
 
 
 def _rises(span: Span) -> bool:

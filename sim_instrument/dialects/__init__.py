@@ -1,7 +1,30 @@
 """The command languages, one module for each family of analyzers."""
 
-from mmvna.sim_instrument.dialects.base import ScpiDialect
+from mmvna.sim_instrument.dialects.anritsu import ShockLine, VectorStar
+from mmvna.sim_instrument.dialects.cmt import CopperMountain
+from mmvna.sim_instrument.dialects.dialect import Dialect
+from mmvna.sim_instrument.dialects.ena import E5061b, Ena
+from mmvna.sim_instrument.dialects.librevna import LibreVna
+from mmvna.sim_instrument.dialects.nanovna import NanoVna
+from mmvna.sim_instrument.dialects.nanovna_v2 import NanoVnaV2
 from mmvna.sim_instrument.dialects.pna import Pna
+from mmvna.sim_instrument.dialects.pna_legacy import LegacyPna
+from mmvna.sim_instrument.dialects.siglent import Siglent
+from mmvna.sim_instrument.dialects.znb import Znb, Zva
 
-DIALECTS: dict[str, type[ScpiDialect]] = {"pna": Pna}
+DIALECTS: dict[str, type[Dialect]] = {
+    "pna": Pna,
+    "pna-legacy": LegacyPna,
+    "ena": Ena,
+    "e5061b": E5061b,
+    "znb": Znb,
+    "zva": Zva,
+    "cmt": CopperMountain,
+    "siglent": Siglent,
+    "anritsu": ShockLine,
+    "vectorstar": VectorStar,
+    "librevna": LibreVna,
+    "nanovna": NanoVna,
+    "nanovna-v2": NanoVnaV2,
+}
 MODELS = tuple(DIALECTS)

@@ -39,3 +39,8 @@ def test_every_combination_of_loads_is_tried():
 def test_bad_loads_are_refused(loads, complaint):
     with pytest.raises(mmvna.InputError, match=complaint):
         mmvna.compare(mmvna.PureModeVNA(spiral()), loads=loads)
+
+
+def test_a_one_path_sweep_is_driven_only_where_it_was_measured():
+    sweep = mmvna.Sweep([1e9], [[[0.5, np.nan], [0.2, np.nan]]])
+    assert [comparison.drive for comparison in mmvna.compare(mmvna.PureModeVNA(sweep, []))] == ["s1"]
