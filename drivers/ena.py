@@ -23,6 +23,7 @@ _TABLE_HEAD = 7
 class ENA(ChannelAnalyzer):
     _ACTIVE_CHANNEL: ClassVar[str | None] = "SERV:CHAN:ACT?"
     _REMOTE_TRIGGER: ClassVar[str] = "BUS"
+    _ABORT: ClassVar[str] = "ABOR"
 
     def _discover(self) -> Limits:
         self._find_channel()
@@ -96,9 +97,9 @@ class ENA(ChannelAnalyzer):
         self._traces.provide([f"S{port}{port}" for port in sorted(self._ports)])
 
     def _sweep(self, settings: SweepSettings) -> None:
-        # ABOR ends a sweep that began before this call, and so perhaps on another device.
-        self._scpi.send("ABOR", *([f"{self._sense}:AVER:CLE"] if settings.average > 1 else []))
-        self._trigger(settings, 1 if "TRIG:AVER" in self._trigger_options else settings.average, "ABOR")
+        # End any sweep that began before this call, and so perhaps on another device.
+        self._scpi.send(self._ABORT, *([f"{self._sense}:AVER:CLE"] if settings.average > 1 else []))
+        self._trigger(settings, 1 if "TRIG:AVER" in self._trigger_options else settings.average, self._ABORT)
 
     def _term_query(self, receiver: int, source: int) -> str:
         return f"{self._sense}:DATA:CORR? S{receiver}{source}"

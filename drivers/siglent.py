@@ -19,6 +19,8 @@ class Siglent(ENA):
 
     _ACTIVE_CHANNEL = None
     _REMOTE_TRIGGER = "MAN"
+    # No source shows ABOR on this family, so the channel is held and armed anew.
+    _ABORT = "INIT:CONT OFF;:INIT:CONT ON"
 
     def _discover(self) -> Limits:
         limits = super()._discover()

@@ -103,7 +103,7 @@ EXCHANGES = {
             "CALC:PAR2:DEF S22",
         ],
         [
-            "ABOR;:SENS:AVER:CLE",
+            "INIT:CONT OFF;:INIT:CONT ON;:SENS:AVER:CLE",
             "SENS:SWE:TIME?",
             *["TRIG:SING;*OPC?"] * 2,
             "CALC:DATA:XAXIS?",
