@@ -9,8 +9,9 @@ TYPED := build/typed-$(shell echo $$$$)
 demo: $(READY)
 	$(BIN)/mmvna demo
 
+# Most of the time goes in waiting for simulated instruments, so four workers pay even on two cores.
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 4
 
 lint: $(READY)
 	$(BIN)/ruff check .

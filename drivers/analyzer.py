@@ -19,6 +19,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
+from mmvna.drivers.soundness import require_sound
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import (
@@ -40,8 +41,6 @@ Progress = Callable[[float], None]
 """Is told the share of the sweep that is done, from 0 to 1."""
 
 _LONGEST_POLL_INTERVAL = 0.02
-# SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
-_UNMEASURED = 1e30
 
 
 class Analyzer(ABC):
@@ -164,7 +163,7 @@ class Analyzer(ABC):
             f, s, z0 = self._fetch(settings)
             if self._read_settings() != settings:
                 raise InstrumentError(f"the settings of {self.address} changed mid-sweep: measure again")
-        self._require_sound(f, s, settings)
+        require_sound(self.address, f, s, settings)
         order = np.searchsorted(sorted(settings.ports), settings.ports)
         s = s[:, order[:, None], order]
         if progress:
@@ -323,8 +322,10 @@ class Analyzer(ABC):
                 self._checkpoint()
                 self._begin()
                 yield
-            except (LinkError, InstrumentTimeout):
-                self._interrupted = True
+            except InstrumentError as error:
+                # An answer that made no sense may have been a stray line, with the true one behind it.
+                self._link.distrust()
+                self._interrupted |= isinstance(error, LinkError | InstrumentTimeout)
                 raise
             finally:
                 self._cancel, self._progress, self._sweep_times = None, None, None
@@ -339,23 +340,6 @@ class Analyzer(ABC):
             start, stop, points = start or now.start, stop or now.stop, points or now.points
         require_span(start, stop, points)
         return dataclasses.replace(request, start=start, stop=stop)
-
-    def _require_sound(self, f: Reals, s: Complexes, settings: SweepSettings) -> None:
-        """The settings came as text, so agreement with them also proves the byte order of the data."""
-        ends = [settings.start, settings.stop] if settings.points > 1 else [f[0], f[0]]
-        within = settings.start * (1 - 1e-6) <= f[0] <= settings.stop * (1 + 1e-6)
-        if not (within and np.isfinite(f).all() and np.allclose(f[[0, -1]], ends, rtol=1e-6, atol=0)):
-            raise InstrumentError(
-                f"{self.address} sent frequencies from {f[0]:.9g} to {f[-1]:.9g} Hz for a sweep from "
-                f"{settings.start:.9g} to {settings.stop:.9g} Hz, so its data cannot be trusted"
-            )
-        if (np.diff(f) <= 0).any():
-            raise InstrumentError(
-                f"the frequencies of {self.address} do not rise: set a span above zero, and segments that "
-                "neither touch nor overlap"
-            )
-        if not (np.abs(s[:, :, :1] if settings.one_path else s) < _UNMEASURED).all():
-            raise InstrumentError(f"{self.address} sent points that it has not measured: measure again")
 
     def _release(self) -> None:
         self._closed = True

@@ -70,7 +70,12 @@ def open_analyzer(
     try:
         identity = _identify(link)
         family = FAMILIES[driver] if driver else family_of(identity)
-        return family.driver(link, identity, address=address, ports=ports, resources=resources)
+        try:
+            return family.driver(link, identity, address=address, ports=ports, resources=resources)
+        except InstrumentError as error:
+            if driver:
+                raise type(error)(f"{error}. The driver {driver} was forced on {identity}") from error
+            raise
     except BaseException:
         link.close()
         raise

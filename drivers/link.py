@@ -67,6 +67,10 @@ class Link:
         yield
         self._in_step = True
 
+    def distrust(self) -> None:
+        """Have the next exchange start on a new connection."""
+        self._in_step = False
+
     def write(self, message: bytes) -> None:
         with self._typed_errors():
             if self._socket is not None and not select.select([], [self._socket], [], self._timeout)[1]:

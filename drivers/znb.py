@@ -162,6 +162,7 @@ class ZNB(ScpiAnalyzer):
                 )
             self._change({kind: "LIN"})
         if request.start is not None and request.stop is not None:
+            self._remember(kind)  # Put back before the span, which CW mode would refuse.
             self._change_span(f"{sense}:FREQ", request.start, request.stop)
         if request.points is not None:
             self._change({f"{sense}:SWE:POIN": request.points})

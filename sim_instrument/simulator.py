@@ -79,6 +79,7 @@ class Simulator:
         self._schedule = Schedule(model, faults, fault_rate, int(seed))
         self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
         self._dialect = dialect(self._analyzer)
+        self._dialect.transport = transport
         self._instrument = FaultyInstrument(self._dialect, self._analyzer, self._schedule)
         self._tap = _Tap(self._instrument)
         self._closing = threading.Lock()

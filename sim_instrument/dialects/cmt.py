@@ -19,7 +19,6 @@ class CopperMountain(EnaLike):
     )
     TRANSPORTS = ("socket", "hislip")
     PLUS_SIGN = False
-    transport = "socket"
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)

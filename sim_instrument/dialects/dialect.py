@@ -17,6 +17,7 @@ class Dialect(ABC):
 
     def __init__(self, analyzer: Analyzer) -> None:
         self.analyzer = analyzer
+        self.transport = self.TRANSPORTS[0]
 
     def greeting(self) -> bytes:
         """What a new socket client is sent unasked."""
