@@ -20,7 +20,7 @@ lint: $(READY)
 # mypy needs the installed shape, in which the top-level folders sit inside the package.
 types: $(READY)
 	@mkdir -p $(TYPED)
-	@cp -R mmvna $(TYPED)/ && cp -R drivers sim_instrument $(TYPED)/mmvna/
+	@cp -R mmvna $(TYPED)/ && cp -R calibration drivers sim_instrument $(TYPED)/mmvna/
 	@cd $(TYPED) && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p mmvna; \
 		status=$$?; cd ../.. && rm -rf $(TYPED); exit $$status
 

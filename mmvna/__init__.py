@@ -1,5 +1,8 @@
 """Differential and common-mode impedance and Q, with the termination of the other mode stated."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from mmvna.comparison import Comparison, compare
 from mmvna.connection import connect
 from mmvna.errors import (
@@ -17,12 +20,13 @@ from mmvna.loads import Load
 from mmvna.modes import MixedMode
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
-from mmvna.settings import Identity, SweepSettings
+from mmvna.settings import AppliedCorrection, Identity, SweepSettings
 from mmvna.sweep import Sweep
 from mmvna.version import __version__
 from mmvna.waves import Waves
 
 __all__ = [
+    "AppliedCorrection",
     "Cancelled",
     "Comparison",
     "DataWarning",
@@ -46,3 +50,13 @@ __all__ = [
     "connect",
     "load",
 ]
+
+if TYPE_CHECKING:
+    from mmvna import calibration as calibration
+else:
+
+    def __getattr__(name: str) -> object:
+        """`mmvna.calibration` loads when it is first used."""
+        if name == "calibration":
+            return importlib.import_module("mmvna.calibration")
+        raise AttributeError(f"module 'mmvna' has no attribute {name!r}")

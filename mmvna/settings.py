@@ -1,9 +1,10 @@
-"""What a sweep remembers of the instrument that took it."""
+"""What a sweep remembers of the instrument that took it, and of what was done to it since."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 SweepType = Literal["linear", "log", "segmented"]
+CorrectionKind = Literal["calibration", "de-embedding", "assembly"]
 CorrectionState = Literal["off", "on", "interpolated", "unknown"]
 
 
@@ -39,3 +40,16 @@ class SweepSettings:
     """The instrument's own error correction."""
     one_path: bool = False
     """Two ports, of which only the first has a source: S12 and S22 are not measured."""
+
+
+@dataclass(frozen=True)
+class AppliedCorrection:
+    """One step that mmvna took between the instrument's data and this sweep."""
+
+    kind: CorrectionKind
+    label: str
+    interpolated: bool = False
+    """Its data was measured at other frequencies."""
+
+    def __str__(self) -> str:
+        return f"{self.label} (interpolated)" if self.interpolated else self.label

@@ -16,7 +16,7 @@ from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
 from mmvna.interpolation import describe_band, interpolate, require_cover
 from mmvna.references import WaveDefinition, renormalize
-from mmvna.settings import Identity, SweepSettings
+from mmvna.settings import AppliedCorrection, Identity, SweepSettings
 
 if TYPE_CHECKING:
     import skrf
@@ -44,6 +44,8 @@ class Sweep:
     instrument: Identity | None
     settings: SweepSettings | None
     comments: tuple[str, ...]
+    corrections: tuple[AppliedCorrection, ...]
+    """What mmvna has applied, in order."""
 
     def __init__(
         self,
@@ -57,6 +59,7 @@ class Sweep:
         instrument: Identity | None = None,
         settings: SweepSettings | None = None,
         comments: Sequence[str] = (),
+        corrections: Sequence[AppliedCorrection] = (),
     ) -> None:
         if wave_definition not in get_args(WaveDefinition):
             raise InputError(f"wave_definition is {wave_definition!r}: use power, pseudo or traveling")
@@ -72,6 +75,7 @@ class Sweep:
             instrument=instrument,
             settings=settings,
             comments=(comments,) if isinstance(comments, str) else tuple(comments),
+            corrections=tuple(corrections),
         )
 
     @property
@@ -89,10 +93,15 @@ class Sweep:
         return bool(unmeasured and not np.isnan(self.s[:, :, 0]).all())
 
     @property
+    def calibrated(self) -> bool:
+        """Whether a calibration of mmvna's has been applied. The instrument's own is in `settings`."""
+        return any(step.kind == "calibration" for step in self.corrections)
+
+    @property
     def doubts(self) -> tuple[str, ...]:
         """Reasons to distrust every figure from this sweep, one sentence each."""
         doubts = []
-        if self.settings and self.settings.correction == "off":
+        if self.settings and self.settings.correction == "off" and not self.calibrated:
             doubts.append(
                 "the instrument's correction was off, so the figures include its errors and cables."
             )

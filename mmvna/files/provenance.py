@@ -8,7 +8,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, get_args
 
-from mmvna.settings import CorrectionState, Identity, SweepSettings, SweepType
+from mmvna.settings import (
+    AppliedCorrection,
+    CorrectionKind,
+    CorrectionState,
+    Identity,
+    SweepSettings,
+    SweepType,
+)
 from mmvna.sweep import Sweep
 from mmvna.version import __version__
 
@@ -30,6 +37,7 @@ class Provenance:
     time: datetime | None = None
     instrument: Identity | None = None
     settings: SweepSettings | None = None
+    corrections: tuple[AppliedCorrection, ...] = ()
     unmeasured: bool = False
     """The zeros of S12 and S22 stand for terms that were not measured."""
 
@@ -41,6 +49,7 @@ def describe(sweep: Sweep) -> list[str]:
         ("Time", sweep.time and sweep.time.isoformat()),
         ("Instrument", sweep.instrument and _json(sweep.instrument)),
         ("Settings", sweep.settings and _json(sweep.settings)),
+        ("Corrections", sweep.corrections and f"[{', '.join(map(_json, sweep.corrections))}]"),
         ("Points", str(sweep.points)),
         ("Unmeasured", _UNMEASURED if sweep.one_path else None),
     ]
@@ -79,7 +88,7 @@ def _escape(character: re.Match[str]) -> str:
     return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
 
 
-def _json(value: Identity | SweepSettings) -> str:
+def _json(value: Identity | SweepSettings | AppliedCorrection) -> str:
     fields = dataclasses.asdict(value)
     fields.pop("one_path", None)  # It has a line of its own, which a sweep without settings needs too.
     # A driver's numbers may be numpy scalars.
@@ -106,10 +115,18 @@ def _settings(text: str) -> SweepSettings:
     return dataclasses.replace(settings, ports=tuple(settings.ports))
 
 
+def _corrections(text: str) -> tuple[AppliedCorrection, ...]:
+    steps = tuple(AppliedCorrection(**fields) for fields in json.loads(text))
+    if not all(step.kind in get_args(CorrectionKind) and isinstance(step.label, str) for step in steps):
+        raise ValueError(text)
+    return steps
+
+
 _READERS: dict[str, Callable[[str], Any]] = {
     "Time": datetime.fromisoformat,
     "Instrument": _instrument,
     "Settings": _settings,
+    "Corrections": _corrections,
     "Points": int,
     "Unmeasured": bool,
 }

@@ -43,6 +43,7 @@ def read_touchstone(document: Document) -> Sweep:
         time=origin.time,
         instrument=origin.instrument,
         settings=origin.settings,
+        corrections=origin.corrections,
         comments=origin.comments,
     )
     return with_unmeasured_terms(document, sweep, origin) if options.parameter == "S" else sweep
