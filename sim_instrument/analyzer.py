@@ -185,7 +185,7 @@ class Analyzer:
             self._changed.notify_all()
 
     def _duration(self, channel: Channel) -> float:
-        return 0.0 if self.receiver.ideal else channel.cycle_time()
+        return 0.0 if self.receiver.noiseless else channel.cycle_time()
 
     def _advance(self, *, finish: bool = True) -> None:
         now = time.monotonic()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any, Literal
@@ -10,14 +11,14 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.interpolation import covers
-from mmvna.sim_instrument.receiver import Receiver, shortest_sweep
+from mmvna.sim_instrument.receiver import Receiver, Waves, shortest_sweep
 from mmvna.sim_instrument.status import Code, Refusal
 from mmvna.sim_instrument.stimulus import Stimulus, same_frequencies
 
 Mode = Literal["hold", "continuous", "single", "groups"]
 Correction = Literal["off", "on", "interpolated"]
 Term = tuple[int, int]
-"""(receiving port, source port)"""
+"""(receiving port, source port). A receiving port of −k stands for the ratio a/b at port k."""
 
 
 @dataclass
@@ -69,6 +70,8 @@ class Channel:
     interpolation: bool = True
     correction_lapses: bool = True
     """Whether a sweep outside the calibration switches correction off until it is asked for again."""
+    corrected_ports: tuple[int, ...] | None = None
+    """Set by a family that keeps its calibration itself, in place of `cal_set` and `corrected`."""
     allocated: bool = True
     """A channel that the screen's layout leaves out does not sweep."""
 
@@ -85,6 +88,7 @@ class Channel:
     _data: Complexes | None = None
     _swept: frozenset[Term] = frozenset()
     _columns: dict[int, tuple[Stimulus, Complexes]] = field(default_factory=dict)
+    _waves: dict[int, Callable[[], Waves]] = field(default_factory=dict)
 
     def set_mode(self, mode: Mode) -> None:
         self.mode, self.started, self.triggered = mode, None, 0
@@ -141,7 +145,7 @@ class Channel:
         self.clear_average()
 
     def _present_setup(self) -> object:
-        correction = (self.cal_set, self.corrected, self.interpolation)
+        correction = (self.cal_set, self.corrected, self.interpolation, self.corrected_ports)
         return self.stimulus, self.terms(), replace(self.averaging), self.chosen_time, correction
 
     @property
@@ -157,11 +161,16 @@ class Channel:
         count = self.averaging.factor("sweep")
         kept, variance = _average_weights(self._averaged, sweeps, count)
         readings = self.averaging.factor("point") * (1 - kept) ** 2 / variance
-        fresh = receiver.read(self.stimulus, readings, triggered=triggered)
+        ports = self.corrected_ports
+        if ports is None:
+            ports = self.cal_set.ports if self.cal_set and self.correction() != "off" else ()
+        fresh = receiver.read(self.stimulus, readings, triggered=triggered, corrected=ports)
         self._data = fresh + kept * (self._data - fresh) if kept and self._data is not None else fresh
         self._averaged = min(count, self._averaged + sweeps)
         self._swept = self.terms()
+        waves = receiver.read_waves(self.stimulus, self.averaging.factor("point") * self._averaged)
         for source in {source for _, source in self._swept}:
+            self._waves[source] = waves
             self._columns[source] = self.stimulus, self._data[:, :, source - 1]
 
     def has_driven(self, source: int) -> bool:
@@ -181,7 +190,16 @@ class Channel:
         points = len(self.stimulus.frequencies)
         if self._data is None or len(self._data) != points or term not in self._swept & self.terms():
             return np.zeros(points, dtype=complex)
+        if term[0] < 0:
+            a, b = (self.wave(name, (-term[0], term[1])) for name in ("a", "b"))
+            return np.divide(a, b, out=np.full_like(a, complex(np.nan, np.nan)), where=np.abs(b) > 0)
         return self._data[:, term[0] - 1, term[1] - 1]
+
+    def wave(self, name: str, term: Term) -> Complexes:
+        """A field of `Waves`, from the last sweep that drove the term's source port."""
+        if not self.has_driven(term[1]):
+            return np.zeros(len(self.stimulus.frequencies), dtype=complex)
+        return np.asarray(getattr(self._waves[term[1]](), name)[:, term[0] - 1, term[1] - 1])
 
     def state(self) -> dict[str, Any]:
         stimulus = asdict(replace(self.stimulus, grid=None, segments=self.stimulus.table))

@@ -105,6 +105,7 @@ class FaultyAnalyzer(Analyzer):
     def __init__(self, receiver: Receiver, limits: Limits, schedule: Schedule) -> None:
         self._schedule = schedule
         self._stuck: tuple[Channel, float | None] | None = None  # And when its sweep began
+        self._drawn = False  # For the sweep under way, however often a fault makes it begin again
         super().__init__(receiver, limits)
 
     def meddle(self) -> None:
@@ -151,6 +152,9 @@ class FaultyAnalyzer(Analyzer):
         schedule = self._schedule
         # How often a channel sweeps by itself depends on the clock, so a seed could not repeat its faults.
         if (channel.triggered or channel.owed) and elapsed >= self._duration(channel):
+            if not self._drawn:
+                schedule.draw()
+                self._drawn = True
             if schedule.strikes("front-panel"):
                 self._turn_a_knob(channel)
                 return
@@ -159,7 +163,7 @@ class FaultyAnalyzer(Analyzer):
                 return
             if schedule.strikes("unmeasured-points"):
                 self.receiver.unmeasured = schedule.random.randint(1, len(channel.stimulus.frequencies))
-            schedule.draw()
+            self._drawn = False
         super()._finish_sweeps(channel, elapsed, now)
 
 

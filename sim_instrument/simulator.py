@@ -31,9 +31,12 @@ class Simulator:
     """A simulated analyzer, which serves on loopback from now until it is closed.
 
     `dut` is a name in `DEVICES`, the path of a Touchstone file, or a `Sweep`. `ports` is the analyzer's
-    port count, 2 or 4: by default the smaller that holds the device. `ideal` takes away noise and sweep
-    time. `port` is the TCP port, or 0 for any free one. `transport` is socket, hislip, vxi11 or serial:
-    by default the model's usual one.
+    port count, 2 or 4: by default the smaller that holds the device. With `ports=2`, a larger device has
+    its other ports on imperfect loads. `port` is the TCP port, or 0 for any free one. `transport` is socket,
+    hislip, vxi11 or serial: by default the model's usual one.
+
+    Systematic errors show while the instrument's correction is off. `noiseless` takes away noise and sweep
+    time, and `ideal` the errors too. `pads` puts probe pads between the test ports and the device.
 
     `faults` are names in `FAULTS`. They strike at random moments that follow from `seed`, in the share
     `fault_rate` of the sweeps: a tenth by default. A rate without names means all that the model can have.
@@ -47,6 +50,8 @@ class Simulator:
         transport: str | None = None,
         ports: int | None = None,
         ideal: bool = False,
+        noiseless: bool = False,
+        pads: bool = False,
         seed: int = 0,
         port: int = 0,
         faults: Iterable[str] = (),
@@ -69,13 +74,21 @@ class Simulator:
         if port and transport == "serial":
             raise InputError(f"the simulated {model} is on a serial line: leave the TCP port out")
         device = find_device(dut)
-        if dialect.MAX_PORTS < 4 and max(ports or 0, device.nports) > dialect.MAX_PORTS:
+        if dialect.MAX_PORTS < 4 and (ports or device.nports) > dialect.MAX_PORTS:
             raise InputError(
                 f"the simulated {model} has only {dialect.MAX_PORTS} ports, and "
                 f"{max(ports or 0, device.nports)} are needed: choose another model, or fewer ports and a "
                 "device that fits"
             )
-        receiver = Receiver(device, int(ports or (2 if device.nports <= 2 else 4)), ideal=ideal, seed=seed)
+        receiver = Receiver(
+            device,
+            int(ports or (2 if device.nports <= 2 else 4)),
+            ideal=ideal,
+            seed=seed,
+            noiseless=noiseless,
+            pads=pads,
+            idle_loads=ports == 2,
+        )
         self._schedule = Schedule(model, faults, fault_rate, int(seed))
         self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
         self._dialect = dialect(self._analyzer)
@@ -124,6 +137,11 @@ class Simulator:
         device = find_device(dut)
         with self._analyzer.locked():
             self._analyzer.receiver.connect(device)
+
+    def connect_setup(self, text: str) -> None:
+        """Put standards, a dummy or the device on the test ports: `open@1 short@2`, `thru@1,2`, `dut`."""
+        with self._analyzer.locked():
+            self._analyzer.receiver.connect_setup(text)
 
     def state(self) -> dict[str, Any]:
         """Every setting that a user could notice, as plain data to compare with another snapshot."""

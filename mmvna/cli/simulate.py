@@ -36,6 +36,8 @@ def sim(
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the trace noise and the faults.")] = 0,
     ideal: Annotated[bool, Option("--ideal", help="No noise, errors or sweep time.")] = False,
+    noiseless: Annotated[bool, Option("--noiseless", help="Errors, but no noise or sweep time.")] = False,
+    pads: Annotated[bool, Option("--pads", help="Put probe pads between the ports and the device.")] = False,
     fault: Annotated[
         list[str] | None,
         Option(
@@ -65,6 +67,8 @@ def sim(
             transport=transport,
             ports=ports,
             ideal=ideal,
+            noiseless=noiseless,
+            pads=pads,
             seed=seed,
             port=port,
             faults=fault or (),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
+from mmvna.errors import InputError
 from mmvna.sim_instrument import scpi
 from mmvna.sim_instrument.analyzer import Analyzer
 from mmvna.sim_instrument.channel import Channel, Term
@@ -29,6 +30,8 @@ class ScpiDialect(Dialect):
     """A dialect adds its commands to `self.commands`. A query's handler returns the reply as text."""
 
     IDENTITY: ClassVar[str]
+    IDLE_RATIO: ClassVar[str | None] = None
+    """The pattern of the parameter a/b at a `port`, with a `source` driving, if the family has one."""
     PLUS_SIGN: ClassVar[bool] = True
     """Whether a whole number is answered as +1 or as 1."""
 
@@ -49,6 +52,14 @@ class ScpiDialect(Dialect):
         add("*STB?", lambda: f"{_ERROR_QUEUED if analyzer.errors else 0:+d}")
         add("SYSTem:ERRor[:NEXT]?", self._next_error)
         add("SYSTem:ERRor:COUNt?", lambda: f"{len(analyzer.errors):+d}")
+        add("SIMulator:CONNect", self.connect_setup)
+
+    def connect_setup(self, text: str) -> None:
+        """No real instrument has this command."""
+        try:
+            self.analyzer.receiver.connect_setup(string(text))
+        except InputError as error:
+            raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, str(error)) from error
 
     def setting(
         self, pattern: str, kind: Parameter, get: Callable[..., Any], put: Callable[..., None]
@@ -83,6 +94,9 @@ class ScpiDialect(Dialect):
 
     def term(self, parameter: str) -> Term:
         """The ports of a parameter such as S21."""
+        ratio = self.IDLE_RATIO and re.fullmatch(self.IDLE_RATIO, string(parameter))
+        if ratio and max(int(ratio["port"]), int(ratio["source"])) <= self.analyzer.receiver.nports:
+            return -int(ratio["port"]), int(ratio["source"])
         port = f"([1-{self.analyzer.receiver.nports}])"
         if not (match := re.fullmatch(f"S{port}_?{port}", string(parameter))):
             raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, f"no parameter {parameter}")

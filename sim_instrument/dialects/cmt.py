@@ -5,7 +5,8 @@ from dataclasses import replace
 from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
-from mmvna.sim_instrument.parameters import Integer, real
+from mmvna.sim_instrument.display import interleaved
+from mmvna.sim_instrument.parameters import Choice, Integer, real, string
 
 
 class CopperMountain(EnaLike):
@@ -27,6 +28,7 @@ class CopperMountain(EnaLike):
         add("SERVice:SWEep:POWer:MINimum?", lambda: real(limits.power[0]))
         add("SERVice:SWEep:POWer:MAXimum?", lambda: real(limits.power[1]))
         add("CALCulate#:TRACe#:DATA:SDATa?", lambda c, t: self.term_data(c, self.shown(c, t).term))
+        add("SENSe#:DATA:RAWData?", self._raw_data)
         self.setting(
             "DISPlay:SPLit", Integer(1, limits.channels), lambda: len(self.allocated()), self.allocate
         )
@@ -37,6 +39,12 @@ class CopperMountain(EnaLike):
             lambda c, t: self.slot(c, t).term[1],
             lambda c, t, port: None,
         )
+
+    def _raw_data(self, c: int, parameter: str) -> str:
+        """Sij, the test receiver Tij or the reference receiver Rij, none of them corrected."""
+        name = string(parameter)
+        wave = Choice({"S": "raw", "T": "b", "R": "a"}).parse(name[:1])
+        return self.array(interleaved(self.analyzer.channel(c).wave(wave, self.term(f"S{name[1:]}"))))
 
     def array(self, values: Reals) -> str:
         """A socket carries text, whatever format was asked for and reads back."""

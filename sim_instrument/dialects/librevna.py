@@ -18,7 +18,14 @@ from mmvna.sim_instrument.status import Code, Refusal
 
 _SERIAL = "SIMULATED"
 _OPERATION_COMPLETE, _COMMAND_ERROR = 1, 32
-_CALIBRATIONS = ("OSL_1", "OSL_2", "OSL_12", "SOLT_1", "SOLT_2", "SOLT_12")
+_CALIBRATIONS = {
+    "OSL_1": (1,),
+    "OSL_2": (2,),
+    "OSL_12": (1, 2),
+    "SOLT_1": (1,),
+    "SOLT_2": (2,),
+    "SOLT_12": (1, 2),
+}
 _POLL = 0.005  # seconds between looks at an average that a client waits for
 
 
@@ -49,7 +56,7 @@ class LibreVna(ScpiDialect):
         self.commands = scpi.CommandTable()
         self._client: threading.Thread | None = None
         self._connected, self._mode, self._calibration = True, "VNA", "SOLT_12"
-        self._calibrations: tuple[str, ...] = _CALIBRATIONS
+        self._calibrations: tuple[str, ...] = tuple(_CALIBRATIONS)
         self._traces = Traces(self)
         self._prepare_channel()
         self._channel.settle()
@@ -64,6 +71,7 @@ class LibreVna(ScpiDialect):
         self._channel = self.analyzer.channel(1)
         self._single, self._running, self._sweeps_seen = False, True, self.analyzer.sweeps
         self._channel.averaging.on = True
+        self._channel.corrected_ports = _CALIBRATIONS.get(self._calibration, ())
         if self._channel.stimulus.kind == "segmented":
             self._channel.retune(kind="linear", segments=())
         for term in TERMS.values():
@@ -71,10 +79,10 @@ class LibreVna(ScpiDialect):
 
     def reset(self) -> None:
         super().reset()
+        self._calibration = "None"
         self._prepare_channel()
         self._channel.retune(ifbw=1000.0)
         self._traces.preset()
-        self._calibration = "None"
 
     def state(self) -> dict[str, Any]:
         sweep = self._channel.state()
@@ -153,6 +161,7 @@ class LibreVna(ScpiDialect):
         """Whatever changes, the traces are emptied and the average begins again."""
         vars(self).update(attributes)
         channel = self._channel
+        channel.corrected_ports = _CALIBRATIONS.get(self._calibration, ())
         channel.group_count = channel.averaging.count
         sweeping = self._running and self._connected and self._mode == "VNA"
         channel.set_mode("hold" if not sweeping else "groups" if self._single else "continuous")
@@ -166,6 +175,7 @@ class LibreVna(ScpiDialect):
     def _add_common(self) -> None:
         add = self.commands.add
         add("*IDN?", lambda: f"LibreVNA,LibreVNA-GUI,{self._serial()},1.6.2")
+        add("SIMulator:CONNect", lambda *words: self.connect_setup(" ".join(words)))
         add("*RST", self.reset)
         add("*CLS", self._clear_status)
         add("*ESR?", lambda: self._read_events().removeprefix("+"))

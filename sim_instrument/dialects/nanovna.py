@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from mmvna.errors import InputError
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.dialects.nanovna_sweep import OnePathDialect
 from mmvna.sim_instrument.scpi import ENCODING
@@ -38,10 +39,9 @@ class NanoVna(OnePathDialect):
     )
 
     def __init__(self, analyzer: Analyzer) -> None:
-        super().__init__(analyzer)
+        super().__init__(analyzer, corrected=True)
         # The band on the screen. A scan leaves it alone, but does change the number of points.
         self._band = (self.channel.stimulus.start, self.channel.stimulus.stop)
-        self._corrected = True
         self._commands: dict[str, Callable[[list[str]], list[str] | None]] = {
             "help": lambda _: [f"Commands: scan {' '.join(self._commands)}"],
             "info": lambda _: ["Board: NanoVNA-H", f"Version: {_VERSION} [p:101]", "Platform: SIMULATED"],
@@ -53,10 +53,11 @@ class NanoVna(OnePathDialect):
             "cal": self._cal,
             "pause": lambda _: self.channel.set_mode("hold"),
             "resume": self._resume,
+            "simconn": self._connect_setup,
         }
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {"band": self._band, "corrected": self._corrected}
+        return super().state() | {"band": self._band, "corrected": bool(self.channel.corrected_ports)}
 
     def message_length(self, received: bytes) -> int:
         return received.find(b"\r") + 1
@@ -107,6 +108,13 @@ class NanoVna(OnePathDialect):
         self.channel.retune(start=self._band[0], stop=self._band[1])
         self.channel.set_mode("continuous")
 
+    def _connect_setup(self, arguments: list[str]) -> None:
+        """No real instrument has this command."""
+        try:
+            self.analyzer.receiver.connect_setup(" ".join(arguments).strip('"'))
+        except InputError as error:
+            raise _Complaint(str(error)) from error
+
     def _frequencies(self) -> list[str]:
         return [f"{f:.0f}" for f in self.channel.stimulus.frequencies]
 
@@ -129,10 +137,10 @@ class NanoVna(OnePathDialect):
 
     def _cal(self, arguments: list[str]) -> list[str]:
         if not arguments:
-            return [f"{_STANDARDS} cal'ed " if self._corrected else f"{_STANDARDS} "]
+            return [f"{_STANDARDS} cal'ed " if self.channel.corrected_ports else f"{_STANDARDS} "]
         if arguments not in (["on"], ["off"]):
             raise _Complaint
-        self._corrected = arguments == ["on"]
+        self.channel.corrected_ports = (1, 2) if arguments == ["on"] else ()
         return []
 
 

@@ -11,12 +11,13 @@ class OnePathDialect(Dialect):
     MAX_PORTS = 2
     TRANSPORTS = ("serial",)
 
-    def __init__(self, analyzer: Analyzer) -> None:
+    def __init__(self, analyzer: Analyzer, *, corrected: bool = False) -> None:
         super().__init__(analyzer)
         self.channel = analyzer.channel(1)
         analyzer.define(1, (2, 1))
         # A full two-port correction would drive port 2 as well.
         self.channel.corrected = False
+        self.channel.corrected_ports = (1, 2) if corrected else ()
         points = min(self.channel.stimulus.points, self.LIMITS.points[1])
         self.channel.retune(kind="linear", points=points, segments=(), ifbw=self.LIMITS.bandwidths[-1])
         self.channel.settle()

@@ -112,7 +112,7 @@ class NanoVnaV2(OnePathDialect):
             dwell = replace(self.channel.stimulus, kind="cw", cw=f, points=repeats, grid=None)
             readings = receiver.read(dwell, self.channel.averaging.count, triggered=True)
             seconds = self.channel.sweep_time() / self.channel.stimulus.points * repeats
-        end = time.monotonic() + (0 if receiver.ideal else seconds)
+        end = time.monotonic() + (0 if receiver.noiseless else seconds)
         while (left := end - time.monotonic()) > 0 and not client_gone():
             time.sleep(min(left, 0.05))
         self._fifo.extend(self._record(index, each[:2, 0]) for each in readings)

@@ -39,6 +39,7 @@ _MEASUREMENT_NUMBER = Integer(1, 2000)
 
 class Pna(ScpiDialect):
     IDENTITY = "Keysight Technologies,N5227B,SIMULATED,A.19.30.21"
+    IDLE_RATIO = r"a(?P<port>[1-4])/?b(?P=port), ?(?P<source>[1-4])"
     LIMITS = Limits(
         frequency=(900.0, 70e9),
         points=(1, 100_003),
@@ -291,7 +292,8 @@ class Pna(ScpiDialect):
 
 
 def _parameter(measurement: Measurement) -> str:
-    return "S{}{}".format(*measurement.term)
+    port, source = measurement.term
+    return f"S{port}{source}" if port > 0 else f"a{-port}/b{-port}_{source}"
 
 
 def _list(text: str, kind: Integer) -> list[int]:

@@ -174,6 +174,7 @@ class _RohdeSchwarz(ScpiDialect):
 class Znb(_RohdeSchwarz):
     IDENTITY = "Rohde-Schwarz,ZNB20-{}Port,SIMULATED,3.45"
     OLDER = False
+    IDLE_RATIO = r"A(?P<port>[1-4])D(?P<source>[1-4])/B(?P=port)D(?P=source)(?:SAM)?"
     LIMITS = Limits(
         frequency=(100e3, 20e9),
         points=(1, 100_001),
@@ -198,6 +199,7 @@ class Zva(_RohdeSchwarz):
 
     IDENTITY = "Rohde&Schwarz,ZVA24-{}Port,SIMULATED,3.80"
     OLDER = True
+    IDLE_RATIO = r"A(?P<port>[1-4])D(?P<source>[1-4])/B(?P=port)D(?P=source)(?:SAM)?"
     LIMITS = Limits(
         frequency=(10e6, 24e9),
         points=(1, 60_001),

@@ -36,7 +36,8 @@ def listed(*items: object) -> str:
 
 
 def _spelled(term: Term) -> str:
-    return f"S{term[0]}{term[1]}"
+    port, source = term
+    return f"S{port}{source}" if port > 0 else f"A{-port}D{source}/B{-port}D{source}"
 
 
 class TraceCommands:
@@ -143,7 +144,7 @@ class TraceCommands:
         return self._dialect.transfer.encode(np.concatenate(parts))
 
     def _all_terms(self, c: int) -> list[Term]:
-        return sorted(self._channel(c).terms())
+        return sorted(term for term in self._channel(c).terms() if term[0] > 0)
 
     def _all_data(self, c: int, form: str) -> str:
         Choice({"SDATa": None}).parse(form)
