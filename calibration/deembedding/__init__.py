@@ -1,0 +1,1 @@
+"""Removing what lies between the calibration plane and the device."""

@@ -1,0 +1,148 @@
+"""What every de-embedding method has in common."""
+
+import operator
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from pathlib import PureWindowsPath
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.calibration.deembedding.passivity import new_gain
+from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer, terms
+from mmvna.errors import DataWarning, InputError
+from mmvna.interpolation import SAME_FREQUENCY, require_cover
+from mmvna.references import renormalize
+from mmvna.settings import AppliedCorrection
+from mmvna.sweep import Sweep
+
+
+class Deembedding(ABC):
+    """One step that moves the reference plane towards the device."""
+
+    method: ClassVar[str]
+    """Its name on the command line."""
+
+    def __init__(self, *sweeps: Sweep) -> None:
+        for sweep in sweeps:
+            if not isinstance(sweep, Sweep):
+                raise InputError(
+                    f"{self.method} takes sweeps, not a {type(sweep).__name__}: "
+                    "read a file with mmvna.load(path)"
+                )
+            _require_both_paths(sweep, self.method)
+        self._sweeps = sweeps
+
+    @property
+    def sweeps(self) -> tuple[Sweep, ...]:
+        """The dummies or fixtures that it was made from."""
+        return self._sweeps
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The other arguments that it was made from, fit for JSON."""
+        return {}
+
+    @property
+    def label(self) -> str:
+        # A Windows path splits at either kind of slash.
+        names = ", ".join(PureWindowsPath(sweep.source).name for sweep in self.sweeps if sweep.source)
+        return f"{self.method} ({names})" if names else self.method
+
+    def apply(self, sweep: Sweep) -> Sweep:
+        """The device alone, at the frequencies and against the references of `sweep`."""
+        for known in self.sweeps:
+            require_cover(known.f, sweep.f, known.source or f"the data for {self.method}")
+        s = self._remove(sweep)
+        interpolated = not all(_among(known.f, sweep.f) for known in self.sweeps)
+        record = AppliedCorrection("de-embedding", self.label, interpolated)
+        result = sweep.replace(s=s, corrections=(*sweep.corrections, record))
+        # Sweeps that come from no file give a step the same label, however much they differ.
+        named = all(known.source for known in self.sweeps)
+        if named and any(step.label == record.label for step in sweep.corrections):
+            self._warn("this step has been applied to the sweep before, and is now applied again")
+        if gain := new_gain(sweep, result):
+            self._warn(gain)
+        return result
+
+    @abstractmethod
+    def _remove(self, sweep: Sweep) -> Complexes:
+        """The device's S-parameters, (P, N, N), against the references of `sweep`."""
+
+    def _warn(self, doubt: str) -> None:
+        warnings.warn(f"{self.label}: {doubt}", DataWarning, stacklevel=3)
+
+
+class Layer(Deembedding):
+    """A step that removes a known network. That is worked out once for a frequency grid."""
+
+    _cached: tuple[Reals, int, Transfer, list[str]] | None = None
+
+    @abstractmethod
+    def _transfer(self, f: Reals, nports: int) -> tuple[Transfer, list[str]]:
+        """What to remove from a sweep of `nports` ports at `f`, and any reasons to doubt it."""
+
+    def _remove(self, sweep: Sweep) -> Complexes:
+        _require_both_paths(sweep, self.method)
+        cached = self._cached
+        if cached is None or cached[1] != sweep.nports or not np.array_equal(cached[0], sweep.f):
+            cached = self._cached = (sweep.f, sweep.nports, *self._transfer(sweep.f, sweep.nports))
+        _, _, transfer, doubts = cached
+        s = transfer.inner(terms(sweep)).transpose(2, 0, 1)
+        for doubt in doubts:
+            self._warn(doubt)
+        if np.isnan(s).any():
+            self._report_undefined(s, sweep)
+        if (sweep.z0 == REFERENCE).all():
+            return s
+        return renormalize(s, np.full(sweep.z0.shape, REFERENCE + 0j), sweep.z0, sweep.wave_definition)
+
+    def _report_undefined(self, s: Complexes, sweep: Sweep) -> None:
+        lost = int((np.isnan(s).any(axis=(1, 2)) & ~np.isnan(sweep.s).any(axis=(1, 2))).sum())
+        if lost == sweep.points:
+            raise InputError(
+                f"{self.label} describes a fixture that hides the device at every frequency: "
+                "check the files and their order"
+            )
+        if lost:
+            self._warn(
+                f"the result is undefined at {lost} of {sweep.points} frequencies, where the fixture is "
+                "undefined or lets nothing through"
+            )
+
+
+def checked_ports(ports: int | Iterable[int], name: str = "ports") -> tuple[int, ...]:
+    try:
+        numbers = tuple(map(operator.index, ports if isinstance(ports, Iterable) else [ports]))
+    except TypeError:
+        numbers = ()
+    if not numbers or min(numbers) < 1 or len(set(numbers)) < len(numbers):
+        raise InputError(f"{name} is {ports!r}: give port numbers from 1 up, each once")
+    return numbers
+
+
+def describe_ports(ports: tuple[int, ...]) -> str:
+    return f"port{'s' if len(ports) > 1 else ''} {','.join(map(str, ports))}"
+
+
+def require_ports(ports: tuple[int, ...], nports: int, label: str) -> None:
+    if max(ports) > nports:
+        raise InputError(f"{label} reaches port {max(ports)}, but the sweep is a {nports}-port")
+
+
+def _require_both_paths(sweep: Sweep, method: str) -> None:
+    if sweep.one_path:
+        raise InputError(
+            f"{sweep.source or 'the sweep'} has only S11 and S21, and {method} needs S12 and S22 too: "
+            "measure it both ways round, with a one-path calibration"
+        )
+
+
+def _among(f: Reals, wanted: Reals) -> bool:
+    """Whether every frequency of `wanted` is one of `f`."""
+    if np.array_equal(f, wanted):
+        return True
+    nearest = f[np.rint(np.interp(wanted, f, np.arange(len(f)))).astype(int)]
+    return bool((np.abs(nearest - wanted) <= SAME_FREQUENCY * wanted).all())
