@@ -1,0 +1,157 @@
+"""A solved calibration, and its use on a sweep."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import PurePath
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
+from mmvna.calibration.recipe import Recipe, Standard
+from mmvna.calibration.terms import ErrorTerms
+from mmvna.errors import DataWarning, InputError
+from mmvna.interpolation import SAME_FREQUENCY
+from mmvna.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.sweep import Sweep
+
+
+def same_grid(f: Reals, other: Reals) -> bool:
+    return len(f) == len(other) and bool((np.abs(f - other) <= SAME_FREQUENCY * f).all())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration:
+    """Error terms, with the raw standards that they were solved from."""
+
+    recipe: Recipe
+    measured: Mapping[Standard, Sweep]
+    switch_terms: tuple[Sweep, ...] | None
+    """Item k - 1 is a/b at port k while it is idle."""
+    terms: ErrorTerms
+    permittivity: Complexes | None = None
+    """The effective permittivity of TRL lines of known length, (P,)."""
+    source: str = ""
+    """The file that it was read from."""
+
+    def __repr__(self) -> str:
+        return f"<Calibration: {self.label}, {len(self.f)} points>"
+
+    @property
+    def f(self) -> Reals:
+        return self.terms.f
+
+    @property
+    def nports(self) -> int:
+        return self.terms.nports
+
+    @property
+    def instrument(self) -> Identity | None:
+        return next((sweep.instrument for sweep in self.measured.values() if sweep.instrument), None)
+
+    @cached_property
+    def settings(self) -> SweepSettings | None:
+        """Those of the standards, with the instrument's port for each of the calibration's, if known."""
+        ports: dict[int, int] = {}
+        widest = None
+        for standard, sweep in self.measured.items():
+            if sweep.settings:
+                own = standard.ports if sweep.nports == len(standard.ports) else range(1, sweep.nports + 1)
+                ports.update(zip(own, sweep.settings.ports, strict=False))
+                if widest is None or len(sweep.settings.ports) > len(widest.ports):
+                    widest = sweep.settings
+        wanted = range(1, self.nports + 1)
+        if widest is None or not ports.keys() >= set(wanted):
+            return None
+        return dataclasses.replace(widest, ports=tuple(ports[port] for port in wanted))
+
+    @property
+    def time(self) -> datetime | None:
+        """When the last standard was measured."""
+        times = [sweep.time for sweep in self.measured.values() if sweep.time]
+        return max(times, key=datetime.timestamp, default=None)
+
+    @property
+    def label(self) -> str:
+        return f"{self.recipe.title} calibration {PurePath(self.source).name}".rstrip()
+
+    def apply(
+        self, sweep: Sweep, turned: Sweep | None = None, *, ports: Sequence[int] | None = None
+    ) -> Sweep:
+        """The sweep with the errors removed.
+
+        `turned` is the sweep of the device turned round, for a one-path calibration. `ports` are the
+        calibration's ports that the sweep was taken on, for a sweep that does not record its own.
+        """
+        from mmvna.calibration.mistakes import check_sweep
+
+        check_sweep(self, sweep)
+        order = self._ports_of(sweep, ports)
+        terms, interpolated = self._terms_for(sweep.f, order)
+        one_path = self.recipe.method == "one-path"
+        settings = sweep.settings
+        if one_path and order[0] != 1:
+            raise InputError("a one-path calibration corrects only sweeps that are driven from its port 1")
+        if turned is not None:
+            check_sweep(self, turned)
+            s = terms.correct(self._both_ways(sweep, turned))
+            settings = settings and dataclasses.replace(settings, one_path=False)
+        elif sweep.nports == 2 and (one_path or sweep.one_path):
+            s = terms.correct_forward(sweep.s)
+            settings = settings and dataclasses.replace(settings, one_path=True)
+        else:
+            s = terms.correct(sweep.s)
+        label = self.label
+        if terms.weak.any():
+            label += f" (unreliable at {terms.weak_bands})"
+            message = f"{label}: no line there is more than 20° from 0° or 180°"
+            warnings.warn(message, DataWarning, stacklevel=2)
+        corrections = (*sweep.corrections, AppliedCorrection("calibration", label, interpolated))
+        return sweep.replace(s=s, z0=terms.z0, settings=settings, corrections=corrections)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .mmcal file, atomically."""
+        from mmvna.calibration.storage import save
+
+        save(self, path)
+
+    def _ports_of(self, sweep: Sweep, given: Sequence[int] | None) -> tuple[int, ...]:
+        own = tuple(range(1, self.nports + 1))
+        if given is not None:
+            if len(given) != sweep.nports or len(set(given) & set(own)) != len(given):
+                raise InputError(f"ports is {tuple(given)}: give {sweep.nports} different ones of {own}")
+            return tuple(given)
+        if sweep.settings and self.settings:
+            calibrated, used = self.settings.ports, sweep.settings.ports
+            if len(used) == sweep.nports and set(used) <= set(calibrated):
+                return tuple(calibrated.index(port) + 1 for port in used)
+        if sweep.nports == self.nports or (sweep.nports == 1 and self.recipe.method == "one-path"):
+            return own[: sweep.nports]
+        if sweep.nports > self.nports:
+            raise InputError(f"a {self.nports}-port calibration cannot correct a {sweep.nports}-port sweep")
+        raise InputError(
+            f"nothing tells which ports of the {self.nports}-port calibration this {sweep.nports}-port sweep "
+            "was taken on: name them, as in apply(sweep, ports=...)"
+        )
+
+    def _terms_for(self, f: Reals, ports: tuple[int, ...]) -> tuple[ErrorTerms, bool]:
+        """The terms, and whether they are interpolated. The last are kept, for the next live sweep."""
+        last: tuple[Reals, tuple[int, ...], ErrorTerms, bool] | None = vars(self).get("_last")
+        if last is None or last[1] != ports or not np.array_equal(last[0], f):
+            terms = self.terms.of_ports(ports).interpolated(f)
+            nearest = np.rint(np.interp(f, self.f, np.arange(len(self.f)))).astype(int)
+            last = vars(self)["_last"] = f, ports, terms, not same_grid(f, self.f[nearest])
+        return last[2], last[3]
+
+    def _both_ways(self, sweep: Sweep, turned: Sweep) -> Complexes:
+        if self.recipe.method != "one-path":
+            raise InputError(f"only a one-path calibration takes the device turned round, not {self.label}")
+        if sweep.nports != 2 or turned.nports != 2 or not same_grid(sweep.f, turned.f):
+            raise InputError("the device needs S11 and S21 at the same frequencies both ways round")
+        return np.stack([sweep.s[:, :, 0], turned.s[:, ::-1, 0]], axis=2)

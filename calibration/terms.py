@@ -1,0 +1,114 @@
+"""The error model that every method is reduced to: the twelve-term model, on N ports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Flags, Reals, frozen
+from mmvna.errors import InputError
+from mmvna.interpolation import describe_band, interpolate, require_cover
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorTerms:
+    """Three (P, N, N) arrays, in which [p, i, j] belongs to port i + 1 while port j + 1 drives.
+
+    With the raw ratios m, the waves at the device are b = (m - leakage) / tracking and
+    a = identity + match * b, term by term, and S = b a⁻¹. Switch terms are part of these terms.
+    """
+
+    f: Reals
+    z0: Complexes
+    """The references of the corrected sweep, (P, N)."""
+    leakage: Complexes
+    """Directivity on the diagonal, and isolation off it."""
+    tracking: Complexes
+    """Reflection tracking on the diagonal, and transmission tracking off it."""
+    match: Complexes
+    """Source match on the diagonal, and load match off it."""
+    weak: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    """Where every TRL line is too near 0° or 180° to fix the terms well, (P,)."""
+
+    def __post_init__(self) -> None:
+        points, nports = len(self.f), self.z0.shape[-1]
+        weak = self.weak.astype(bool) if self.weak.size else np.zeros(points, dtype=bool)
+        object.__setattr__(self, "weak", weak)
+        shapes = {"f": (points,), "weak": (points,), "z0": (points, nports)}
+        for name in (item.name for item in fields(self)):
+            array = frozen(np.array(getattr(self, name)))
+            if array.shape != shapes.get(name, (points, nports, nports)):
+                raise InputError(f"the error terms do not fit together: {name} has shape {array.shape}")
+            object.__setattr__(self, name, array)
+
+    @property
+    def nports(self) -> int:
+        return int(self.z0.shape[1])
+
+    @property
+    def weak_bands(self) -> str:
+        """The frequencies marked in `weak`, in words; empty if there are none."""
+        edges = np.flatnonzero(np.diff(self.weak, prepend=False, append=False)).reshape(-1, 2)
+        bands = [describe_band(self.f[start:stop]) for start, stop in edges[:8]]
+        return ", ".join(bands) + (f" and {len(edges) - 8} more bands" if len(edges) > 8 else "")
+
+    def of_ports(self, ports: Sequence[int]) -> ErrorTerms:
+        """The terms of these ports, counted from 1, in this order."""
+        k = np.array(ports) - 1
+        leakage, tracking, match = (x[:, k[:, None], k] for x in (self.leakage, self.tracking, self.match))
+        return ErrorTerms(self.f, self.z0[:, k], leakage, tracking, match, self.weak)
+
+    def interpolated(self, f: Reals) -> ErrorTerms:
+        """The terms at other frequencies within their band."""
+        if np.array_equal(f, self.f):
+            return self
+        require_cover(self.f, f, "the calibration")
+        # Tracking turns with the delay of the cables, so that turn is taken out while interpolating.
+        turns = np.nan_to_num(np.angle(self.tracking[1:] * self.tracking[:-1].conj()))
+        slope = np.median(turns / np.diff(self.f)[:, None, None], axis=0) if len(self.f) > 1 else 0.0
+        still = self.tracking * np.exp(-1j * slope * self.f[:, None, None])
+        tracking = interpolate(self.f, still, f) * np.exp(1j * slope * f[:, None, None])
+        z0, leakage, match = (interpolate(self.f, x, f) for x in (self.z0, self.leakage, self.match))
+        return ErrorTerms(f, z0, leakage, tracking, match, np.interp(f, self.f, self.weak) > 1e-3)
+
+    def correct(self, raw: Complexes) -> Complexes:
+        """S from raw ratios (P, N, N); NaN where it is undefined."""
+        with np.errstate(all="ignore"):
+            b = (raw - self.leakage) / self.tracking
+            a = self.match * b
+            for k in range(self.nports):
+                a[:, k, k] += 1
+            return _defined(right_divide(b, a))
+
+    def correct_forward(self, raw: Complexes) -> Complexes:
+        """S11 and S21 from those two alone, which leaves the load match in. S12 and S22 are NaN."""
+        with np.errstate(all="ignore"):
+            b = (raw - self.leakage) / self.tracking
+            s = b / (1 + self.match[:, :1, :1] * b[:, :1, :1])
+        s[:, :, 1] = np.nan
+        return _defined(s)
+
+
+def _defined(s: Complexes) -> Complexes:
+    s[np.isinf(s)] = np.nan
+    return s
+
+
+def right_divide(b: Complexes, a: Complexes) -> Complexes:
+    """b a⁻¹ for stacks of matrices. A singular one spoils only its own point."""
+    if a.shape[1] == 1:
+        return b / a
+    if a.shape[1] == 2:
+        scale = 1 / (a[:, 0, 0] * a[:, 1, 1] - a[:, 0, 1] * a[:, 1, 0])
+        s = np.empty_like(b)
+        for row in (0, 1):
+            s[:, row, 0] = (b[:, row, 0] * a[:, 1, 1] - b[:, row, 1] * a[:, 1, 0]) * scale
+            s[:, row, 1] = (b[:, row, 1] * a[:, 0, 0] - b[:, row, 0] * a[:, 0, 1]) * scale
+        return s
+    try:
+        return np.asarray(np.linalg.solve(a.swapaxes(1, 2), b.swapaxes(1, 2)).swapaxes(1, 2), dtype=complex)
+    except np.linalg.LinAlgError:
+        singular = ~(np.abs(np.linalg.det(a)) > 0)[:, None, None]
+        return np.where(singular, np.nan, right_divide(b, np.where(singular, np.eye(a.shape[1]), a)))
