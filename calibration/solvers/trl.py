@@ -1,0 +1,149 @@
+"""TRL and multiline TRL. The plane is the middle of the thru, and the impedance that of the lines."""
+
+import dataclasses
+import warnings
+
+import numpy as np
+
+from mmvna.arrays import Complexes, Flags, Reals
+from mmvna.calibration.recipe import Standard
+from mmvna.calibration.solvers.boxes import Box, join_by_thru, sign_towards
+from mmvna.calibration.solvers.phase import at_dc
+from mmvna.calibration.solvers.readings import THRU, Readings
+from mmvna.calibration.terms import ErrorTerms, right_divide
+from mmvna.errors import DataWarning, InputError
+
+_LIGHT = 299_792_458.0
+_MARGIN = np.sin(np.radians(20))
+_REFLECT = Standard("reflect", (1, 2))
+
+
+def trl(readings: Readings) -> tuple[ErrorTerms, Complexes | None]:
+    """The terms, and the effective permittivity if the lengths are known."""
+    recipe, f = readings.recipe, readings.f
+    if f[0] == 0:
+        raise InputError("TRL has no solution at 0 Hz: leave that point out")
+    thru = readings.unswitched(THRU)
+    lengths = sorted(recipe.line_lengths, key=lambda length: length or 0.0)
+    lines = [readings.unswitched(Standard("line", (1, 2), length)) for length in lengths]
+    extra = [length - recipe.thru_length for length in lengths if length is not None]
+    near, transmission = _one_line(thru, lines[0])
+    boxes = near, near.beyond(thru)
+    weak = ~(np.abs(np.sin(np.angle(transmission))) >= _MARGIN)
+    gamma = _propagation(readings, transmission, extra[0], _usable(weak)) if extra else None
+    if gamma is not None and len(lines) > 1:
+        boxes, gamma = _many_lines(readings, [thru, *lines], [0.0, *extra], gamma, _usable(weak))
+        # Any two lines make a pair, the thru among them.
+        spans = np.subtract.outer([0.0, *extra], [0.0, *extra]).ravel()
+        weak = ~(np.abs(np.sin(np.outer(gamma.imag, spans))) >= _MARGIN).any(axis=1)
+    boxes = _settle_reflect(readings, boxes, gamma, _usable(weak))
+    terms = dataclasses.replace(join_by_thru(readings, boxes, thru, np.ones_like(transmission)), weak=weak)
+    if weak.any():
+        warnings.warn(
+            f"{'the line is' if len(lines) == 1 else 'every line is'} within 20° of 0° or 180° at "
+            f"{terms.weak_bands}, so the calibration is unreliable there: add a line of another length "
+            "(multiline-trl), or leave those frequencies out",
+            DataWarning,
+            stacklevel=3,
+        )
+    return terms, None if gamma is None else -((gamma * _LIGHT / (2 * np.pi * f)) ** 2)
+
+
+def _usable(weak: Flags) -> Flags:
+    """The points to follow a phase along: the sound ones, if there are enough."""
+    return ~weak if np.count_nonzero(~weak) > 1 else np.ones_like(weak)
+
+
+def _cascading(s: Complexes) -> Complexes:
+    """T, with (b1, a1) = T (a2, b2)."""
+    s11, s12, s21, s22 = s.reshape(-1, 4).T
+    return np.asarray((np.array([s12 * s21 - s11 * s22, s11, -s22, s21**0]) / s21).T.reshape(-1, 2, 2))
+
+
+def _one_line(thru: Complexes, line: Complexes) -> tuple[Box, Complexes]:
+    """Port 1's box, but for a factor that the reflect settles, and the line's transmission.
+
+    The eigenvectors of line·thru⁻¹ are the columns of the box's T. Taken in the wrong order they turn
+    each source match into its reciprocal, so passive ports tell the order at each frequency by itself.
+    scikit-rf chooses by an estimate of the line, which may be unknown and fails near each half wave.
+    """
+    values, vectors = np.linalg.eig(right_divide(_cascading(line), _cascading(thru)))
+
+    def box(t: Complexes) -> Box:
+        t = t / t[:, 1:, 1:]
+        return Box(t[:, 0, 1], t[:, 0, 0] - t[:, 0, 1] * t[:, 1, 0], -t[:, 1, 0])
+
+    trial = box(vectors)
+    passive = np.abs(trial.match * trial.correct(thru[:, 0, 0])) < 1
+    forward, backward = np.where(passive, values.T, values.T[::-1])
+    mean = np.sqrt(forward / backward)
+    ordered = np.where(passive[:, None, None], vectors, vectors[:, :, ::-1])
+    return box(ordered), mean * sign_towards(mean, forward)
+
+
+def _propagation(readings: Readings, transmission: Complexes, length: float, usable: Flags) -> Complexes:
+    """The propagation constant per metre. Whole turns are counted from DC, or from the estimate."""
+    f, estimate = readings.f, readings.recipe.permittivity
+    expected = -2 * np.pi * f * np.sqrt(estimate or 0.0) * length / _LIGHT
+    phase = np.unwrap(np.nan_to_num(np.angle(transmission * np.exp(-1j * expected)))[usable])
+    start = at_dc(f[usable], phase) if estimate is None else phase[0]
+    guide = expected + np.interp(f, f[usable], phase - 2 * np.pi * round(start / (2 * np.pi)))
+    return np.asarray(-(np.log(transmission * np.exp(-1j * guide)) + 1j * guide) / length)
+
+
+def _many_lines(
+    readings: Readings, lines: list[Complexes], lengths: list[float], gamma: Complexes, usable: Flags
+) -> tuple[tuple[Box, Box], Complexes]:
+    """Both boxes, but for the reflect's factor, and the propagation constant from all the lines."""
+    from skrf.calibration import TUGMultilineTRL
+
+    first = int(np.argmax(usable))
+    found = (gamma[first].imag * _LIGHT / (2 * np.pi * readings.f[first])) ** 2
+    none = readings.network(np.zeros_like(gamma))
+    solver = TUGMultilineTRL(
+        [*map(readings.network, lines)],
+        lengths,
+        er_est=readings.recipe.permittivity or found,
+        reflect_meas=readings.network(readings.raw(_REFLECT)),
+        reflect_est=-1,
+        switch_terms=(none, none),
+    )
+    return (Box.from_skrf(solver.coefs, "forward"), Box.from_skrf(solver.coefs, "reverse")), solver.gamma
+
+
+def _settle_reflect(
+    readings: Readings, boxes: tuple[Box, Box], gamma: Complexes | None, usable: Flags
+) -> tuple[Box, Box]:
+    """Scale the boxes so that both ports see the same reflect, and one whose phase is continuous."""
+    recipe, f, raw = readings.recipe, readings.f, readings.raw(_REFLECT)
+    near, far = (box.correct(raw[:, k, k]) for k, box in enumerate(boxes))
+    reflect = np.sqrt(near * far)
+    offset = 1.0 if gamma is None else np.exp(-2j * gamma.imag * recipe.reflect_offset)
+    phase = np.unwrap(np.nan_to_num(np.angle((reflect / offset) ** 2))[usable]) / 2
+    if f[-1] >= 2 * f[usable][0]:
+        # The band is wide enough to tell how far the reflect had turned before its first point.
+        phase -= np.pi * round(at_dc(f[usable], phase) / np.pi)
+    # The factor if the reflect is an open.
+    factor = near / reflect * sign_towards(reflect, offset * np.exp(1j * np.interp(f, f[usable], phase)))
+    trackings = (boxes[0].tracking * factor)[usable], (boxes[1].tracking / factor)[usable]
+    if (recipe.reflect or _guess_reflect(f[usable], trackings)) == "short":
+        factor = -factor
+    return boxes[0].scaled(factor), boxes[1].scaled(1 / factor)
+
+
+def _guess_reflect(f: Reals, trackings_if_open: tuple[Complexes, Complexes]) -> str:
+    """Both kinds fit the standards equally well, but only one makes each port a plain delay from DC.
+
+    That takes receivers that do not invert, which the standards cannot show: hence a warning either way.
+    """
+    starts = np.cos([at_dc(f, np.unwrap(np.nan_to_num(np.angle(x)))) for x in trackings_if_open])
+    kind = "open" if (starts > 0.7).all() else "short"
+    told = kind == "open" or (starts < -0.7).all()
+    basis = "which the phase of the raw data suggests" if told else "though the raw data does not tell"
+    warnings.warn(
+        f"the reflect is taken as {'an open' if kind == 'open' else 'a short'}, {basis}. If it is not, "
+        "every corrected S11 and S22 has the wrong sign: state whether it is an open or a short",
+        DataWarning,
+        stacklevel=5,
+    )
+    return kind
