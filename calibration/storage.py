@@ -1,0 +1,129 @@
+"""The .mmcal file of a calibration, and the file of an unfinished run."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mmvna.calibration.calibration import Calibration
+from mmvna.calibration.kit import Coefficients, Kit
+from mmvna.calibration.recipe import Recipe, Standard
+from mmvna.calibration.terms import ErrorTerms
+from mmvna.errors import FileError
+from mmvna.files import limits
+from mmvna.files.archive import ArchiveReader, ArchiveWriter, reading
+from mmvna.files.atomic import write_atomically
+from mmvna.sweep import Sweep
+
+VERSION = 1
+_FINISHED, _UNFINISHED = "calibration", "unfinished calibration"
+
+Progress = tuple[Recipe, dict[Standard, Sweep], tuple[Sweep, ...] | None]
+
+
+def save(calibration: Calibration, path: str | os.PathLike[str]) -> None:
+    """Write a .mmcal file, atomically."""
+    write_atomically(path, dumps(calibration))
+
+
+def load(path: str | os.PathLike[str]) -> Calibration:
+    """Read a .mmcal file. Nothing is solved again, so it corrects exactly as it did when saved."""
+    return loads(_content(path), os.fspath(path))
+
+
+def dumps(calibration: Calibration) -> bytes:
+    writer, terms, permittivity = ArchiveWriter(), calibration.terms, calibration.permittivity
+    header = _progress_header(writer, calibration.recipe, calibration.measured, calibration.switch_terms)
+    header["terms"] = {name: writer.array(values) for name, values in _fields(terms).items()}
+    header["permittivity"] = None if permittivity is None else writer.array(permittivity)
+    return writer.finish(_FINISHED, VERSION, header)
+
+
+def loads(data: bytes, source: str) -> Calibration:
+    with reading(data, source, _FINISHED, VERSION) as reader:
+        terms = ErrorTerms(**{name: reader.array(member) for name, member in reader.header["terms"].items()})
+        member = reader.header["permittivity"]
+        return Calibration(*_progress(reader), terms, member and reader.array(member), source)
+
+
+def save_progress(
+    path: str | os.PathLike[str],
+    recipe: Recipe,
+    measured: Mapping[Standard, Sweep],
+    switch_terms: Sequence[Sweep] | None,
+) -> None:
+    writer = ArchiveWriter()
+    header = _progress_header(writer, recipe, measured, switch_terms)
+    write_atomically(path, writer.finish(_UNFINISHED, VERSION, header))
+
+
+def load_progress(path: str | os.PathLike[str]) -> Progress:
+    with reading(_content(path), os.fspath(path), _UNFINISHED, VERSION) as reader:
+        return _progress(reader)
+
+
+def _content(path: str | os.PathLike[str]) -> bytes:
+    try:
+        if cause := limits.excess(size=Path(path).stat().st_size):
+            raise ValueError(cause)
+        return Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise FileError(
+            f"cannot read {os.fspath(path)}: {getattr(error, 'strerror', None) or error}"
+        ) from error
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.init}
+
+
+def _tupled(entry: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in entry.items()}
+
+
+def _progress_header(
+    writer: ArchiveWriter,
+    recipe: Recipe,
+    measured: Mapping[Standard, Sweep],
+    switch_terms: Sequence[Sweep] | None,
+) -> dict[str, Any]:
+    entry = _fields(recipe) | {"kit": recipe.kit and _kit_entry(writer, recipe.kit)}
+    if isinstance(estimate := entry["permittivity"], complex):
+        entry["permittivity"] = [estimate.real, estimate.imag]
+    return {
+        "recipe": entry,
+        "measured": [[_fields(standard), writer.sweep(sweep)] for standard, sweep in measured.items()],
+        "switch_terms": None if switch_terms is None else [writer.sweep(term) for term in switch_terms],
+    }
+
+
+def _progress(reader: ArchiveReader) -> Progress:
+    entry, switch_terms = _tupled(reader.header["recipe"]), reader.header["switch_terms"]
+    entry["kit"] = entry["kit"] and _kit(reader, entry["kit"])
+    if isinstance(entry["permittivity"], tuple):
+        entry["permittivity"] = complex(*entry["permittivity"])
+    return (
+        Recipe(**entry),
+        {Standard(**_tupled(standard)): reader.sweep(sweep) for standard, sweep in reader.header["measured"]},
+        None if switch_terms is None else tuple(map(reader.sweep, switch_terms)),
+    )
+
+
+def _kit_entry(writer: ArchiveWriter, kit: Kit) -> dict[str, Any]:
+    definitions = [
+        {"kind": kind, "ports": ports}
+        | ({"data": writer.sweep(known)} if isinstance(known, Sweep) else {"coefficients": _fields(known)})
+        for (kind, ports), known in kit.definitions.items()
+    ]
+    return {"name": kit.name, "z0": kit.z0, "definitions": definitions}
+
+
+def _kit(reader: ArchiveReader, entry: dict[str, Any]) -> Kit:
+    definitions = {
+        (one["kind"], tuple(one["ports"])): (
+            reader.sweep(one["data"]) if "data" in one else Coefficients(**_tupled(one["coefficients"]))
+        )
+        for one in entry["definitions"]
+    }
+    return Kit(entry["name"], definitions, entry["z0"])

@@ -1,0 +1,88 @@
+"""Trying a calibration on a device whose true response is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmvna.arrays import Reals, frozen
+from mmvna.calibration.calibration import Calibration
+from mmvna.errors import InputError
+from mmvna.interpolation import SAME_FREQUENCY, describe_band
+from mmvna.sweep import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    f: Reals
+    deviation: Reals
+    """The largest |S − S of the reference| at each frequency. NaN where undefined, which does not pass."""
+    tolerance: float
+
+    @property
+    def worst(self) -> float:
+        return float(self.deviation.max())
+
+    @property
+    def worst_frequency(self) -> float:
+        return float(self.f[self.deviation.argmax()])
+
+    @property
+    def passed(self) -> bool:
+        return self.worst <= self.tolerance
+
+
+def verify(
+    calibration: Calibration,
+    raw: Sweep,
+    reference: Sweep,
+    *,
+    port: int | None = None,
+    tolerance: float = 0.02,
+) -> Verification:
+    """Correct `raw` and compare it with `reference`, over the band that both cover.
+
+    `port` is the calibrated port that a one-port device was on.
+    """
+    if not 0 < tolerance < np.inf:
+        raise InputError(f"the tolerance is {tolerance}: give a positive difference in S, such as 0.02")
+    if port is not None and not (reference.nports == 1 and 1 <= port <= calibration.nports):
+        raise InputError(f"port {port} needs a one-port reference, and must be 1 to {calibration.nports}")
+    if reference.nports == 1 and calibration.nports > 1:
+        if port is None:
+            raise InputError("the reference is a one-port: say which port the device was on")
+        corrected = _reflection(calibration, raw, port)
+    else:
+        corrected = calibration.apply(raw)
+    if corrected.nports != reference.nports:
+        raise InputError(f"the sweep has {corrected.nports} ports, but its reference has {reference.nports}")
+    low, high = reference.f[0] * (1 - SAME_FREQUENCY), reference.f[-1] * (1 + SAME_FREQUENCY)
+    f = corrected.f[(corrected.f >= low) & (corrected.f <= high)]
+    if not f.size:
+        raise InputError(
+            f"the sweep covers {describe_band(raw.f)} and its reference {describe_band(reference.f)}: "
+            "they share no frequency"
+        )
+    corrected = corrected.interpolated(f)
+    difference = corrected.s - reference.interpolated(f).renormalized(corrected.z0).s
+    return Verification(frozen(f), frozen(abs(difference).max(axis=(1, 2))), tolerance)
+
+
+def _reflection(calibration: Calibration, raw: Sweep, port: int) -> Sweep:
+    """The corrected reflection at `port`, whatever was on the other ports."""
+    n, k = calibration.nports, port - 1
+    if raw.nports not in (1, n):
+        raise InputError(f"the sweep has {raw.nports} ports: give one port, or all {n} of the calibration")
+    own = 0 if raw.nports == 1 else k
+    if calibration.recipe.method == "one-path":
+        if port != 1:
+            raise InputError("a one-path calibration corrects reflections on port 1 only")
+        return calibration.apply(raw.replace(s=raw.s[:, 0, 0], z0=raw.z0[:, 0]))
+    settings = raw.settings
+    if raw.nports == 1 and settings and calibration.settings:
+        if settings.ports != calibration.settings.ports[k : k + 1]:
+            raise InputError(f"the sweep was not measured on port {port} of the calibration: name its port")
+        settings = calibration.settings
+    s = np.zeros((raw.points, n, n), dtype=complex)
+    s[:, k, k] = raw.s[:, own, own]
+    corrected = calibration.apply(raw.replace(s=s, z0=raw.z0[:, [own]], settings=settings))
+    return corrected.replace(s=corrected.s[:, k, k], z0=corrected.z0[:, k])

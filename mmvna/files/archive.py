@@ -1,0 +1,115 @@
+"""Sweeps stored bit for bit, in a zip of one JSON header and .npy arrays. Nothing is pickled."""
+
+import contextlib
+import dataclasses
+import io
+import json
+import math
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmvna.errors import FileError
+from mmvna.files import limits
+from mmvna.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.sweep import Sweep
+
+_HEADER = "header.json"
+
+
+class ArchiveWriter:
+    """Collects arrays. `array` and `sweep` return what to put in the header in their place."""
+
+    def __init__(self) -> None:
+        self._members: dict[str, bytes] = {}
+
+    def array(self, values: NDArray[Any]) -> str:
+        name, buffer = f"{len(self._members)}.npy", io.BytesIO()
+        np.lib.format.write_array(buffer, np.array(values, order="C"), (1, 0), allow_pickle=False)
+        self._members[name] = buffer.getvalue()
+        return name
+
+    def sweep(self, sweep: Sweep) -> dict[str, Any]:
+        return {
+            **{name: self.array(getattr(sweep, name)) for name in ("f", "s", "z0")},
+            **{name: getattr(sweep, name) for name in ("wave_definition", "source", "comments")},
+            "time": sweep.time and sweep.time.isoformat(),
+            "instrument": sweep.instrument and dataclasses.asdict(sweep.instrument),
+            "settings": sweep.settings and dataclasses.asdict(sweep.settings),
+            "corrections": [dataclasses.asdict(step) for step in sweep.corrections],
+        }
+
+    def finish(self, kind: str, version: int, header: dict[str, Any]) -> bytes:
+        text = json.dumps({"format": f"mmvna {kind}", "version": version, **header}, indent=1, default=_plain)
+        members = {_HEADER: text.encode(), **self._members}
+        if cause := limits.excess(size=sum(map(len, members.values()))):
+            raise FileError(f"cannot store the {kind}: {cause}")
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, content in members.items():
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+        return buffer.getvalue()
+
+
+def _plain(number: Any) -> Any:
+    """A driver's numbers may be numpy scalars."""
+    return number.tolist()
+
+
+class ArchiveReader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self.header: dict[str, Any] = json.loads(archive.read(_HEADER))
+
+    def array(self, name: str) -> NDArray[Any]:
+        stream = io.BytesIO(self._archive.read(name))
+        np.lib.format.read_magic(stream)
+        shape, fortran, dtype = np.lib.format.read_array_header_1_0(stream)
+        content = stream.read()
+        if fortran or dtype.kind not in "bifc" or math.prod(shape) * dtype.itemsize != len(content):
+            raise ValueError(f"{name} is not a plain array of numbers")
+        return np.frombuffer(content, dtype).reshape(shape)
+
+    def sweep(self, entry: dict[str, Any]) -> Sweep:
+        settings = entry["settings"]
+        return Sweep(
+            *(self.array(entry[name]) for name in ("f", "s", "z0")),
+            **{name: entry[name] for name in ("wave_definition", "source", "comments")},
+            time=entry["time"] and datetime.fromisoformat(entry["time"]),
+            instrument=entry["instrument"] and Identity(**entry["instrument"]),
+            settings=settings and SweepSettings(**settings | {"ports": tuple(settings["ports"])}),
+            corrections=[AppliedCorrection(**step) for step in entry["corrections"]],
+        )
+
+
+@contextlib.contextmanager
+def reading(data: bytes, source: str, kind: str, version: int) -> Iterator[ArchiveReader]:
+    """Open an archive of this kind. Whatever fails while it is being decoded becomes a FileError."""
+    foreign = f"{source} is not an mmvna {kind} file"
+    if not data.startswith(b"PK"):
+        raise FileError(foreign)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if _HEADER not in archive.namelist():
+                raise FileError(foreign)
+            if cause := limits.excess(size=sum(member.file_size for member in archive.infolist())):
+                raise FileError(f"{source}: {cause}")
+            reader = ArchiveReader(archive)
+            found = str(reader.header.get("format"))
+            if found != f"mmvna {kind}":
+                raise FileError(f"{foreign}: it holds {found[:40]!r}")
+            if reader.header["version"] > version:
+                raise FileError(
+                    f"{source} has format version {reader.header['version']}, and this mmvna reads up to "
+                    f"{version}: upgrade mmvna"
+                )
+            yield reader
+    except FileError:
+        raise
+    # zipfile, its codecs, json and numpy share no base class for what they raise on damaged input.
+    except Exception as error:
+        raise FileError(f"{source} is damaged ({error!r:.120}): restore it from a copy") from error
