@@ -19,6 +19,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
+from mmvna.drivers.simulated import SERIAL, checked_setup
 from mmvna.drivers.soundness import require_sound
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.undo import UndoLog
@@ -100,6 +101,21 @@ class Analyzer(ABC):
         """Read from the instrument each time."""
         with self._operation():
             return self._read_settings()
+
+    @property
+    def simulated(self) -> bool:
+        """Whether this is the simulator, at a `sim:` address or served by another process."""
+        return self.identity.serial == SERIAL or self.address.lower().startswith("sim:")
+
+    def connect_setup(self, text: str) -> None:
+        """Tell the simulator what is on its ports now, such as `open@1 load@2`, `thru@1,2` or `dut`."""
+        if not self.simulated:
+            raise InputError(f"{self.address} is not the simulator: make the connection by hand")
+        setup = checked_setup(text)
+        with self._operation():
+            if self._interrupted:
+                self._resume()
+            self._send_setup(setup)
 
     def configure(
         self,
@@ -256,6 +272,10 @@ class Analyzer(ABC):
     @abstractmethod
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
         """The axis, the matrices with their ports in rising order, and the reference impedance."""
+
+    @abstractmethod
+    def _send_setup(self, setup: str) -> None:
+        """Pass a checked setup on to the simulator."""
 
     def _check_ports(self, ports: tuple[int, ...]) -> None:  # noqa: B027
         """Refuse a choice of existing ports that this family cannot measure."""

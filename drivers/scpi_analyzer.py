@@ -24,6 +24,9 @@ class ScpiAnalyzer(Analyzer):
     def _read_identity(self) -> Identity:
         return parse_identity(self._scpi.ask_plainly("*IDN?"))
 
+    def _send_setup(self, setup: str) -> None:
+        self._scpi.send(f'SIM:CONN "{setup}"')
+
     def _remember(self, *headers: str) -> None:
         """Have these settings put back on closing, last one first."""
         new = [header for header in headers if header not in self._undo]

@@ -39,14 +39,16 @@ def connect(address: str, *, driver: str | None = None, visa_library: str | None
 
     device, options = _split(address)
     with ExitStack() as resources:
-        simulator = Simulator(device, **_simulator_options(options, address))
+        chosen = _simulator_options(options, address)
+        simulator = Simulator(device, **chosen)
         resources.callback(simulator.close)
+        nports = min(find_device(device).nports, chosen.get("ports", 4))
         return open_analyzer(
             simulator.address,
             driver=driver,
             library="@py",
             address=address,
-            ports=range(1, find_device(device).nports + 1),
+            ports=range(1, nports + 1),
             resources=resources,
         )
 
@@ -62,8 +64,11 @@ def simulated_pairs(address: str) -> tuple[Pair, ...] | None:
         return None
     from mmvna.sim_instrument import DEVICES
 
-    device = DEVICES.get(_split(address)[0])
-    return None if device is None else tuple(device.pairs)
+    name, options = _split(address)
+    if name not in DEVICES:
+        return None
+    ports = 2 if "ports=2" in options.split("&") else 4
+    return tuple(pair for pair in DEVICES[name].pairs if max(pair) <= ports)
 
 
 def _is_simulated(address: str) -> bool:
@@ -80,8 +85,8 @@ def _split(address: str) -> tuple[str, str]:
 def _simulator_options(text: str, address: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for option in filter(None, text.split("&")):
-        if option == "ideal":
-            options["ideal"] = True
+        if option in ("ideal", "noiseless", "pads"):
+            options[option] = True
         elif match := _NUMBERED_OPTION.fullmatch(option):
             options[match[1]] = int(match[2])
         elif match := _NAMED_OPTION.fullmatch(option):
@@ -89,7 +94,7 @@ def _simulator_options(text: str, address: str) -> dict[str, Any]:
         else:
             raise InputError(
                 f"cannot read the option {option!r} of {address!r}: write options as in "
-                "sim:spiral?ideal&ports=4&seed=3&model=znb&transport=hislip"
+                "sim:spiral?ideal&ports=4&seed=3&model=znb&transport=hislip or sim:spiral?noiseless&pads"
             )
     return options
 

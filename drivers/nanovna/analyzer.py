@@ -52,6 +52,9 @@ class NanoVNA(Analyzer):
             max_average=1000,
         )
 
+    def _send_setup(self, setup: str) -> None:
+        self._firmware.send_setup(setup)
+
     def _check_ports(self, ports: tuple[int, ...]) -> None:
         if ports[0] != 1:
             raise InputError(

@@ -60,6 +60,12 @@ class Firmware(ABC):
     def bandwidth(self) -> float | None:
         return None
 
+    def send_setup(self, setup: str) -> None:
+        raise InputError(
+            "the binary protocol of the simulated NanoVNA V2 cannot carry a setup: use model=nanovna, or "
+            "call Simulator.connect_setup"
+        )
+
     def set_bandwidth(self, hertz: float, undo: UndoLog) -> None:
         raise InputError(
             "this NanoVNA does not tell its IF bandwidth, so a change could be neither checked nor put "

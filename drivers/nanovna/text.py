@@ -7,6 +7,7 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.firmware import Firmware, Span
+from mmvna.drivers.simulated import SERIAL
 from mmvna.drivers.undo import UndoLog
 from mmvna.settings import CorrectionState, Identity
 
@@ -38,7 +39,12 @@ class TextFirmware(Firmware):
         if self._version < _FIRST_WITH_SCAN:
             raise self._unusable(f"has firmware {version!r}, which cannot scan once: install 0.2.0 or later")
         vendor = "NanoVNA" if any("vna" in line.lower() for line in info) else ""
-        return Identity(vendor, next(iter(names + info), "")[:80], firmware=version[:80])
+        serial = SERIAL if f"Platform: {SERIAL}" in info else ""
+        return Identity(vendor, next(iter(names + info), "")[:80], serial, version[:80])
+
+    def send_setup(self, setup: str) -> None:
+        if objection := self._ask(f"simconn {setup}".strip()):
+            raise self._unusable(f"refused the setup {setup!r}: {' '.join(objection)[:400]}")
 
     def span(self) -> Span:
         with self._exchange():
