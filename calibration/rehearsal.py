@@ -1,0 +1,40 @@
+"""What the simulator is told to connect for each standard."""
+
+from mmvna.calibration.recipe import Recipe, Standard
+from mmvna.settings import SweepSettings
+
+_LINE_VELOCITY = 299_792_458 / 2
+"""Metres a second on the simulator's lines, whose effective permittivity is 4."""
+
+
+def fits_simulator(recipe: Recipe) -> bool:
+    """Whether the simulator is sure to have the standards that `recipe` describes."""
+    return (
+        recipe.kit is None
+        and not recipe.reflect_offset
+        and not (recipe.method == "lrrm" and recipe.thru_delay)
+    )
+
+
+def setup_text(recipe: Recipe, standard: Standard, ports: tuple[int, ...], settings: SweepSettings) -> str:
+    """For `Analyzer.connect_setup`. `ports` are the instrument's."""
+    if standard.kind in ("thru", "line"):
+        return f"{_two_port(recipe, standard, settings)}@{ports[0]},{ports[1]}"
+    name: str = standard.kind
+    if name == "isolation":
+        name = "load"
+    elif name == "reflect":
+        name = "open" if recipe.reflect == "open" else "reflect"
+    elif recipe.kit is not None:
+        name = f"kit-{name}"
+    return " ".join(f"{name}@{port}" for port in ports)
+
+
+def _two_port(recipe: Recipe, standard: Standard, settings: SweepSettings) -> str:
+    if recipe.method == "unknown-thru":
+        return "adapter"
+    if standard.kind == "thru":
+        return "thru"
+    quarter_wave = _LINE_VELOCITY / (settings.start + settings.stop) / 2
+    # The reference plane is at the middle of the thru, so only a line's excess lies between the planes.
+    return f"line:{standard.length - recipe.thru_length if standard.length else quarter_wave:.15f}"
