@@ -143,7 +143,7 @@ class _SplitThru(_Lumped):
         s = terms(thru)
         if s[1, 0, : max(1, thru.points // 50)].real.mean() < 0.3:
             self._warn("the dummy does not look like a short thru: S21 is far from 1 at the lowest frequency")
-        if (np.abs(s - s[::-1, ::-1]) > _LOPSIDED).any():
+        elif (np.abs(s - s[::-1, ::-1]) > _LOPSIDED).any():
             self._warn(
                 f"the thru's two directions differ by over {_LOPSIDED}, but it is split in equal halves"
             )

@@ -55,7 +55,7 @@ def _excess_gain(s: Complexes) -> Reals:
 
 
 def _noise(s: Complexes) -> float:
-    """The noise on a term in the noisiest part of the band, from fourth differences (which scale it by √70)."""
+    """The noise on a term in the noisiest part of the band. A fourth difference scales it by √70."""
     if len(s) < 5:
         return 0.0
     rough = np.nan_to_num(np.abs(np.diff(s, 4, axis=0))).max(axis=(1, 2))
