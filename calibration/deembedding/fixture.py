@@ -30,7 +30,7 @@ class Fixture(Layer):
         *,
         facing: int | Sequence[int] | None = None,
     ) -> None:
-        super().__init__(*(sweep if isinstance(sweep, list | tuple) else [sweep]))  # type: ignore[list-item]
+        super().__init__(*(sweep if isinstance(sweep, list | tuple) else [sweep]))
         if not self.sweeps:
             raise InputError("fixture needs at least one file")
         self._facing = None if facing is None else checked_ports(facing, "facing")

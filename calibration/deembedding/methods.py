@@ -16,17 +16,17 @@ from mmvna.files import load
 from mmvna.sweep import Sweep
 from mmvna.units import parse_quantity
 
-# name: (what makes the step, how many files it takes or None for any number, what follows the = sign)
-_METHODS: dict[str, tuple[Callable[..., Deembedding], int | None, str]] = {
-    "open": (Open, 1, "OPEN"),
-    "short": (Short, 1, "SHORT"),
-    "open-short": (OpenShort, 2, "OPEN,SHORT"),
-    "short-open": (ShortOpen, 2, "SHORT,OPEN"),
-    "thru-pi": (ThruPi, 1, "THRU"),
-    "thru-tee": (ThruTee, 1, "THRU"),
-    "fixture": (lambda *sweeps, **options: Fixture(sweeps, **options), None, "LEFT,RIGHT"),
-    "2xthru": (TwoXThru, 1, "THRU"),
-    "extension": (PortExtension, 0, "50ps,60ps:0.2dB@1GHz"),
+# name: (what makes the step, how many files it may take, what follows the = sign)
+_METHODS: dict[str, tuple[Callable[..., Deembedding], Sequence[int], str]] = {
+    "open": (Open, [1], "OPEN"),
+    "short": (Short, [1], "SHORT"),
+    "open-short": (OpenShort, [2], "OPEN,SHORT"),
+    "short-open": (ShortOpen, [2], "SHORT,OPEN"),
+    "thru-pi": (ThruPi, [1], "THRU"),
+    "thru-tee": (ThruTee, [1], "THRU"),
+    "fixture": (lambda *sweeps, **options: Fixture(sweeps, **options), range(1, 65), "LEFT,RIGHT"),
+    "2xthru": (TwoXThru, [1, 2], "THRU[,EMBEDDED]"),
+    "extension": (PortExtension, [0], "50ps,60ps:0.2dB@1GHz"),
 }
 _PORTS = r"[0-9]{1,3}(?:,[0-9]{1,3})*"
 _HEAD = re.compile(rf"([^@:]*)(?:@({_PORTS}))?(?::({_PORTS}))?")
@@ -35,9 +35,9 @@ _MOST_COMMAS = 11
 
 def rebuild(method: str, sweeps: Sequence[Sweep], options: Mapping[str, Any]) -> Deembedding:
     """The step that has this `method`, these `sweeps` and these `options`."""
-    make, count, _ = _look_up(method)
-    if count not in (None, len(sweeps)):
-        raise InputError(f"{method} takes {count} sweeps, not {len(sweeps)}")
+    make, counts, _ = _look_up(method)
+    if len(sweeps) not in counts:
+        raise InputError(f"{method} cannot be made from {len(sweeps)} sweeps")
     try:
         return make(*sweeps, **options)
     except TypeError:
@@ -51,7 +51,7 @@ def parse_deembedding(text: str) -> Deembedding:
     if match is None:
         raise InputError(f"cannot read {head!r}: write METHOD=FILE, or name ports as in fixture@1,2=FILE")
     method = match[1]
-    _, count, usage = _look_up(method)
+    _, counts, usage = _look_up(method)
     if not body:
         raise InputError(f"{method} is incomplete: write {method}={usage}")
     ports, facing = ([int(n) for n in group.split(",")] if group else None for group in match.groups()[1:])
@@ -70,19 +70,19 @@ def parse_deembedding(text: str) -> Deembedding:
         options["ports"] = ports
     if method == "extension":
         return rebuild(method, (), options | _lines(body))
-    paths = _paths(body, count)
-    if count not in (None, len(paths)) or not all(paths):
+    paths = _paths(body, counts)
+    if len(paths) not in counts or not all(paths):
         raise InputError(f"{body!r} is not the files that {method} takes: write {method}={usage}")
     return rebuild(method, [load(path) for path in paths], options)
 
 
-def _look_up(method: str) -> tuple[Callable[..., Deembedding], int | None, str]:
+def _look_up(method: str) -> tuple[Callable[..., Deembedding], Sequence[int], str]:
     if method not in _METHODS:
         raise InputError(f"{method!r} is not a de-embedding method: use {', '.join(_METHODS)}")
     return _METHODS[method]
 
 
-def _paths(text: str, count: int | None) -> list[str]:
+def _paths(text: str, counts: Sequence[int]) -> list[str]:
     """The files in `text`. A comma is part of a name if only that reading finds every file."""
     pieces = text.split(",")
     if len(pieces) - 1 > _MOST_COMMAS:
@@ -90,7 +90,7 @@ def _paths(text: str, count: int | None) -> list[str]:
     readings = []
     for gaps in itertools.product(("\0", ","), repeat=len(pieces) - 1):
         paths = "".join(piece + gap for piece, gap in zip(pieces, (*gaps, ""), strict=True)).split("\0")
-        if count in (None, len(paths)) and all(map(os.path.isfile, paths)):
+        if len(paths) in counts and all(map(os.path.isfile, paths)):
             readings.append(paths)
     if len(readings) > 1:
         raise InputError(f"{text!r} can mean {readings[0]} or {readings[1]}: rename the file with the comma")

@@ -48,7 +48,7 @@ def _excess_gain(s: Complexes) -> Reals:
             # This settles the usual, passive case much sooner than the eigenvalues do.
             np.linalg.cholesky((1 + _ROUND_OFF) * np.eye(s.shape[1]) - gram)
         except np.linalg.LinAlgError:
-            power = np.linalg.eigvalsh(gram)[:, -1]
+            power = np.asarray(np.linalg.eigvalsh(gram)[:, -1], dtype=float)
         else:
             return np.zeros(len(s))
     return np.asarray(np.maximum(np.sqrt(power) - 1, 0))

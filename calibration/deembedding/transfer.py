@@ -28,7 +28,7 @@ def identity(nports: int) -> Complexes:
 
 
 def product(a: Complexes, b: Complexes) -> Complexes:
-    total = a[:, 0, None] * b[0]
+    total: Complexes = a[:, 0, None] * b[0]
     for k in range(1, len(b)):
         total += a[:, k, None] * b[k]
     return total
