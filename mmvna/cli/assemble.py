@@ -1,0 +1,161 @@
+"""`mmvna assemble`: a three- or four-port from two-port sweeps."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from mmvna import files
+from mmvna.cli import options
+from mmvna.cli.groups import with_groups
+from mmvna.cli.sweep_options import SweepOptions
+from mmvna.cli.terminal import progress_bar, say
+from mmvna.errors import Cancelled, InputError
+from mmvna.files.atomic import require_folder
+from mmvna.loads import Load
+
+if TYPE_CHECKING:
+    from mmvna.calibration.assembly import Assembly, Connection
+    from mmvna.calibration.assembly_guide import GuidedAssembly
+    from mmvna.calibration.chain import Corrections
+
+_PAIR_FILE = re.compile(r"(\d),(\d)=(.+)")
+_TOUCHSTONE = re.compile(r"\.s(\d+)p$", re.IGNORECASE)
+
+
+@with_groups(bench=SweepOptions)
+def assemble(
+    sources: Annotated[
+        list[str],
+        Argument(
+            metavar="I,J=FILE... | ADDRESS", help="Each pair's sweep, like 1,3=b.s2p, or an instrument."
+        ),
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="F.s4p", help="The .s3p or .s4p to write.")],
+    bench: SweepOptions,
+    idle: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PORT=LOAD", help="A port's load while idle, like 3=load.s1p or 3=51. Default: matched."
+        ),
+    ] = None,
+    cal: options.Cal = None,
+    deembed: options.Deembed = None,
+    resume: Annotated[bool, Option("--resume", help="Go on with the sweeps of an earlier run.")] = False,
+) -> None:
+    """Make a three- or four-port from two-port sweeps, out of files or guided on an instrument."""
+    extension = _TOUCHSTONE.search(output.name)
+    if extension is None or extension[1] not in ("3", "4"):
+        raise InputError(f"--output: {output} must end in .s3p or .s4p, for the device's number of ports")
+    require_folder(output)
+    loads, corrections = _read_idle(idle or []), options.read_corrections(cal, deembed)
+    if len(sources) == 1 and not _TOUCHSTONE.search(sources[0]):
+        folder = output.with_name(f"{output.stem}_pairs")
+        assembly = _guided(sources[0], bench, int(extension[1]), loads, corrections, folder, resume)
+    elif resume or bench != SweepOptions():
+        raise InputError("--resume and the sweep's settings are for an instrument: leave them out with files")
+    else:
+        assembly = _from_files(sources, loads, corrections)
+    assembly.sweep.save(output)
+    print(assembly)
+    for doubt in assembly.sweep.doubts:
+        say(f"warning: {doubt}")
+    say(f"Saved {output}")
+
+
+def _read_idle(texts: list[str]) -> dict[int, Load]:
+    loads: dict[int, Load] = {}
+    for text in texts:
+        match = re.fullmatch(r"(\d)=(.+)", text)
+        if match is None or int(match[1]) in loads:
+            raise InputError(
+                f"--idle: cannot use {text!r}: give each port once, with its load, like 3=load.s1p"
+            )
+        with options.blaming("--idle"):
+            loads[int(match[1])] = Load.of(files.load(match[2]) if _TOUCHSTONE.search(text) else match[2])
+    return loads
+
+
+def _one_path(corrections: Corrections) -> bool:
+    return corrections.calibration is not None and corrections.calibration.recipe.method == "one-path"
+
+
+def _from_files(sources: list[str], loads: dict[int, Load], corrections: Corrections) -> Assembly:
+    from mmvna.calibration import assembly
+
+    paths: dict[Connection, str] = {}
+    for text in sources:
+        match = _PAIR_FILE.fullmatch(text)
+        if match is None:
+            raise InputError(f"{text}: say which of the device's ports this file holds, like 1,3={text}")
+        connection = int(match[1]), int(match[2])
+        if connection in paths:
+            raise InputError(f"ports {match[1]},{match[2]} are given twice: keep one of the files")
+        paths[connection] = match[3]
+    sweeps = {}
+    for (i, j), path in paths.items():
+        turned = paths.get((j, i)) if _one_path(corrections) else None
+        if turned is None or i <= j:
+            with options.blaming(path):
+                sweeps[i, j] = corrections.apply(files.load(path), files.load(turned) if turned else None)
+    return assembly.assemble(sweeps, loads)
+
+
+def _guided(
+    address: str,
+    bench: SweepOptions,
+    nports: int,
+    loads: dict[int, Load],
+    corrections: Corrections,
+    folder: Path,
+    resume: bool,
+) -> Assembly:
+    from mmvna.calibration.assembly_guide import GuidedAssembly
+
+    if not resume and any(folder.glob("ports_*.s2p")):
+        raise InputError(
+            f"{folder} holds the sweeps of an earlier run: give --resume to use them, or another --output"
+        )
+    with bench.connect(address) as analyzer:
+        ports = bench.configure(analyzer, corrections.calibration).ports
+        if len(ports) != 2:
+            raise InputError(
+                f"{len(ports)} of the instrument's ports are in use: choose two, like --ports 1,2"
+            )
+        guide = GuidedAssembly(
+            analyzer,
+            nports,
+            loads=loads,
+            correct=corrections.apply,
+            both_ways=_one_path(corrections),
+            folder=folder,
+        )
+        say(f"The analyzer's first port is {ports[0]} and its second is {ports[1]}.")
+        say(f"Each raw sweep is kept in {folder}; after an interruption, add --resume.")
+        _walk(guide, ask=not analyzer.simulated)
+    return guide.finish()
+
+
+def _walk(guide: GuidedAssembly, ask: bool) -> None:
+    last: Connection | None = None
+    while guide.remaining:
+        connection = guide.remaining[0]
+        say(guide.prompt(connection))
+        if ask and _wants_redo(last) and last:
+            connection = last
+            say(guide.prompt(connection))
+            _wants_redo(None)
+        with progress_bar("Sweeping") as progress:
+            guide.measure(connection, progress=progress)
+        last = connection
+
+
+def _wants_redo(last: Connection | None) -> bool:
+    say("Press Enter to measure" + (f", or r and Enter to redo ports {last[0]},{last[1]}." if last else "."))
+    try:
+        return input().strip().lower() == "r"
+    except EOFError:
+        raise Cancelled("the input ended before every connection was measured: go on with --resume") from None

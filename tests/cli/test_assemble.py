@@ -1,0 +1,59 @@
+import io
+
+import numpy as np
+import pytest
+
+import mmvna
+from tests.calibration.test_assembly import LOADS, SIMULATED, pairs_of
+from tests.reference import random_device
+
+
+def test_files_and_idle_loads_give_the_device(run):
+    device = random_device(3)
+    for (i, j), sweep in pairs_of(device).items():
+        sweep.save(f"{i}{j}.s2p")
+    mmvna.Sweep(device.f, np.full(3, (LOADS[2] - 50) / (LOADS[2] + 50))).save("load.s1p")
+    idle = ["--idle=1=60+10j", "--idle=2=load.s1p", "--idle=3=20-40j"]
+    outcome = run("assemble", "1,2=12.s2p", "1,3=13.s2p", "2,3=23.s2p", *idle, "-o", "out.s3p")
+    assert "measurements of S33 differ" in outcome.out, outcome.err
+    found = mmvna.load("out.s3p")
+    assert np.abs(found.s - device.s).max() < 1e-9
+    assert found.corrections[-1].kind == "assembly"
+
+
+def test_a_guided_run_uses_earlier_sweeps_only_when_asked(run):
+    device = random_device(4)
+    device.save("device.s4p")
+    command = ["assemble", "sim:device.s4p?ideal&ports=2", "-o", "out.s4p", "--start=1G", "--stop=3G"]
+    command += ["--points=3", *(f"--idle={port}={load}" for port, load in SIMULATED.items())]
+    outcome = run(*command)
+    assert outcome.status == 0, outcome.err
+    assert np.abs(mmvna.load("out.s4p").s - device.s).max() < 1e-9
+    assert "--resume" in run(*command).err
+    outcome = run(*command, "--resume")
+    assert outcome.status == 0
+    assert "Connect" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["spiral.s2p", "-o", "out.s3p"], "like 1,3=spiral.s2p"),
+        (["1,2=spiral.s2p", "-o", "out.s3p"], "ports 1,3 and 2,3"),
+        (["1,2=spiral.s2p", "-o", "spiral.s2p"], ".s3p or .s4p"),
+    ],
+)
+def test_mistakes_are_named(run, arguments, complaint):
+    outcome = run("assemble", *arguments)
+    assert outcome.status == 2
+    assert complaint in outcome.err
+
+
+def test_a_person_can_redo_a_connection_and_loses_nothing_by_leaving(run, monkeypatch, tmp_path):
+    # The simulator stands in for an instrument whose cables are moved by hand.
+    monkeypatch.setattr("mmvna.drivers.Analyzer.simulated", False)
+    monkeypatch.setattr("sys.stdin", io.StringIO("\nr\n\n\n"))
+    outcome = run("assemble", "sim:spiral?ideal", "-o", "out.s3p")
+    assert outcome.status != 0
+    assert outcome.err.count("device port 1, and its second to port 2") == 2
+    assert {path.name for path in (tmp_path / "out_pairs").iterdir()} == {"ports_1_2.s2p", "ports_1_3.s2p"}
