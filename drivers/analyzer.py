@@ -8,7 +8,7 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from types import TracebackType
 from typing import Self
@@ -22,6 +22,7 @@ from mmvna.drivers.request import Quantity, Request, checked_ports, checked_requ
 from mmvna.drivers.simulated import SERIAL, checked_setup
 from mmvna.drivers.soundness import require_sound
 from mmvna.drivers.stream import persevere
+from mmvna.drivers.switch_terms import idle_and_source, require_measurable, switch_term_sweeps
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import (
     Cancelled,
@@ -113,8 +114,7 @@ class Analyzer(ABC):
             raise InputError(f"{self.address} is not the simulator: make the connection by hand")
         setup = checked_setup(text)
         with self._operation():
-            if self._interrupted:
-                self._resume()
+            self._resume()
             self._send_setup(setup)
 
     def configure(
@@ -152,8 +152,7 @@ class Analyzer(ABC):
             correction=correction,
         )
         with self._operation():
-            if self._interrupted:
-                self._resume()
+            self._resume()
             request = self._with_whole_span(request)
             before, self._ports = self._ports, chosen or self._ports
             try:
@@ -170,21 +169,32 @@ class Analyzer(ABC):
         `progress` is called now and then with the share that is done, judged by the clock.
         """
         with self._operation(cancel, progress):
-            if self._interrupted:
-                self._resume()
+            self._resume()
             self._prepare()
-            settings = self._read_settings()
-            self._sweep(settings)
-            taken = datetime.now(UTC)
-            f, s, z0 = self._fetch(settings)
-            if self._read_settings() != settings:
-                raise InstrumentError(f"the settings of {self.address} changed mid-sweep: measure again")
-        require_sound(self.address, f, s, settings)
-        order = np.searchsorted(sorted(settings.ports), settings.ports)
-        s = s[:, order[:, None], order]
+            sweep = self._take_sweep()
         if progress:
             progress(1.0)
-        return Sweep(f, s, z0, source=self.address, time=taken, instrument=self.identity, settings=settings)
+        return sweep
+
+    def measure_switch_terms(
+        self, *, cancel: threading.Event | None = None, progress: Progress | None = None
+    ) -> tuple[Sweep, ...]:
+        """From one fresh sweep of a thru between the two configured ports.
+
+        Item k - 1 is a/b at port k of the sweep while the other port drives: reverse, then forward.
+        """
+        with self._lock:
+            require_measurable(self.identity, self.limits, self._ports)
+            with self._operation(cancel, progress):
+                self._resume()
+                self._prepare()
+                with self._ratios_measured():
+                    thru = self._take_sweep()
+                    ratios = [self._read_ratio(*pair, thru.points) for pair in idle_and_source(self._ports)]
+        terms = switch_term_sweeps(thru, ratios)
+        if progress:
+            progress(1.0)
+        return terms
 
     def stream(
         self,
@@ -280,8 +290,30 @@ class Analyzer(ABC):
     def _check_ports(self, ports: tuple[int, ...]) -> None:  # noqa: B027
         """Refuse a choice of existing ports that this family cannot measure."""
 
+    def _ratios_measured(self) -> AbstractContextManager[None]:
+        """Within this, a sweep also takes what `_read_ratio` reads."""
+        return nullcontext()
+
+    def _read_ratio(self, idle: int, source: int, points: int) -> Complexes:
+        """The last sweep's a/b at the idle port. For the families whose limits have `switch_terms`."""
+        raise NotImplementedError
+
+    def _take_sweep(self) -> Sweep:
+        settings = self._read_settings()
+        self._sweep(settings)
+        taken = datetime.now(UTC)
+        f, s, z0 = self._fetch(settings)
+        if self._read_settings() != settings:
+            raise InstrumentError(f"the settings of {self.address} changed mid-sweep: measure again")
+        require_sound(self.address, f, s, settings)
+        order = np.searchsorted(sorted(settings.ports), settings.ports)
+        s = s[:, order[:, None], order]
+        return Sweep(f, s, z0, source=self.address, time=taken, instrument=self.identity, settings=settings)
+
     def _resume(self) -> None:
         """The instrument may have been restarted, or swapped, while the link was down."""
+        if not self._interrupted:
+            return
         self._require_same(self._read_identity())
         self._apply(dataclasses.replace(self._wanted, power=None))
         # Somebody may have turned the power down meanwhile, so it is only ever lowered here.

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from mmvna.arrays import Reals
+import numpy as np
+
+from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.limits import Limits
+from mmvna.drivers.scpi import complex_pairs
 
 
 class CopperMountain(ENA):
@@ -13,7 +16,17 @@ class CopperMountain(ENA):
             super()._discover(),
             min_power=self._limit("SERV:SWE:POW:MIN?"),
             max_power=self._limit("SERV:SWE:POW:MAX?"),
+            switch_terms=True,
         )
+
+    def _read_ratio(self, idle: int, source: int, points: int) -> Complexes:
+        """The reference receiver R sees the wave that leaves a port, and the test receiver T the other."""
+        a, b = (
+            complex_pairs(self._read_array(f"{self._sense}:DATA:RAWD? {receiver}{idle}{source}", 2 * points))
+            for receiver in "RT"
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):  # Such points are refused later.
+            return a / b
 
     def _read_array(self, query: str, count: int) -> Reals:
         # Some versions send only text over a socket, whatever the format.

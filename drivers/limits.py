@@ -22,3 +22,5 @@ class Limits:
     sweep_types: tuple[SweepType, ...] = ("linear",)
     """Those that `configure` can choose."""
     switchable_correction: bool = False
+    switch_terms: bool = False
+    """Whether `measure_switch_terms` can read its receivers."""

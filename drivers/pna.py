@@ -2,7 +2,7 @@
 
 import itertools
 import secrets
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from mmvna.drivers.limits import Limits
 from mmvna.drivers.pna_segments import SegmentTable
 from mmvna.drivers.request import Request, Segment
 from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
-from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
+from mmvna.drivers.scpi_sense import SenseAnalyzer
+from mmvna.drivers.switch_terms import idle_and_source, passing_traces
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
-from mmvna.settings import CorrectionState, SweepSettings, SweepType
+from mmvna.settings import CorrectionState, SweepSettings
 
-_SWEEP_TYPES: dict[str, SweepType] = {"LIN": "linear", "LOG": "log", "SEG": "segmented"}
 _CORRECTIONS: dict[str, CorrectionState] = {"NONE": "off", "MAST": "on", "INT": "interpolated"}
 _IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
 # Bare REAL is 32-bit, too coarse for frequencies, and SnP data follows the display format unless told.
@@ -25,7 +25,7 @@ _DTYPE = "<f8"
 _SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
 
 
-class PNA(ScpiAnalyzer):
+class PNA(SenseAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
 
     def _discover(self) -> Limits:
@@ -38,7 +38,6 @@ class PNA(ScpiAnalyzer):
         self._traces: dict[str, int] = {}  # Our measurement number for each parameter
         self._has_meas_tree: bool | None = None
         self._has_impedance = scpi.probe(_IMPEDANCE) is not None
-        self._correction_lapsed = False
         self._table: SegmentTable | None = None
         self._tables_loaded = 0
         self._snp_agrees: dict[tuple[tuple[int, ...], CorrectionState, bool], bool] = {}
@@ -62,6 +61,7 @@ class PNA(ScpiAnalyzer):
             max_average=65536,
             sweep_types=("linear", "log", "segmented"),
             switchable_correction=True,
+            switch_terms=True,
         )
 
     def _count_source_ports(self) -> int | None:
@@ -77,12 +77,7 @@ class PNA(ScpiAnalyzer):
             *(f"{self._sense}:{header}?" for header in headers),
             *(f"SOUR{self._channel}:POW{port}?" for port in self._ports),
         )
-        sweep_type = _SWEEP_TYPES.get(kind[:3].upper())
-        if sweep_type is None:
-            raise InstrumentError(
-                f"channel {self._channel} of {self.address} does not sweep frequency (its sweep type is "
-                f"{kind}): give start and stop, or choose a frequency sweep at the front panel"
-            )
+        sweep_type = self._sweep_type(kind)
         axis, own_ifbw, own_power = None, False, False
         if sweep_type == "segmented":
             axis = self._segment_axis()
@@ -107,65 +102,31 @@ class PNA(ScpiAnalyzer):
 
     def _correction(self) -> CorrectionState:
         """A calibration may cover only some of the ports, so each of our traces is asked."""
-        if not self._traces.keys() == set(self._parameters()) == set(self._own_traces()):
+        parameters = self._parameters()
+        if not (set(parameters) <= self._traces.keys() == set(self._own_traces())):
             replies = [self._scpi.probe(f"{self._calc}:CORR:IND?") or ""]
         else:
-            replies = self._scpi.ask_all(*(self._about(p, "CORR:IND?") for p in self._traces))
-        states = {_CORRECTIONS.get(reply.strip('"').upper(), "unknown") for reply in replies}
-        if len(states) > 1 and "off" in states:
-            self._warn(f"its calibration does not cover all of ports {self._ports}; some terms are raw")
-        if states == {"on", "interpolated"}:
-            return "interpolated"
-        return states.pop() if len(states) == 1 else "unknown"
+            replies = self._scpi.ask_all(*(self._about(p, "CORR:IND?") for p in parameters))
+        states: set[CorrectionState] = {
+            _CORRECTIONS.get(reply.strip('"').upper(), "unknown") for reply in replies
+        }
+        return self._joint_correction(states)
 
     def _apply(self, request: Request) -> None:
-        sense = self._sense
         if request.power is not None:
             coupled = boolean(self._scpi.ask(f"SOUR{self._channel}:POW:COUP?"))
             ports = (1,) if coupled else self._ports
             self._change({f"SOUR{self._channel}:POW{port}": request.power for port in ports})
-        if request.correction is False:
-            self._switch_correction(False)
-        if request.start or request.points or request.sweep_type:
-            self._apply_axis(request)
-        # A request that is sent again after a lost link may hold a span that has since left the calibration.
-        if request.correction and not (self._interrupted and self._correction_lapsed):
-            self._switch_correction(True)
+        self._apply_axis_and_correction(request)
         if request.ifbw is not None:
-            self._change({f"{sense}:BWID": request.ifbw})
-        if request.average == 1:
-            self._change({f"{sense}:AVER": "OFF"})
-        elif request.average is not None:
-            self._change({f"{sense}:AVER:COUN": request.average, f"{sense}:AVER": "ON"})
+            self._change({f"{self._sense}:BWID": request.ifbw})
+        self._apply_average(request.average)
 
     def _apply_axis(self, request: Request) -> None:
-        sense, switch = self._sense, f"{self._sense}:CORR"
-        kind, corrected = self._scpi.ask_all(f"{sense}:SWE:TYPE?", f"{switch}?")
-        if boolean(corrected):
-            self._remember_as(switch, corrected)
         if request.segments:
             self._load_segments(request.segments)
-        elif request.sweep_type:
-            self._change({f"{sense}:SWE:TYPE": "LOG" if request.sweep_type == "log" else "LIN"})
-        elif kind[:3].upper() not in ("LIN", "LOG"):
-            if request.start is None:
-                raise InstrumentError(
-                    f"the sweep type of {self.address} is {kind}, so points cannot be set alone: give start "
-                    "and stop too, for a linear sweep"
-                )
-            self._change({f"{sense}:SWE:TYPE": "LIN"})
-        if request.start is not None and request.stop is not None:
-            self._change_span(f"{sense}:FREQ", request.start, request.stop)
-        if request.points is not None:
-            self._change({f"{sense}:SWE:POIN": request.points})
-        # Correction goes off when the sweep leaves the calibrated range, and stays off when it returns.
-        if self._correction_lapsed:
-            with suppress(InstrumentError):
-                self._scpi.send(f"{switch} ON")
-        if boolean(corrected) or self._correction_lapsed:
-            self._correction_lapsed = not boolean(self._scpi.ask(f"{switch}?"))
-        if self._correction_lapsed:
-            self._warn("this sweep is outside its calibration, so its error correction is now off")
+        else:
+            super()._apply_axis(request)
 
     def _load_segments(self, segments: tuple[Segment, ...]) -> None:
         scpi, sense, kind = self._scpi, self._sense, f"{self._sense}:SWE:TYPE"
@@ -181,20 +142,10 @@ class PNA(ScpiAnalyzer):
         self._table.load(segments)
         scpi.send(f"{kind} SEGM")
 
-    def _switch_correction(self, on: bool) -> None:
-        switch = f"{self._sense}:CORR"
-        self._change({switch: "ON" if on else "OFF"})
-        if boolean(self._scpi.ask(f"{switch}?")) != on:
-            raise InstrumentError(
-                f"{self.address} did not switch its correction {'on' if on else 'off'}: check that channel "
-                f"{self._channel} has a calibration that covers this sweep"
-            )
-        self._correction_lapsed = False
-
     def _prepare(self) -> None:
         # Holding comes first, so that a channel which waited for a trigger does not start to run free.
         self._change({f"{self._sense}:SWE:MODE": "HOLD", "TRIG:SOUR": "IMM", **_FORMATS})
-        self._define_traces()
+        self._define_traces({})
 
     def _sweep(self, settings: SweepSettings) -> None:
         scpi, sense, mode = self._scpi, self._sense, f"{self._sense}:SWE:MODE"
@@ -245,6 +196,13 @@ class PNA(ScpiAnalyzer):
         query = self._trace_query(_parameter(receiver, source))
         return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
 
+    def _ratios_measured(self) -> AbstractContextManager[None]:
+        ratios = {f"a{i}b{i}": f"a{i}/b{i},{source}" for i, source in idle_and_source(self._ports)}
+        return passing_traces(self._define_traces, ratios)
+
+    def _read_ratio(self, idle: int, source: int, points: int) -> Complexes:
+        return self._read_trace(f"a{idle}b{idle}", points)
+
     def _read_trace(self, parameter: str, points: int) -> Complexes:
         return complex_pairs(self._scpi.ask_block(self._trace_query(parameter), _DTYPE, 2 * points))
 
@@ -261,25 +219,26 @@ class PNA(ScpiAnalyzer):
             return f"{self._calc}:MEAS{self._traces[parameter]}:{query}"
         return f"{self._calc}:PAR:MNUM {self._traces[parameter]};:{self._calc}:{query}"
 
-    def _define_traces(self) -> None:
+    def _define_traces(self, ratios: dict[str, str]) -> None:
         """Terms without a trace come back as zeros, and a spare trace drives a port that was not chosen."""
-        scpi, wanted = self._scpi, self._parameters()
+        scpi, parameters = self._scpi, self._parameters()
+        wanted = {parameter: parameter for parameter in parameters} | ratios
         if "traces" not in self._undo:
             self._selection = scpi.probe(f"{self._calc}:PAR:MNUM?")
             self._undo.record("traces", self._remove_traces)
         present = self._own_traces()
         self._traces = {p: m for p, m in self._traces.items() if p in wanted and p in present}
         self._delete([parameter for parameter in present if parameter not in self._traces])
-        for parameter in wanted:
+        for parameter, definition in wanted.items():
             if parameter not in self._traces:
                 before = self._measurement_numbers()
-                scpi.send(f"{self._calc}:PAR:DEF:EXT '{self._tag}{parameter}','{parameter}'")
+                scpi.send(f"{self._calc}:PAR:DEF:EXT '{self._tag}{parameter}','{definition}'")
                 added = self._measurement_numbers() - before
                 if len(added) != 1:
                     raise InstrumentError(f"the traces of {self.address} changed meanwhile: measure again")
                 self._traces[parameter] = added.pop()
         if self._has_meas_tree is None:
-            reply = scpi.probe(f"{self._calc}:MEAS{self._traces[wanted[0]]}:CORR:IND?")
+            reply = scpi.probe(f"{self._calc}:MEAS{self._traces[parameters[0]]}:CORR:IND?")
             self._has_meas_tree = reply is not None
 
     def _measurement_numbers(self) -> set[int]:

@@ -2,7 +2,7 @@
 
 import itertools
 import secrets
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request, Segment
 from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
-from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
+from mmvna.drivers.scpi_sense import SenseAnalyzer
+from mmvna.drivers.switch_terms import idle_and_source, passing_traces
 from mmvna.drivers.znb_segments import SegmentTable
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
-from mmvna.settings import CorrectionState, SweepSettings, SweepType
+from mmvna.settings import CorrectionState, SweepSettings
 
-_SWEEP_TYPES: dict[str, SweepType] = {"LIN": "linear", "LOG": "log", "SEG": "segmented"}
 # No label means the factory's calibration alone. The instrument itself doubts the others, Cav and Ca?.
 _LABELS: dict[str, CorrectionState] = {"CAL": "on", "CAI": "interpolated", "CAL OFF": "off", "": "off"}
 _FORMATS: dict[str, str | float] = {"FORM": "REAL,64", "FORM:BORD": "SWAP"}
 _OPERATION_COMPLETE = 1
 
 
-class ZNB(ScpiAnalyzer):
+class ZNB(SenseAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force.
 
     It reads hidden traces of its own. A channel has room for only one S-parameter group, and defining
@@ -44,7 +44,6 @@ class ZNB(ScpiAnalyzer):
         self._tag = f"MMVNA_{secrets.token_hex(3).upper()}_"  # The ZVA lists names in capitals.
         self._has_average_mode = scpi.probe(f"{self._sense}:AVER:MODE?") is not None
         self._has_impedance = scpi.probe(f"{self._sense}:PORT1:ZREF?") is not None
-        self._correction_lapsed = False
         self._table = SegmentTable(scpi, self._sense)
         ports, lowest, highest = scpi.ask_all("INST:PORT:COUN?", "SYST:FREQ? MIN", "SYST:FREQ? MAX")
         return Limits(
@@ -55,6 +54,7 @@ class ZNB(ScpiAnalyzer):
             max_average=1000,
             sweep_types=("linear", "log", "segmented"),
             switchable_correction=True,
+            switch_terms=True,
         )
 
     def _read_settings(self) -> SweepSettings:
@@ -64,12 +64,7 @@ class ZNB(ScpiAnalyzer):
             *(f"{sense}:{header}?" for header in headers), f"SOUR{self._channel}:POW?"
         )
         # The type is asked first, since in CW mode the query for the start gets no reply.
-        sweep_type = _SWEEP_TYPES.get(kind[:3].upper())
-        if sweep_type is None:
-            raise InstrumentError(
-                f"channel {self._channel} of {self.address} does not sweep frequency (its sweep type is "
-                f"{kind}): give start and stop, or choose a frequency sweep at the front panel"
-            )
+        sweep_type = self._sweep_type(kind)
         own_ifbw = own_power = False
         if sweep_type == "segmented":
             rows = self._table.swept()
@@ -101,71 +96,32 @@ class ZNB(ScpiAnalyzer):
         queries = [query]
         if "traces" in self._undo and set(names) <= set(self._catalog()):
             queries = [f"{self._calc}:PAR:SEL '{name}';:{query}" for name in names]
-        states = {_LABELS.get(_word(label), "unknown") for label in self._scpi.ask_all(*queries)}
-        if len(states) > 1 and "off" in states:
-            self._warn(f"its calibration does not cover all of ports {self._ports}; some terms are raw")
-        if states == {"on", "interpolated"}:
-            return "interpolated"
-        return states.pop() if len(states) == 1 else "unknown"
+        states: set[CorrectionState] = {
+            _LABELS.get(_word(label), "unknown") for label in self._scpi.ask_all(*queries)
+        }
+        return self._joint_correction(states)
 
     def _apply(self, request: Request) -> None:
-        sense, switch = self._sense, f"{self._sense}:CORR"
+        sense = self._sense
         if request.power is not None:
             self._change({f"SOUR{self._channel}:POW": request.power})
         if request.ifbw is not None:
             self._change({f"{sense}:BAND": request.ifbw})
-        if request.average == 1:
-            self._change({f"{sense}:AVER": "OFF"})
-        elif request.average is not None:
-            self._change({f"{sense}:AVER:COUN": request.average, f"{sense}:AVER": "ON"})
-        if request.correction is False:
-            self._change({switch: "OFF"})
-            self._correction_lapsed = False
-        if request.start or request.points or request.sweep_type:
-            self._apply_keeping_correction(request)
+        self._apply_average(request.average)
+        self._apply_axis_and_correction(request)
         # Segments ignore the channel's bandwidth and power while they have their own.
         columns = {"BWID": request.ifbw, "POW": request.power}
         shared = [name for name, value in columns.items() if value is not None or request.segments]
         if shared and self._scpi.ask(f"{sense}:SWE:TYPE?").upper().startswith("SEG"):
             self._change({f"{sense}:SEGM:{name}:CONT": "OFF" for name in shared})
-        if request.correction:
-            self._change({switch: "ON"})
-            if not boolean(self._scpi.ask(f"{switch}?")):
-                raise InstrumentError(f"{self.address} has no calibration for this sweep: calibrate it first")
-
-    def _apply_keeping_correction(self, request: Request) -> None:
-        """Correction lapses when the sweep leaves the calibrated range, if only on its way elsewhere."""
-        switch = f"{self._sense}:CORR"
-        corrected = self._scpi.ask(f"{switch}?")
-        self._remember_as(switch, corrected)
-        self._apply_axis(request)
-        if boolean(corrected) or self._correction_lapsed:
-            if not boolean(self._scpi.ask(f"{switch}?")):
-                with suppress(InstrumentError):
-                    self._scpi.send(f"{switch} ON")
-            self._correction_lapsed = not boolean(self._scpi.ask(f"{switch}?"))
-        if self._correction_lapsed:
-            self._warn("this sweep is outside its calibration, so its error correction is now off")
 
     def _apply_axis(self, request: Request) -> None:
-        sense, kind = self._sense, f"{self._sense}:SWE:TYPE"
         if request.segments:
             self._sweep_segments(request.segments)
             return
-        if request.sweep_type:
-            self._change({kind: "LOG" if request.sweep_type == "log" else "LIN"})
-        elif (now := self._scpi.ask(f"{kind}?"))[:3].upper() not in ("LIN", "LOG"):
-            if request.start is None:
-                raise InstrumentError(
-                    f"the sweep type of {self.address} is {now}, so points cannot be set alone: give start "
-                    "and stop too, for a linear sweep"
-                )
-            self._change({kind: "LIN"})
-        if request.start is not None and request.stop is not None:
-            self._remember(kind)  # Put back before the span, which CW mode would refuse.
-            self._change_span(f"{sense}:FREQ", request.start, request.stop)
-        if request.points is not None:
-            self._change({f"{sense}:SWE:POIN": request.points})
+        if request.start is not None:
+            self._remember(f"{self._sense}:SWE:TYPE")  # Put back before the span, which CW mode would refuse.
+        super()._apply_axis(request)
 
     def _sweep_segments(self, segments: tuple[Segment, ...]) -> None:
         self._remember(f"{self._sense}:SWE:TYPE")
@@ -186,7 +142,7 @@ class ZNB(ScpiAnalyzer):
         # Holding comes first, so that a channel which waited for a trigger does not start to run free.
         scope = {f"INIT{channel}:SCOP": "SING"} if self._has_scope else {}
         self._change({f"INIT{channel}:CONT": "OFF", f"TRIG{channel}:SOUR": "IMM", **scope, **_FORMATS})
-        self._define_traces()
+        self._define_traces({})
 
     def _require_single_ended(self) -> None:
         """The numbers in a name such as S21 are logical ports, which the user can pair and reorder."""
@@ -230,10 +186,10 @@ class ZNB(ScpiAnalyzer):
         # The axis is the active trace's, and the user's may be in the time domain.
         f = scpi.ask_block(f"{self._calc}:PAR:SEL '{names[0]}';:{self._calc}:DATA:STIM?", "<f8", points)
         # The vendor's documents disagree on what SWAP means, so the axis decides.
-        dtype = "<f8"
+        self._dtype = "<f8"
         if not settings.start * (1 - 1e-6) <= f[0] <= settings.stop * (1 + 1e-6):
-            f, dtype = f.byteswap(), ">f8"
-        traces = [complex_pairs(scpi.ask_block(self._data_query(name), dtype, 2 * points)) for name in names]
+            f, self._dtype = f.byteswap(), ">f8"
+        traces = [self._read_trace(name, points) for name in names]
         z0 = self._impedance()
         scpi.check("the transfer")
         return f, np.stack(traces, 1).reshape(points, len(settings.ports), -1), z0
@@ -242,6 +198,17 @@ class ZNB(ScpiAnalyzer):
         self._change({"FORM": "ASC"})
         query = self._data_query(self._tag + _parameter(receiver, source))
         return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
+
+    def _ratios_measured(self) -> AbstractContextManager[None]:
+        # D names the driving port. The manual shows it in B2D1/A1D1; a over b is inferred from that.
+        ratios = {f"{self._tag}A{i}B{i}": f"A{i}D{j}/B{i}D{j}" for i, j in idle_and_source(self._ports)}
+        return passing_traces(self._define_traces, ratios)
+
+    def _read_ratio(self, idle: int, source: int, points: int) -> Complexes:
+        return self._read_trace(f"{self._tag}A{idle}B{idle}", points)
+
+    def _read_trace(self, name: str, points: int) -> Complexes:
+        return complex_pairs(self._scpi.ask_block(self._data_query(name), self._dtype, 2 * points))
 
     def _data_query(self, name: str) -> str:
         return f"{self._calc}:DATA:TRAC? '{name}',SDAT"
@@ -267,12 +234,12 @@ class ZNB(ScpiAnalyzer):
         listed = items(self._scpi.ask(f"{self._calc}:PAR:CAT?").upper())
         return dict(zip(listed[::2], listed[1::2], strict=False))
 
-    def _define_traces(self) -> None:
+    def _define_traces(self, ratios: dict[str, str]) -> None:
         """A spare trace would drive a port that was not chosen."""
         if "traces" not in self._undo:
             active = (self._scpi.probe(f"{self._calc}:PAR:SEL?") or "").strip("'\"")
             self._undo.record("traces", lambda: self._remove_traces(active))
-        wanted, present = self._wanted_traces(), self._catalog()
+        wanted, present = self._wanted_traces() | ratios, self._catalog()
         spare = [name for name in present if name.startswith(self._tag) and name not in wanted]
         commands = [f"{self._calc}:PAR:SDEF '{n}','{p}'" for n, p in wanted.items() if present.get(n) != p]
         commands += [f"{self._calc}:PAR:DEL '{name}'" for name in spare]

@@ -15,7 +15,7 @@ def test_every_model_hears_a_setup(model):
         analyzer.configure(points=5)
         with pytest.raises(mmvna.InstrumentError, match="refused"):
             analyzer.connect_setup("banana@1")
-        for setup, column in ("short@1 load@2", [-1, 0]), ("thru@1,2", [0, 1]):
+        for setup, column in ("short@1 open@2", [-1, 0]), ("thru@1,2", [0, 1]):
             analyzer.connect_setup(setup)
             np.testing.assert_allclose(analyzer.measure().s[:, :, 0], [column] * 5, atol=1e-6)
 
