@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from mmvna.cli import analyze, doctor, instruments, measure, simulate, window
+from mmvna.cli import analyze, assemble, cal, convert, doctor, instruments, measure, simulate, window
 from mmvna.cli.terminal import ERROR, complain, prepare_streams, show_warning
 from mmvna.errors import DataWarning, Error
 from mmvna.version import __version__
@@ -23,6 +23,9 @@ app.command()(window.demo)
 app.command()(window.gui)
 app.command()(analyze.analyze)
 app.command()(measure.measure)
+app.command()(convert.convert)
+app.add_typer(cal.app, name="cal")
+app.command()(assemble.assemble)
 app.command()(simulate.sim)
 app.command("list")(instruments.list_instruments)
 app.command()(doctor.doctor)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mmvna.cli import options
 from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
@@ -46,12 +47,12 @@ class Analysis:
     @classmethod
     def read(
         cls,
-        pair: list[str] | None,
-        drive: list[str] | None,
-        load: list[str] | None,
-        at: list[str] | None,
-        as_json: bool,
-        csv: Path | None,
+        pair: options.Pairs = None,
+        drive: options.Drives = None,
+        load: options.Loads = None,
+        at: options.Frequencies = None,
+        as_json: options.Json = False,
+        csv: options.Csv = None,
     ) -> Analysis:
         return cls(
             pairs=read_pairs(pair),
@@ -103,6 +104,7 @@ class Analysis:
         return {
             "source": findings.vna.sweep.source,
             "pairs": findings.vna.pairs,
+            "corrections": [str(step) for step in findings.vna.sweep.corrections],
             "results": [
                 {
                     "drive": response.drive,

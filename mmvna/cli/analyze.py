@@ -4,28 +4,26 @@ from typing import Annotated
 
 import typer
 
-from mmvna import files
-from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
+from mmvna.cli.correcting import FileCorrections
+from mmvna.cli.groups import with_groups
 from mmvna.cli.terminal import ERROR, complain
-from mmvna.errors import Error
+from mmvna.errors import Error, InputError
 
 
+@with_groups(analysis=Analysis.read, corrections=FileCorrections.read)
 def analyze(
     paths: Annotated[list[str], typer.Argument(metavar="FILE...", help="Touchstone files.")],
-    pair: options.Pairs = None,
-    drive: options.Drives = None,
-    load: options.Loads = None,
-    at: options.Frequencies = None,
-    as_json: options.Json = False,
-    csv: options.Csv = None,
+    analysis: Analysis,
+    corrections: FileCorrections,
 ) -> None:
     """Z, L and Q from files, with the terminations side by side."""
-    analysis = Analysis.read(pair, drive, load, at, as_json, csv)
+    if corrections.turned and len(paths) > 1:
+        raise InputError("--turned belongs to one device, so give one file")
     results = []
     for path in paths:
         try:
-            results.append(analysis.examine(files.load(path)))
+            results.append(analysis.examine(corrections.load(path)))
         except Error as error:
             complain(error)
     if results:

@@ -1,81 +1,84 @@
 """`mmvna measure`: one sweep from an instrument."""
 
+from __future__ import annotations
+
 import dataclasses
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
+from mmvna.cli.groups import with_groups
+from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import progress_bar, say
-from mmvna.connection import connect, simulated_pairs
+from mmvna.connection import simulated_pairs
+from mmvna.errors import Cancelled
 from mmvna.files.atomic import require_folder
 from mmvna.files.touchstone.writer import require_extension
+from mmvna.sweep import Sweep
+
+if TYPE_CHECKING:
+    from mmvna.drivers import Analyzer
 
 
+@with_groups(bench=SweepOptions, analysis=Analysis.read)
 def measure(
-    address: Annotated[str, Argument(help="A VISA address, or sim:NAME for the simulator.")],
-    ports: Annotated[
-        str | None, Option(metavar="1,2", help="The instrument's ports, which become ports 1, 2, … in order.")
+    address: Address,
+    bench: SweepOptions,
+    analysis: Analysis,
+    cal: options.Cal = None,
+    deembed: options.Deembed = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="F.s2p", help="Save the sweep, with its corrections.")
     ] = None,
-    start: Annotated[str | None, Option(metavar="FREQUENCY")] = None,
-    stop: Annotated[str | None, Option(metavar="FREQUENCY")] = None,
-    points: Annotated[int | None, Option(metavar="N")] = None,
-    ifbw: Annotated[str | None, Option(metavar="FREQUENCY", help="IF bandwidth.")] = None,
-    power: Annotated[str | None, Option(metavar="DBM", help="Source power.")] = None,
-    average: Annotated[int | None, Option(metavar="N", help="Sweeps to average; 1 for none.")] = None,
-    log: Annotated[bool | None, Option("--log/--linear", help="The spacing of the frequencies.")] = None,
-    segment: Annotated[
-        list[str] | None,
-        Option(metavar="START,STOP,POINTS", help="One segment of a segmented sweep; repeat for each."),
-    ] = None,
-    correction: Annotated[
-        bool | None, Option("--correction/--no-correction", help="Switch the instrument's own calibration.")
-    ] = None,
-    driver: options.Driver = None,
-    visa_library: options.VisaLibrary = None,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="F.s2p", help="Save the sweep.")] = None,
-    pair: options.Pairs = None,
-    drive: options.Drives = None,
-    load: options.Loads = None,
-    at: options.Frequencies = None,
-    as_json: options.Json = False,
-    csv: options.Csv = None,
 ) -> None:
     """Take one sweep and analyze it.
 
-    What is not given stays as on the instrument, and the instrument is left as it was found.
+    What is not given stays as on the instrument, or with --cal is as in the calibration. The instrument is
+    left as it was found.
     """
-    analysis = Analysis.read(pair, drive, load, at, as_json, csv)
-    if analysis.pairs is None and ports is None:
+    corrections = options.read_corrections(cal, deembed)
+    calibration, only_saving = corrections.calibration, output and analysis == Analysis()
+    if analysis.pairs is None and bench.ports is None:
         analysis = dataclasses.replace(analysis, pairs=simulated_pairs(address))
-    with connect(address, driver=driver, visa_library=visa_library) as analyzer:
-        settings = analyzer.configure(
-            ports=options.read_ports(ports),
-            start=options.read_quantity("--start", start, "Hz"),
-            stop=options.read_quantity("--stop", stop, "Hz"),
-            points=points,
-            ifbw=options.read_quantity("--ifbw", ifbw, "Hz"),
-            power=options.read_quantity("--power", power, "dBm"),
-            average=average,
-            sweep_type=None if log is None else "log" if log else "linear",
-            segments=options.read_segments(segment),
-            correction=correction,
-        )
+    with bench.connect(address) as analyzer:
+        settings = bench.configure(analyzer, calibration)
         if output:
             require_folder(output)
             require_extension(str(output), len(settings.ports))
+        two_way = calibration and calibration.recipe.method == "one-path" and len(settings.ports) == 2
         analysis.rehearse(address, settings)
-        with progress_bar("Sweeping") as progress:
-            sweep = analyzer.measure(progress=progress)
+        raw = _sweep(analyzer)
+        sweep = corrections.apply(raw, _sweep_turned_round(analyzer) if two_way else None)
         if output:
             sweep.save(output)
             say(f"Saved {output}")
-    only_saving = output and not (drive or load or at or as_json or csv)
-    if only_saving and analysis.pairs is None and sweep.nports > 2:
-        say("Give --pair to see the figures as well.")
-        return
-    if ports is None and analysis.pairs is None and sweep.nports > 2:
-        say(f"All {sweep.nports} ports were measured. For a two-terminal part, give --ports 1,2.")
+    if analysis.pairs is None and (sweep.nports > 2 or sweep.one_path):
+        if only_saving:
+            say("Give --pair to see the figures as well.")
+            return
+        if bench.ports is None and sweep.nports > 2:
+            say(f"All {sweep.nports} ports were measured. For a two-terminal part, give --ports 1,2.")
     analysis.put_out([analysis.examine(sweep)])
+
+
+def _sweep(analyzer: Analyzer) -> Sweep:
+    with progress_bar("Sweeping") as progress:
+        return analyzer.measure(progress=progress)
+
+
+def _sweep_turned_round(analyzer: Analyzer) -> Sweep:
+    if analyzer.simulated:
+        analyzer.connect_setup("dut:2,1")
+        try:
+            return _sweep(analyzer)
+        finally:
+            analyzer.connect_setup("dut")
+    say("Turn the device round, and press Enter.")
+    try:
+        input()
+    except EOFError:
+        raise Cancelled("the input ended before the device was turned round") from None
+    return _sweep(analyzer)

@@ -1,10 +1,12 @@
 """The options that several commands share, and reading their values."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -14,6 +16,9 @@ from mmvna.files.atomic import require_folder
 from mmvna.loads import Load
 from mmvna.modes import Pair, parse_pair
 from mmvna.units import parse_quantity
+
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
 
 _TOUCHSTONE_NAME = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
 
@@ -53,6 +58,16 @@ Driver = Annotated[
 VisaLibrary = Annotated[
     str | None,
     Option("--visa-library", metavar="PATH", help="A vendor's VISA library, or @py for pyvisa-py."),
+]
+Cal = Annotated[Path | None, Option("--cal", metavar="F.mmcal", help="Apply this calibration.")]
+Deembed = Annotated[
+    list[str] | None,
+    Option(
+        "--deembed",
+        metavar="METHOD=FILE[,FILE]",
+        help="Such as open-short=open.s2p,short.s2p; repeat for a chain. The methods: open, short, "
+        "open-short, short-open, thru-pi, thru-tee, fixture, 2xthru, extension.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
@@ -121,3 +136,13 @@ def read_segments(texts: list[str] | None) -> list[list[str]] | None:
         if text.count(",") != 2:
             raise InputError(f"--segment: cannot read {text!r}: give start, stop and points, like 1G,2G,101")
     return [text.split(",") for text in texts] if texts else None
+
+
+def read_corrections(cal: Path | None, deembed: list[str] | None) -> Corrections:
+    from mmvna.calibration.chain import Corrections
+    from mmvna.calibration.deembedding.methods import parse_deembedding
+    from mmvna.calibration.storage import load
+
+    with blaming("--deembed"):
+        steps = tuple(map(parse_deembedding, deembed or ()))
+    return Corrections(None if cal is None else load(cal), steps)

@@ -40,6 +40,8 @@ def _provenance(vna: PureModeVNA) -> Iterator[str]:
     if sweep.instrument and sweep.settings:
         ports = ",".join(map(str, sweep.settings.ports))
         yield f"{sweep.instrument}; its ports {ports}; its correction {sweep.settings.correction}"
+    if sweep.corrections:
+        yield f"Corrected by {'; then '.join(map(str, sweep.corrections))}"
 
 
 def _table(comparison: Comparison, frequencies: Sequence[float]) -> Table:

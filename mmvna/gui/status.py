@@ -39,6 +39,9 @@ class StatusLine(QWidget):
         self.origin.setText("  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part))
         self.time.setText(f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else "")
         text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
+        if sweep.calibrated:
+            between = any(step.interpolated for step in sweep.corrections)
+            text, role = ("Calibrated, interpolated", "caution") if between else ("Calibrated", "")
         self.correction.setText(text)
         self.correction.set_role(role)
 

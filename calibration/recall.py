@@ -1,0 +1,22 @@
+"""The instrument settings under which a calibration holds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mmvna.calibration.calibration import Calibration
+
+
+def recalled(calibration: Calibration, switchable: bool, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` for `Analyzer.configure`, completed with the calibration's ports, axis and correction switch.
+
+    Power is left out, since the part now connected may not bear what the standards did.
+    """
+    settings = calibration.settings
+    if settings is None:
+        return dict(changes)
+    recall: dict[str, Any] = {"ports": settings.ports}
+    if settings.sweep_type != "segmented" and "segments" not in changes:
+        recall |= {name: getattr(settings, name) for name in ("start", "stop", "points", "sweep_type")}
+    if switchable and settings.correction == "off":
+        recall["correction"] = False
+    return recall | dict(changes)

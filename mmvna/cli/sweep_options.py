@@ -1,0 +1,69 @@
+"""The options that reach an instrument and set its sweep, as a group for `with_groups`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from mmvna.cli import options
+from mmvna.connection import connect
+from mmvna.settings import SweepSettings
+
+if TYPE_CHECKING:
+    from mmvna.calibration.calibration import Calibration
+    from mmvna.drivers import Analyzer
+
+Address = Annotated[str, Argument(help="A VISA address, or sim:NAME for the simulator.")]
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    ports: Annotated[
+        str | None, Option(metavar="1,2", help="The instrument's ports, which become ports 1, 2, … in order.")
+    ] = None
+    start: Annotated[str | None, Option(metavar="FREQUENCY")] = None
+    stop: Annotated[str | None, Option(metavar="FREQUENCY")] = None
+    points: Annotated[int | None, Option(metavar="N")] = None
+    ifbw: Annotated[str | None, Option(metavar="FREQUENCY", help="IF bandwidth.")] = None
+    power: Annotated[str | None, Option(metavar="DBM", help="Source power.")] = None
+    average: Annotated[int | None, Option(metavar="N", help="Sweeps to average; 1 for none.")] = None
+    log: Annotated[bool | None, Option("--log/--linear", help="The spacing of the frequencies.")] = None
+    segment: Annotated[
+        list[str] | None,
+        Option(metavar="START,STOP,POINTS", help="One segment of a segmented sweep; repeat for each."),
+    ] = None
+    correction: Annotated[
+        bool | None, Option("--correction/--no-correction", help="Switch the instrument's own calibration.")
+    ] = None
+    driver: options.Driver = None
+    visa_library: options.VisaLibrary = None
+
+    def connect(self, address: str) -> Analyzer:
+        return connect(address, driver=self.driver, visa_library=self.visa_library)
+
+    def changes(self) -> dict[str, Any]:
+        """What was given, as arguments of `Analyzer.configure`."""
+        changes = {
+            "ports": options.read_ports(self.ports),
+            "start": options.read_quantity("--start", self.start, "Hz"),
+            "stop": options.read_quantity("--stop", self.stop, "Hz"),
+            "points": self.points,
+            "ifbw": options.read_quantity("--ifbw", self.ifbw, "Hz"),
+            "power": options.read_quantity("--power", self.power, "dBm"),
+            "average": self.average,
+            "sweep_type": None if self.log is None else "log" if self.log else "linear",
+            "segments": options.read_segments(self.segment),
+            "correction": self.correction,
+        }
+        return {name: value for name, value in changes.items() if value is not None}
+
+    def configure(self, analyzer: Analyzer, calibration: Calibration | None = None) -> SweepSettings:
+        """What is not given is as in `calibration`, or else stays as on the instrument."""
+        changes = self.changes()
+        if calibration is not None:
+            from mmvna.calibration.recall import recalled
+
+            changes = recalled(calibration, analyzer.limits.switchable_correction, changes)
+        return analyzer.configure(**changes)
