@@ -133,6 +133,10 @@ class Calibration:
                 return tuple(calibrated.index(port) + 1 for port in used)
         if sweep.nports == self.nports or (sweep.nports == 1 and self.recipe.method == "one-path"):
             return own[: sweep.nports]
+        if sweep.nports == 1:
+            message = "nothing tells which port this one-port sweep was taken on, so port 1's terms are used"
+            warnings.warn(message, DataWarning, stacklevel=3)
+            return (1,)
         if sweep.nports > self.nports:
             raise InputError(f"a {self.nports}-port calibration cannot correct a {sweep.nports}-port sweep")
         raise InputError(

@@ -87,7 +87,8 @@ def join_switched(readings: Readings, boxes: Sequence[Box], forward: Sequence[Co
     for k, path in enumerate(forward, 1):
         paths[:, k, 0] = path * echo[:, k]
         paths[:, 0, k] = tracking[:, 0] * tracking[:, k] / path * echo[:, 0]
-    return join(readings, boxes, match + tracking * readings.switch * echo, paths)
+    loads = np.asarray(match + tracking * readings.switch * echo, dtype=complex)
+    return join(readings, boxes, loads, paths)
 
 
 def join_by_thru(readings: Readings, boxes: Sequence[Box], thru: Complexes, s21: Complexes) -> ErrorTerms:
