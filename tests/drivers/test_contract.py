@@ -25,6 +25,18 @@ def device_for(model, seed=0):
     return random_device(2 if model in TWO_PORT_MODELS else 4, seed, F)
 
 
+def without_noise(model):
+    """The device, as the model shows it at the start: a NanoVNA V2 has only raw data."""
+    if model != "nanovna-v2":
+        return device_for(model)
+    with (
+        Simulator(device_for(model), model=model, noiseless=True) as simulator,
+        mmvna.connect(simulator.address) as analyzer,
+    ):
+        analyzer.configure(start=F[0], stop=F[-1], points=len(F))
+        return mmvna.Sweep(F, np.nan_to_num(analyzer.measure().s))
+
+
 def assert_shows(sweep, device, model, atol=None):
     index = np.array(sweep.settings.ports) - 1
     expected = device.interpolated(sweep.f).s[:, index[:, None], index].copy()
@@ -158,8 +170,8 @@ def test_a_single_term_read_as_text_agrees_with_the_matrix(model, analyzer):
 
 def test_the_average_has_really_finished(model):
     """Sixteen sweeps leave a quarter of the noise of one."""
-    device = device_for(model)
-    with Simulator(device, model=model) as simulator, mmvna.connect(simulator.address) as analyzer:
+    device = without_noise(model)
+    with Simulator(device_for(model), model=model) as simulator, mmvna.connect(simulator.address) as analyzer:
         analyzer.configure(ports=(1, 2), start=F[0], stop=F[-1], points=len(F))
 
         def noise(average):
@@ -188,5 +200,5 @@ def test_a_long_sweep_shows_progress_and_can_be_cancelled(model):
             assert shares == sorted(shares)
             assert 0 < shares[-1] < 1
             analyzer.configure(points=len(F), average=1, **dict.fromkeys(slow, 1000))
-            assert_shows(analyzer.measure(), device_for(model), model, atol=0.02)
+            assert_shows(analyzer.measure(), without_noise(model), model, atol=0.02)
         assert simulator.state() == before

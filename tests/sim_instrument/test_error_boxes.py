@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import pyvisa
 import skrf
 from skrf.calibration import EightTerm, TwelveTerm
 
@@ -82,6 +83,21 @@ def test_a_model_starts_corrected_if_it_can_correct(model):
     with Simulator(AMPLIFIER, model=model, noiseless=True) as sim, mmvna.connect(sim.address) as analyzer:
         error = np.abs(analyzer.measure().s[:, 1, 0] - DEVICE[1, 0]).max()
     assert error > 1 if model == "nanovna-v2" else error < 1e-4
+
+
+@pytest.mark.parametrize("model", sorted(set(MODELS) - {"siglent", "librevna", "nanovna", "nanovna-v2"}))
+def test_with_correction_off_the_data_is_badly_wrong(model):
+    with Simulator(AMPLIFIER, model=model, noiseless=True) as sim, mmvna.connect(sim.address) as analyzer:
+        analyzer.configure(correction=False)
+        assert np.abs(analyzer.measure().s - DEVICE).max() > 1
+
+
+def test_a_librevna_without_its_calibration_is_badly_wrong():
+    with Simulator(AMPLIFIER, model="librevna", noiseless=True) as sim:
+        with pyvisa.ResourceManager("@py").open_resource(sim.address, read_termination="\n") as client:
+            assert client.query("VNA:CAL:RESET;:VNA:CAL:ACTIVE?") == "None"
+        with mmvna.connect(sim.address) as analyzer:
+            assert np.abs(analyzer.measure().s - DEVICE).max() > 1
 
 
 def test_the_pads_are_removed_by_scikit_rfs_open_short(bench):

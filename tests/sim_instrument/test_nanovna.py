@@ -22,8 +22,8 @@ def open_port(simulator):
 
 
 @contextmanager
-def plugged_in(model, ideal=True):
-    with Simulator(DEVICE, model=model, ideal=ideal) as simulator, open_port(simulator) as port:
+def plugged_in(model, ideal=True, **options):
+    with Simulator(DEVICE, model=model, ideal=ideal, **options) as simulator, open_port(simulator) as port:
         yield simulator, port
 
 
@@ -99,10 +99,24 @@ def test_records_start_at_any_index_and_go_stale():
         np.testing.assert_allclose(s, other.s[index, :, 0], atol=1e-7)
 
 
+def test_cal_off_shows_the_errors_of_what_is_connected():
+    with plugged_in("nanovna", ideal=False, noiseless=True) as (_, port):
+
+        def reflection():
+            return complex(*map(float, ask(port, "scan 1000000000 1000000000 1 2")[0].split()))
+
+        assert ask(port, "simconn short@1") == []
+        assert reflection() == -1
+        ask(port, "cal off")
+        assert abs(reflection() + 1) > 0.2
+
+
 def test_each_value_at_a_frequency_has_its_own_noise():
     with plugged_in("nanovna-v2", ideal=False) as (_, port):
         port.write(b"\x21\x22\x03\x00" + CLEAR)
         index, s = read_fifo(port, 33)
     assert np.bincount(index).tolist() == [3] * 11
     assert len(set(s[:, 0])) == 33
-    np.testing.assert_allclose(s, DEVICE.s[index, :, 0], atol=0.01)
+    with plugged_in("nanovna-v2", ideal=False, noiseless=True) as (_, port):
+        port.write(b"\x21\x22\x03\x00" + CLEAR)
+        np.testing.assert_allclose(s, read_fifo(port, 33)[1], atol=0.01)

@@ -98,7 +98,7 @@ def test_a_file_is_interpolated_but_not_extrapolated(bench):
         ({"dut": "spirl"}, "spiral, symmetric, center-tapped"),
         ({"dut": None}, "no simulated device"),
         ({"dut": "missing.s2p"}, "missing.s2p"),
-        ({"dut": "choke", "ports": 2}, "has 4 ports.*has 2"),
+        ({"dut": "choke", "model": "e5061b"}, "only 2 ports, and 4"),
         ({"dut": random_device(5)}, "has 5 ports"),
         ({"model": "hp"}, "use pna"),
         ({"ports": 3}, "2 or 4"),
