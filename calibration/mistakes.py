@@ -78,9 +78,12 @@ def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
     name = sweep.source or "the sweep"
     standards = list(calibration.measured.values())
     # A second tier is sound only on top of the very corrections that its standards had.
-    if _history(sweep) not in map(_history, standards):
-        state = f"is already corrected ({', '.join(_history(sweep))})" if sweep.corrections else "is raw"
+    steps = ", ".join(_history(sweep))
+    if all(len(sweep.corrections) != len(standard.corrections) for standard in standards):
+        state = f"is already corrected ({steps})" if steps else "is raw"
         raise InputError(f"{name} {state}, unlike the calibration's standards: use data in their state")
+    if _history(sweep) not in map(_history, standards):
+        _doubt(f"{name} is already corrected ({steps}), but not by the same steps as the standards")
     states = {_switched_on(standard) for standard in standards} - {None}
     if states and _switched_on(sweep) not in {None, *states}:
         state, other = ("is already corrected by", "off") if _switched_on(sweep) else ("is raw from", "on")
@@ -100,14 +103,10 @@ def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
         )
     if calibration.settings and sweep.settings:
         ours, theirs = calibration.settings.ports, sweep.settings.ports
-        if (
-            len(ours) == calibration.nports
-            and theirs != ours
-            and not (len(theirs) == 1 and theirs[0] in ours)
-        ):
+        if not set(theirs) <= set(ours):
             raise InputError(
                 f"{name} was measured on ports {_listed(theirs)}, but the calibration is for ports "
-                f"{_listed(ours)}: measure on those, in that order, or calibrate these"
+                f"{_listed(ours)}: measure on those, or calibrate these"
             )
 
 
@@ -260,6 +259,10 @@ def _check_connected(thru: Standard, standards: Mapping[Standard, Sweep], ports:
     else:
         sizes = {port: _raw(one, standards[one], port, port) for one in reflects for port in one.ports}
         expected = sizes.get(a, np.nan) * sizes.get(b, np.nan) * np.ones_like(forward)
+        for reflect in (one for one in reflects if one.ports == thru.ports):
+            # Probes leak, so a thru must also stand out from what passes while they are on the reflect.
+            if _typical(forward / _raw(reflect, standards[reflect], b, a), 0.9) < 3:
+                both_ways = 0 * both_ways
     # Without a load, directivity hides how weak a reflection is behind a lossy cable: judge the best part.
     if _typical(both_ways / expected, 0.5 if a in ports else 0.9) < _NO_TRANSMISSION**2:
         raise InputError(
@@ -269,10 +272,12 @@ def _check_connected(thru: Standard, standards: Mapping[Standard, Sweep], ports:
 
 def _check_polarity(standards: Mapping[Standard, Sweep], ports: Mapping[int, _Port]) -> None:
     """Swapping open and short fits the model perfectly, but turns the sign of the reflection tracking."""
+    transmissions = {}
     for thru, sweep in standards.items():
         if thru.kind != "thru" or not set(thru.ports) <= ports.keys():
             continue
         a, b = thru.ports
+        transmissions |= {a: _raw(thru, sweep, b, a), b: _raw(thru, sweep, a, b)}
         # There and back through the thru passes the same paths as one reflection at each port.
         turn = _raw(thru, sweep, a, b) * _raw(thru, sweep, b, a) / (ports[a].tracking * ports[b].tracking)
         if _inverted_at_dc(sweep.f, turn):
@@ -282,7 +287,11 @@ def _check_polarity(standards: Mapping[Standard, Sweep], ports: Mapping[int, _Po
             )
     f = next((sweep.f for sweep in standards.values()), np.empty(0))
     for port, terms in ports.items():
-        if _inverted_at_dc(f, terms.tracking):
+        # Some analyzers invert every raw ratio, which a thru from the same source cancels. Without one,
+        # a phase that advances shows that the instrument's own paths, of unknown sign, outweigh the cable.
+        path = terms.tracking / transmissions.get(port, 1)
+        advancing = np.nansum(np.angle(path[1:] / path[:-1])) > np.pi
+        if (port in transmissions or not advancing) and _inverted_at_dc(f, path):
             _doubt(
                 f"the open and the short may be swapped on port {port}: the open reflects like a short. "
                 "Some receivers do invert the sign, so verify the calibration on a known device"

@@ -69,20 +69,12 @@ def verify(
 
 def _reflection(calibration: Calibration, raw: Sweep, port: int) -> Sweep:
     """The corrected reflection at `port`, whatever was on the other ports."""
-    n, k = calibration.nports, port - 1
-    if raw.nports not in (1, n):
-        raise InputError(f"the sweep has {raw.nports} ports: give one port, or all {n} of the calibration")
-    own = 0 if raw.nports == 1 else k
-    if calibration.recipe.method == "one-path":
-        if port != 1:
-            raise InputError("a one-path calibration corrects reflections on port 1 only")
-        return calibration.apply(raw.replace(s=raw.s[:, 0, 0], z0=raw.z0[:, 0]))
-    settings = raw.settings
-    if raw.nports == 1 and settings and calibration.settings:
-        if settings.ports != calibration.settings.ports[k : k + 1]:
+    if raw.nports not in (1, calibration.nports):
+        raise InputError(f"the sweep has {raw.nports} ports: give one, or all {calibration.nports}")
+    k, settings = 0 if raw.nports == 1 else port - 1, raw.settings
+    if settings and calibration.settings:
+        physical = calibration.settings.ports[port - 1]
+        if physical not in settings.ports[: raw.nports]:
             raise InputError(f"the sweep was not measured on port {port} of the calibration: name its port")
-        settings = calibration.settings
-    s = np.zeros((raw.points, n, n), dtype=complex)
-    s[:, k, k] = raw.s[:, own, own]
-    corrected = calibration.apply(raw.replace(s=s, z0=raw.z0[:, [own]], settings=settings))
-    return corrected.replace(s=corrected.s[:, k, k], z0=corrected.z0[:, k])
+        k = settings.ports.index(physical)
+    return calibration.apply(raw.replace(s=raw.s[:, k, k], z0=raw.z0[:, k]), ports=(port,))
