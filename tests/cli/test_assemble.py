@@ -57,3 +57,22 @@ def test_a_person_can_redo_a_connection_and_loses_nothing_by_leaving(run, monkey
     assert outcome.status != 0
     assert outcome.err.count("device port 1, and its second to port 2") == 2
     assert {path.name for path in (tmp_path / "out_pairs").iterdir()} == {"ports_1_2.s2p", "ports_1_3.s2p"}
+
+
+@pytest.mark.parametrize("method", ["solt", "one-path"])
+def test_a_calibration_corrects_each_sweep_guided_or_from_files(run, method, tmp_path):
+    device = random_device(3)
+    device.save("device.s3p")
+    address = "sim:device.s3p?noiseless&ports=2"
+    axis = ["--start=1G", "--stop=3G", "--points=3"]
+    outcome = run("cal", "run", address, "--method", method, *axis, "-o", "bench.mmcal")
+    assert outcome.status == 0, outcome.err
+    common = ["--cal=bench.mmcal", *(f"--idle={port}={SIMULATED[port]}" for port in (1, 2, 3))]
+    outcome = run("assemble", address, *common, "-o", "guided.s3p")
+    assert outcome.status == 0, outcome.err
+    kept = [f"{path.stem[-3]},{path.stem[-1]}={path}" for path in (tmp_path / "guided_pairs").iterdir()]
+    outcome = run("assemble", *kept, *common, "-o", "files.s3p")
+    assert outcome.status == 0, outcome.err
+    for name in ("guided.s3p", "files.s3p"):
+        # Leakage is left, since the calibration has no isolation step.
+        assert np.abs(mmvna.load(name).s - device.s).max() < 1e-3
