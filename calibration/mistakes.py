@@ -272,7 +272,7 @@ def _check_connected(thru: Standard, standards: Mapping[Standard, Sweep], ports:
 
 def _check_polarity(standards: Mapping[Standard, Sweep], ports: Mapping[int, _Port]) -> None:
     """Swapping open and short fits the model perfectly, but turns the sign of the reflection tracking."""
-    transmissions = {}
+    transmissions: dict[int, Complexes] = {}
     for thru, sweep in standards.items():
         if thru.kind != "thru" or not set(thru.ports) <= ports.keys():
             continue
