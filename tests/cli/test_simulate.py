@@ -36,9 +36,10 @@ def test_it_serves_with_the_transport_and_the_faults_asked_for():
         try:
             address = server.stdout.readline().strip()
             assert "hislip0" in address
-            with mmvna.connect(address) as analyzer:
+            with (
+                mmvna.connect(address) as analyzer,
+                pytest.raises(mmvna.InstrumentError, match="not measured"),
+            ):
                 analyzer.measure()
-                with pytest.raises(mmvna.InstrumentError, match="not measured"):
-                    analyzer.measure()
         finally:
             server.terminate()
