@@ -66,7 +66,7 @@ def _kit(top: dict[str, Any], path: Path) -> Kit:
         raise InputError(f"it is a version {version} kit, and this mmvna reads {VERSION}: upgrade mmvna")
     _require_known(top, ("version", "name", "z0", *KINDS), "the kit")
     name = top.get("name", path.stem)
-    if not isinstance(name, str) or not name.isprintable():
+    if not isinstance(name, str) or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
         raise InputError("name must be one line of text, in quotes")
     definitions = {
         (kind, ports): _definition(kind, table, where, path.parent)
