@@ -200,6 +200,11 @@ class ZNB(SenseAnalyzer):
         return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
 
     def _ratios_measured(self) -> AbstractContextManager[None]:
+        if not self.simulated:
+            self._warn(
+                "its S-parameters may keep a factory calibration that these raw switch terms do not fit: "
+                "verify the calibration on a known device"
+            )
         # D names the driving port. The manual shows it in B2D1/A1D1; a over b is inferred from that.
         ratios = {f"{self._tag}A{i}B{i}": f"A{i}D{j}/B{i}D{j}" for i, j in idle_and_source(self._ports)}
         return passing_traces(self._define_traces, ratios)
