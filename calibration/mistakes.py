@@ -286,16 +286,22 @@ def _check_polarity(standards: Mapping[Standard, Sweep], ports: Mapping[int, _Po
                 f"the {thru}: measure them again"
             )
     f = next((sweep.f for sweep in standards.values()), np.empty(0))
+    inverted = set()
     for port, terms in ports.items():
         # Some analyzers invert every raw ratio, which a thru from the same source cancels. Without one,
         # a phase that advances shows that the instrument's own paths, of unknown sign, outweigh the cable.
         path = terms.tracking / transmissions.get(port, 1)
         advancing = np.nansum(np.angle(path[1:] / path[:-1])) > np.pi
         if (port in transmissions or not advancing) and _inverted_at_dc(f, path):
-            _doubt(
-                f"the open and the short may be swapped on port {port}: the open reflects like a short. "
-                "Some receivers do invert the sign, so verify the calibration on a known device"
-            )
+            inverted.add(port)
+    # The thrus have shown that the ports they join agree, so those are all swapped or none is.
+    if not inverted >= transmissions.keys():
+        inverted -= transmissions.keys()
+    for port in sorted(inverted):
+        _doubt(
+            f"the open and the short may be swapped on port {port}: the open reflects like a short. "
+            "Some receivers do invert the sign, so verify the calibration on a known device"
+        )
 
 
 def _inverted_at_dc(f: Reals, path: Complexes) -> bool:

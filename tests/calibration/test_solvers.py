@@ -179,7 +179,6 @@ def switch_terms_in(path):
     return mmvna.Sweep(both.f, both.s[:, 0, 1]), mmvna.Sweep(both.f, both.s[:, 1, 0])
 
 
-@pytest.mark.filterwarnings("ignore:the open and the short may be swapped")
 @pytest.mark.parametrize("method", ["solt", "unknown-thru"])
 def test_real_coaxial_verification_standards(data, method):
     folder = data / "calibration/coax_solt_unknown_thru"
