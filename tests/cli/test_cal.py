@@ -1,0 +1,79 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mmvna
+from tests.reference import spiral
+
+BENCH = "sim:spiral?noiseless"
+RUN = ["cal", "run", BENCH, "--start", "2G", "--stop", "3G", "--points", "11", "--isolation", "-o", "a.mmcal"]
+
+
+class Keyboard(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def test_an_interrupted_run_resumes_and_a_step_can_be_redone(run, monkeypatch):
+    monkeypatch.setattr("sys.stdin", Keyboard("\n\n\n"))
+    stopped = run(*RUN)
+    assert stopped.status == 2
+    assert "a.mmcal.partial" in stopped.err
+    assert not Path("a.mmcal").exists()
+
+    other = run(*RUN, "--points", "12")
+    assert (other.status, "Measured" in other.err) == (2, False)
+
+    monkeypatch.setattr("sys.stdin", Keyboard("1\n" + "\n" * 7))
+    resumed = run(*RUN)
+    assert resumed.status == 0, resumed.err
+    assert "Resuming, with 3 of 8" in resumed.err
+    assert resumed.err.count("Measured the") == 6
+    assert not Path("a.mmcal.partial").exists()
+    assert run("measure", BENCH, "--cal", "a.mmcal", "-o", "part.s2p").status == 0
+    part = mmvna.load("part.s2p")
+    np.testing.assert_allclose(part.s, spiral(part.f).s, atol=1e-9)
+    assert "SIMULATED" in run("cal", "show", "a.mmcal").out
+
+
+@pytest.mark.parametrize("method", ["solt", "unknown-thru"])
+def test_real_coaxial_files_pass_their_verification(run, data, method):
+    folder = data / "calibration/coax_solt_unknown_thru"
+    names = {"open": "open", "short": "short", "load": "match", "thru": "Thru"}
+
+    def defined(name):
+        return next((folder / "definitions").glob(f"{name}*"))
+
+    def raw(name):
+        return folder / f"raw/{name}_S_param_001.s2p"
+
+    tables = (f"[{kind}]\ndata = '{defined(name)}'\n" for kind, name in names.items())
+    Path("kit.toml").write_text("version = 1\nname = 'coax'\n" + "".join(tables), encoding="utf-8")
+    files = [f"--{kind}={raw(f'{names[kind]}_p{port}')}" for kind in list(names)[:3] for port in (1, 2)]
+    files += [f"--thru={raw('thru')}", f"--switch-file={folder / 'raw/thru_switch_001.s2p'}"]
+    solved = run("cal", "solve", method, *files, "--kit", "kit.toml", "-o", "c.mmcal")
+    assert (solved.status, solved.err) == (0, "Saved c.mmcal\n")
+    verify = ["cal", "verify", "c.mmcal", raw("mismatch_p2"), "--port", "2", "--tolerance", "0.005"]
+    assert run(*verify, defined("MISMATCH")).status == 0
+    assert run(*verify, defined("OFFSET")).status == 1
+
+
+def test_real_multiline_files_give_the_permittivity(run, data):
+    folder = data / "calibration/onwafer_multiline_trl"
+    arguments = [f"--thru={folder / 'MPI_line_0200u.s2p'}", "--thru-length=200um", "--permittivity=5"]
+    for length in (450, 900, 1800, 3500, 5250):
+        arguments += [f"--line={folder / f'MPI_line_{length:04}u.s2p'}", f"--line-length={length}um"]
+    arguments += [f"--reflect={folder / 'MPI_short.s2p'}", "--reflect-type=short", "--reflect-offset=-100um"]
+    arguments += [f"--switch-file={folder / 'VNA_switch_term.s2p'}"]
+    assert run("cal", "solve", "multiline-trl", *arguments, "-o", "m.mmcal").status == 0
+    calibration = mmvna.calibration.load("m.mmcal")
+    at = np.abs(calibration.f - 10e9).argmin()
+    assert calibration.permittivity[at] == pytest.approx(5.153 - 0.167j, abs=0.005)
+
+
+def test_a_missing_standard_is_named(run):
+    outcome = run("cal", "solve", "trl", "--thru", "spiral.s2p", "-o", "t.mmcal")
+    assert outcome.status == 2
+    assert "--reflect" in outcome.err or "--line" in outcome.err
