@@ -10,7 +10,7 @@ from mmvna.errors import InputError
 
 if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
-    from mmvna.modes import Pair
+    from mmvna.ports import Pair
 
 _SIMULATED = "sim:"
 _VISA = re.compile(r"(TCPIP|GPIB|USB|ASRL|VXI|PXI|VICP|PRLGX)[^:]*::.+|visa://.+", re.IGNORECASE)

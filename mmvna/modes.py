@@ -10,45 +10,17 @@ Pair k gives the modal ports `dk` and `ck`. A port n in no pair stays single-end
 """
 
 import math
-import operator
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
+from mmvna.ports import Pair
 from mmvna.sweep import Sweep
 
-Pair = tuple[int, int]
-"""(positive, negative) port numbers, counted from 1."""
-
 DEFAULT_REFERENCE = 50.0
-
-
-def parse_pair(text: str) -> Pair:
-    match = re.fullmatch(r"\s*(\d{1,3})\s*,\s*(\d{1,3})\s*", text)
-    if match is None:
-        raise InputError(f"cannot read {text!r} as a pair: give two port numbers, positive first, like 1,2")
-    return int(match[1]), int(match[2])
-
-
-def checked_pairs(pairs: Iterable[Sequence[int]], nports: int) -> tuple[Pair, ...]:
-    try:
-        checked = tuple((operator.index(p), operator.index(n)) for p, n in pairs)
-    except (TypeError, ValueError):
-        raise InputError(f"pairs is {pairs!r}: give a list of port pairs, like [(1, 2), (3, 4)]") from None
-    used = [port for pair in checked for port in pair]
-    for port in used:
-        if not 1 <= port <= nports:
-            raise InputError(
-                f"a pair names port {port}, but this is a {nports}-port: "
-                "its ports count from 1, in the order in which they were measured"
-            )
-        if used.count(port) > 1:
-            raise InputError(f"port {port} stands twice in the pairs: each port is one terminal")
-    return checked
 
 
 def other_mode(port: str) -> str | None:

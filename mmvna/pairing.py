@@ -6,13 +6,15 @@ import numpy as np
 
 from mmvna.arrays import Reals
 from mmvna.errors import InputError
-from mmvna.modes import Pair, checked_pairs
+from mmvna.ports import Pair, checked_pairs
 from mmvna.sweep import Sweep
 
 
 def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[Pair, ...]:
     if pairs is not None:
         return checked_pairs(pairs, sweep.nports)
+    if sweep.pairs is not None:
+        return sweep.pairs
     if sweep.nports <= 2:
         return ((1, 2),) if sweep.nports == 2 else ()
     raise InputError(

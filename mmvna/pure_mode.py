@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from mmvna.errors import DataWarning, InputError
 from mmvna.loads import Load, LoadLike
-from mmvna.modes import MixedMode, Pair, other_mode, to_mixed_mode
+from mmvna.modes import MixedMode, other_mode, to_mixed_mode
 from mmvna.pairing import resolve_pairs
+from mmvna.ports import Pair
 from mmvna.response import Response
 from mmvna.sweep import Sweep
 from mmvna.termination import terminate

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, get_args
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
 from mmvna.interpolation import describe_band, interpolate, require_cover
+from mmvna.ports import Pair, checked_pairs
 from mmvna.references import WaveDefinition, renormalize
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
 
@@ -46,6 +47,8 @@ class Sweep:
     comments: tuple[str, ...]
     corrections: tuple[AppliedCorrection, ...]
     """What mmvna has applied, in order."""
+    pairs: tuple[Pair, ...] | None
+    """The balanced pairs, where the file or recording states them."""
 
     def __init__(
         self,
@@ -60,6 +63,7 @@ class Sweep:
         settings: SweepSettings | None = None,
         comments: Sequence[str] = (),
         corrections: Sequence[AppliedCorrection] = (),
+        pairs: Iterable[Sequence[int]] | None = None,
     ) -> None:
         if wave_definition not in get_args(WaveDefinition):
             raise InputError(f"wave_definition is {wave_definition!r}: use power, pseudo or traveling")
@@ -76,6 +80,7 @@ class Sweep:
             settings=settings,
             comments=(comments,) if isinstance(comments, str) else tuple(comments),
             corrections=tuple(corrections),
+            pairs=None if pairs is None else checked_pairs(pairs, matrices.shape[1]),
         )
 
     @property
@@ -145,8 +150,17 @@ class Sweep:
         require_cover(self.f, new, self.source or "the sweep")
         return self.replace(f=new, s=interpolate(self.f, self.s, new), z0=interpolate(self.f, self.z0, new))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a Touchstone file, atomically."""
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        version: int | None = None,
+        mixed_mode: Iterable[Sequence[int]] | None = None,
+    ) -> None:
+        """Write a Touchstone file, atomically: version 1 for .sNp and 2 for .ts, unless `version` says.
+
+        `mixed_mode` gives the pairs with which to write mixed-mode terms, in version 2.
+        """
         from mmvna.files import save
 
         save(self, path)

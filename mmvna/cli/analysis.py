@@ -16,7 +16,7 @@ from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
 from mmvna.files.responses import save_csv
 from mmvna.loads import Load
-from mmvna.modes import Pair
+from mmvna.ports import Pair
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
 from mmvna.settings import SweepSettings

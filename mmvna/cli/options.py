@@ -14,7 +14,7 @@ from mmvna import files
 from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
 from mmvna.loads import Load
-from mmvna.modes import Pair, parse_pair
+from mmvna.ports import Pair, parse_pair
 from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:

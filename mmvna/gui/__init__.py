@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mmvna.errors import Error
 from mmvna.gui.desktop import has_display, require_platform, require_qt
-from mmvna.modes import Pair
+from mmvna.ports import Pair
 
 __all__ = ["has_display", "require_qt", "run"]
 

@@ -17,7 +17,7 @@ from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
 from mmvna.gui.window import Window
-from mmvna.modes import Pair
+from mmvna.ports import Pair
 
 SIZE = QSize(1340, 700)
 """With its frame and a task bar, the window fits a screen of 1366 × 768."""

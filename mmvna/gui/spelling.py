@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from mmvna.errors import InputError
-from mmvna.modes import Pair, parse_pair
+from mmvna.ports import Pair, parse_pair
 from mmvna.units import parse_quantity
 
 NO_PAIRS = "none"

@@ -9,7 +9,8 @@ import numpy as np
 
 from mmvna.interpolation import covers
 from mmvna.loads import STANDARD_LOADS, Load
-from mmvna.modes import Pair, other_mode
+from mmvna.modes import other_mode
+from mmvna.ports import Pair
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
 from mmvna.sweep import Sweep

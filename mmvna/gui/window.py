@@ -23,7 +23,7 @@ from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
 from mmvna.gui.view import View
 from mmvna.gui.widgets import Notice, column
-from mmvna.modes import Pair
+from mmvna.ports import Pair
 from mmvna.settings import SweepSettings
 from mmvna.sweep import Sweep
 

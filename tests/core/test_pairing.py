@@ -3,7 +3,7 @@ import pytest
 
 from mmvna import InputError, PureModeVNA, Sweep
 from mmvna.files import load
-from mmvna.modes import parse_pair
+from mmvna.ports import parse_pair
 from tests.reference import random_device
 
 
