@@ -158,4 +158,6 @@ class Calibration:
             raise InputError(f"only a one-path calibration takes the device turned round, not {self.label}")
         if sweep.nports != 2 or turned.nports != 2 or not same_grid(sweep.f, turned.f):
             raise InputError("the device needs S11 and S21 at the same frequencies both ways round")
+        if sweep.source == turned.source != "" and sweep.time == turned.time:
+            raise InputError(f"{sweep.source} is given for both ways round: measure the device turned round")
         return np.stack([sweep.s[:, :, 0], turned.s[:, ::-1, 0]], axis=2)

@@ -45,6 +45,8 @@ def verify(
     """
     if not 0 < tolerance < np.inf:
         raise InputError(f"the tolerance is {tolerance}: give a positive difference in S, such as 0.02")
+    if port is not None and calibration.nports == 1 < raw.nports and 1 <= port <= raw.nports:
+        raw, port = raw.replace(s=raw.s[:, port - 1, port - 1], z0=raw.z0[:, port - 1], pairs=None), None
     if port is not None and not (reference.nports == 1 and 1 <= port <= calibration.nports):
         raise InputError(f"port {port} needs a one-port reference, and must be 1 to {calibration.nports}")
     if reference.nports == 1 and calibration.nports > 1:
@@ -77,4 +79,4 @@ def _reflection(calibration: Calibration, raw: Sweep, port: int) -> Sweep:
         if physical not in settings.ports[: raw.nports]:
             raise InputError(f"the sweep was not measured on port {port} of the calibration: name its port")
         k = settings.ports.index(physical)
-    return calibration.apply(raw.replace(s=raw.s[:, k, k], z0=raw.z0[:, k]), ports=(port,))
+    return calibration.apply(raw.replace(s=raw.s[:, k, k], z0=raw.z0[:, k], pairs=None), ports=(port,))

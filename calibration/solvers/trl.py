@@ -12,6 +12,7 @@ from mmvna.calibration.solvers.phase import at_dc
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms, right_divide
 from mmvna.errors import DataWarning, InputError
+from mmvna.units import format_quantity
 
 _LIGHT = 299_792_458.0
 _MARGIN = np.sin(np.radians(20))
@@ -36,6 +37,8 @@ def trl(readings: Readings) -> tuple[ErrorTerms, Complexes | None]:
         # Any two lines make a pair, the thru among them.
         spans = np.subtract.outer([0.0, *extra], [0.0, *extra]).ravel()
         weak = ~(np.abs(np.sin(np.outer(gamma.imag, spans))) >= _MARGIN).any(axis=1)
+    if gamma is not None:
+        _require_lengths(readings, thru, lines, extra, gamma)
     boxes = _settle_reflect(readings, boxes, gamma, _usable(weak))
     terms = dataclasses.replace(join_by_thru(readings, boxes, thru, np.ones_like(transmission)), weak=weak)
     if weak.any():
@@ -47,6 +50,22 @@ def trl(readings: Readings) -> tuple[ErrorTerms, Complexes | None]:
             stacklevel=3,
         )
     return terms, None if gamma is None else -((gamma * _LIGHT / (2 * np.pi * f)) ** 2)
+
+
+def _require_lengths(
+    readings: Readings, thru: Complexes, lines: list[Complexes], extra: list[float], gamma: Complexes
+) -> None:
+    """One propagation constant, of no wave faster than light, must explain the phase of every line."""
+    advice = "check the lengths, their unit and which file is which"
+    permittivity = float(np.nanmedian((gamma.imag * _LIGHT / (2 * np.pi * readings.f)) ** 2))
+    # A waveguide near its cut-off has a low one, but not this low.
+    if not 0.05 < permittivity < 1000:
+        raise InputError(f"the lines would have an effective permittivity of {permittivity:.3g}: {advice}")
+    for line, length in zip(lines, extra, strict=True):
+        miss = np.abs(np.angle(_one_line(thru, line)[1] * np.exp(gamma * length)))
+        if np.mean(miss > np.radians(20)) > 0.25:
+            stated = format_quantity(length + readings.recipe.thru_length, "m")
+            raise InputError(f"the phase of the {stated} line does not fit that of the others: {advice}")
 
 
 def _usable(weak: Flags) -> Flags:

@@ -13,7 +13,8 @@ from mmvna.cli.cal_show import describe_sweep
 from mmvna.cli.groups import with_groups
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import complain, progress_bar, say
-from mmvna.errors import Cancelled, Error, InputError, InstrumentError
+from mmvna.errors import Cancelled, Error, FileError, InputError, InstrumentError
+from mmvna.files.atomic import write_atomically
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -50,6 +51,7 @@ def run(
             nports = 1 if method == "sol" else 2
         recipe = standards.recipe(method, nports, isolation)
         procedure = Procedure(analyzer, recipe, partial, switch_terms=switch_terms, **changes)
+        _keep_earlier(output)
         _introduce(procedure, str(analyzer.identity))
         try:
             if analyzer.simulated and not (sys.stdin and sys.stdin.isatty()):
@@ -61,6 +63,17 @@ def run(
                 say(f"What was measured is kept in {partial}. Run the same command to resume.")
             raise
     say(f"Saved {output}")
+
+
+def _keep_earlier(output: Path) -> None:
+    """Its raw standards may be the only copy."""
+    if output.is_file():
+        backup = output.with_name(f"{output.name}.bak")
+        try:
+            write_atomically(backup, output.read_bytes())
+        except OSError as error:
+            raise FileError(f"cannot read {output}: {error.strerror}") from error
+        say(f"{output} will be replaced. A copy is kept as {backup}.")
 
 
 def _introduce(procedure: Procedure, instrument: str) -> None:

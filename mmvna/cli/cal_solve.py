@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
@@ -74,7 +75,10 @@ def solve(
         raise InputError(f"there are {lines} of --line and {lengths} of --line-length: give each its length")
     nports = 1 if method == "sol" else max(len(raw.thru or ()) + 1, 2) if method in _MULTIPORT else 2
     recipe = standards.recipe(method, nports, bool(raw.isolation))
-    measured = raw.read(recipe)
+    with warnings.catch_warnings():
+        if method == "one-path":  # That its files lack S12 and S22 is no news.
+            warnings.filterwarnings("ignore", ".*exactly zero")
+        measured = raw.read(recipe)
     if method == "sol":
         measured = {standard: _one_port(sweep, port) for standard, sweep in measured.items()}
     calibration = solvers.solve(recipe, measured, standards.read_switch_terms())

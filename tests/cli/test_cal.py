@@ -72,8 +72,32 @@ def test_real_multiline_files_give_the_permittivity(run, data):
     at = np.abs(calibration.f - 10e9).argmin()
     assert calibration.permittivity[at] == pytest.approx(5.153 - 0.167j, abs=0.005)
 
+    swap = {"--line-length=450um": "--line-length=900um", "--line-length=900um": "--line-length=450um"}
+    for wrong in ([swap.get(a, a) for a in arguments], [a.replace("0um", "0") for a in arguments]):
+        refused = run("cal", "solve", "multiline-trl", *wrong, "-o", "wrong.mmcal")
+        assert refused.status == 2
+        assert "check the lengths" in refused.err
+
 
 def test_a_missing_standard_is_named(run):
     outcome = run("cal", "solve", "trl", "--thru", "spiral.s2p", "-o", "t.mmcal")
     assert outcome.status == 2
     assert "--reflect" in outcome.err or "--line" in outcome.err
+
+
+def test_an_earlier_calibration_is_kept(run):
+    assert run(*RUN).status == 0
+    earlier = Path("a.mmcal").read_bytes()
+    assert run(*RUN).status == 0
+    assert Path("a.mmcal.bak").read_bytes() == earlier != Path("a.mmcal").read_bytes()
+
+
+def test_one_file_cannot_stand_for_both_ways_round(run, data):
+    folder = data / "calibration/nanovna_one_path"
+    names = {"open": "open", "short": "short", "load": "match", "thru": "thru"}
+    files = [f"--{kind}={folder / f'cal_{name}_raw.s2p'}" for kind, name in names.items()]
+    solved = run("cal", "solve", "one-path", *files, "-o", "n.mmcal")
+    assert (solved.status, solved.err) == (0, "Saved n.mmcal\n")
+    convert = ["convert", folder / "dut_raw_21.s2p", "part.s2p", "--cal", "n.mmcal", "--turned"]
+    assert "both ways round" in run(*convert, folder / "dut_raw_21.s2p").err
+    assert run(*convert, folder / "dut_raw_12.s2p").status == 0
