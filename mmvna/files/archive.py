@@ -41,17 +41,18 @@ class ArchiveWriter:
             "instrument": sweep.instrument and dataclasses.asdict(sweep.instrument),
             "settings": sweep.settings and dataclasses.asdict(sweep.settings),
             "corrections": [dataclasses.asdict(step) for step in sweep.corrections],
+            "pairs": sweep.pairs,
         }
 
-    def finish(self, kind: str, version: int, header: dict[str, Any]) -> bytes:
+    def finish(self, kind: str, version: int, header: dict[str, Any], *, compress: bool = True) -> bytes:
         text = json.dumps({"format": f"mmvna {kind}", "version": version, **header}, indent=1, default=_plain)
         members = {_HEADER: text.encode(), **self._members}
         if cause := limits.excess(size=sum(map(len, members.values()))):
             raise FileError(f"cannot store the {kind}: {cause}")
-        buffer = io.BytesIO()
+        buffer, method = io.BytesIO(), zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, content in members.items():
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+                archive.writestr(zipfile.ZipInfo(name), content, method, 1)
         return buffer.getvalue()
 
 
@@ -83,6 +84,7 @@ class ArchiveReader:
             instrument=entry["instrument"] and Identity(**entry["instrument"]),
             settings=settings and SweepSettings(**settings | {"ports": tuple(settings["ports"])}),
             corrections=[AppliedCorrection(**step) for step in entry["corrections"]],
+            pairs=entry.get("pairs"),
         )
 
 

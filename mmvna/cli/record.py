@@ -1,0 +1,73 @@
+"""`mmvna record`: sweep after sweep, into one file."""
+
+import math
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mmvna.cli import options
+from mmvna.cli.groups import with_groups
+from mmvna.cli.sweep_options import Address, SweepOptions
+from mmvna.cli.terminal import say
+from mmvna.connection import simulated_pairs
+from mmvna.errors import InputError
+from mmvna.files.recording import Recorder
+from mmvna.files.recording_database import require_writable
+from mmvna.ports import checked_pairs
+
+
+@with_groups(bench=SweepOptions)
+def record(
+    address: Address,
+    bench: SweepOptions,
+    output: Annotated[Path, Option("--output", "-o", metavar="F.mmvna", help="The recording.")],
+    count: Annotated[int | None, Option(metavar="N", min=1, help="Stop after this many sweeps.")] = None,
+    interval: Annotated[
+        str | None, Option(metavar="SECONDS", help="From the start of one sweep to that of the next.")
+    ] = None,
+    note: Annotated[str, Option(metavar="TEXT", help="Stored with each sweep.")] = "",
+    pair: Annotated[
+        list[str] | None, Option(metavar="P,N", help="A balanced pair, for replay; repeat for each.")
+    ] = None,
+    append: Annotated[bool, Option("--append", help="Add to the recording if it exists.")] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")] = False,
+    cal: options.Cal = None,
+    deembed: options.Deembed = None,
+) -> None:
+    """Record raw sweeps with their corrections, until Ctrl-C or --count.
+
+    A lost link is tried again for as long as it takes. The instrument is left as it was found.
+    """
+    period = options.read_quantity("--interval", interval, "s") or 0.0
+    if not 0 <= period < math.inf:
+        raise InputError(f"--interval is {interval}: give a time of 0 s or more")
+    pairs, corrections = options.read_pairs(pair), options.read_corrections(cal, deembed)
+    if pairs is None and bench.ports is None:
+        pairs = simulated_pairs(address)
+    require_writable(output, append=append, overwrite=overwrite)
+    with bench.connect(address) as analyzer, ExitStack() as stack:
+        settings = bench.configure(analyzer, corrections.calibration)
+        with options.blaming("--pair"):
+            checked_pairs(pairs or (), len(settings.ports))
+        saved, due = 0, time.monotonic()
+        try:
+            # The file is not touched until there is a sweep that the corrections fit.
+            sweep = next(analyzer.stream())
+            corrections.apply(sweep)
+            recorder = stack.enter_context(Recorder(output, append=append, overwrite=overwrite))
+            sweeps = analyzer.stream(patience=None)
+            while True:
+                index = recorder.append(sweep.replace(pairs=pairs), corrections, note=note)
+                saved += 1
+                say(f"Saved sweep {index + 1} to {output}")
+                if saved == count:
+                    break
+                now = time.monotonic()
+                due = max(due + period, now)
+                time.sleep(due - now)
+                sweep = next(sweeps)
+        except KeyboardInterrupt:
+            say("Stopped." if saved else "Stopped before the first sweep was saved.")
