@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -13,8 +13,8 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import say
 from mmvna.connection import simulated_pairs
-from mmvna.errors import InputError
-from mmvna.files.recording import Recorder
+from mmvna.errors import FileError, InputError
+from mmvna.files.recording import Recorder, Recording
 from mmvna.files.recording_database import require_writable
 from mmvna.ports import checked_pairs
 
@@ -57,7 +57,11 @@ def record(
             # The file is not touched until there is a sweep that the corrections fit.
             sweep = next(analyzer.stream())
             corrections.apply(sweep)
-            recorder = stack.enter_context(Recorder(output, append=append, overwrite=overwrite))
+            is_new = not output.exists()
+            recorder = Recorder(output, append=append, overwrite=overwrite)
+            if is_new:
+                stack.callback(_remove_if_empty, output)
+            stack.enter_context(recorder)
             sweeps = analyzer.stream(patience=None)
             while True:
                 index = recorder.append(sweep.replace(pairs=pairs), corrections, note=note)
@@ -71,3 +75,12 @@ def record(
                 sweep = next(sweeps)
         except KeyboardInterrupt:
             say("Stopped." if saved else "Stopped before the first sweep was saved.")
+
+
+def _remove_if_empty(path: Path) -> None:
+    """A first sweep that could not be saved leaves nothing in the way of the next try."""
+    with suppress(FileError, OSError):
+        with Recording(path) as recording:
+            empty = len(recording) == 0
+        if empty:
+            path.unlink()
