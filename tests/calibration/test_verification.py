@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mmvna
+from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.solvers import solve
 from mmvna.calibration.verification import verify
 from tests.calibration.raw_standards import F, coaxial, raw, solt
@@ -28,3 +29,15 @@ def test_real_verification_standards(data, tmp_path, port):
     for name, pattern, tolerance in [("mismatch", "MISMATCH*", 0.005), ("offsetshort", "OFFSET*", 0.02)]:
         reference = mmvna.load(next(data.glob(f"calibration/coax*/definitions/{pattern}")))
         assert verify(calibration, read(f"{name}_p{port}"), reference, port=port, tolerance=tolerance).passed
+
+
+def test_a_one_port_calibration_takes_its_port_from_a_two_port_file(data, tmp_path):
+    recipe, measured, read = coaxial(data, tmp_path)
+    second = {
+        Standard(standard.kind, (1,)): mmvna.Sweep(sweep.f, sweep.s[:, -1, -1])
+        for standard, sweep in measured.items()
+        if standard.ports == (2,)
+    }
+    calibration = solve(Recipe("sol", 1, kit=recipe.kit), second)
+    reference = mmvna.load(next(data.glob("calibration/coax*/definitions/MISMATCH*")))
+    assert verify(calibration, read("mismatch_p2"), reference, port=2, tolerance=0.005).passed
