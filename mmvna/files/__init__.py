@@ -2,30 +2,51 @@
 
 import os
 import warnings
+from collections.abc import Iterable, Sequence
 
 from mmvna.errors import DataWarning
 from mmvna.files.atomic import write_atomically
-from mmvna.files.document import read_document
-from mmvna.files.formats import reader_for
+from mmvna.files.formats import read_sweeps
 from mmvna.files.touchstone.writer import touchstone_text
 from mmvna.sweep import Sweep
 
-__all__ = ["load", "save"]
+__all__ = ["load", "load_all", "save"]
 
 
-def load(path: str | os.PathLike[str]) -> Sweep:
-    """Read a Touchstone 1 file.
+def load(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -> Sweep:
+    """Read a Touchstone, CITI, MDIF, IC-CAP MDM or instrument CSV file.
+
+    In a file of several blocks, `path#3` names the third, and `path#3:S_deemb` another table of it.
+    `mixed_mode_order`, such as "D1,D2,C1,C2", is for a Touchstone file of mixed-mode terms that does not
+    state their order; "none" overrules a comment that does.
 
     What cannot be read for certain raises FileError, with the line and the cause. What had to be assumed
     or tidied gives a DataWarning.
     """
-    document = read_document(path)
-    sweep = reader_for(document)(document)
-    for doubt in document.doubts:
-        warnings.warn(doubt, DataWarning, stacklevel=2)
-    return sweep
+    return _warned(*read_sweeps(os.fspath(path), mixed_mode_order, single=True))[0]
 
 
-def save(sweep: Sweep, path: str | os.PathLike[str]) -> None:
-    """Write a Touchstone 1 file, atomically. The extension must give the number of ports, as in .s2p."""
-    write_atomically(path, touchstone_text(sweep, os.fspath(path)))
+def load_all(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -> list[Sweep]:
+    """As `load`, but a sweep for each block of the file, with the block's variables in its `comments`."""
+    return _warned(*read_sweeps(os.fspath(path), mixed_mode_order, single=False))
+
+
+def save(
+    sweep: Sweep,
+    path: str | os.PathLike[str],
+    *,
+    version: int | None = None,
+    mixed_mode: Iterable[Sequence[int]] | None = None,
+) -> None:
+    """Write a Touchstone file, atomically: version 1 for .sNp and 2 for .ts, unless `version` says.
+
+    `mixed_mode` gives the pairs with which to write mixed-mode terms, in version 2.
+    """
+    given = {k: v for k, v in {"version": version, "mixed_mode": mixed_mode}.items() if v is not None}
+    write_atomically(path, touchstone_text(sweep, os.fspath(path), **given))
+
+
+def _warned(sweeps: list[Sweep], doubts: list[str]) -> list[Sweep]:
+    for doubt in dict.fromkeys(doubts):
+        warnings.warn(doubt, DataWarning, stacklevel=3)
+    return sweeps

@@ -1,27 +1,29 @@
-"""Telling a file's format from its content, since its name may be wrong."""
+"""Telling a file's format from its content, since its name may be wrong, and choosing among its blocks."""
 
+import os
 import re
 from collections.abc import Callable
 from typing import TypeAlias
 
-from mmvna.files.document import Document
+from mmvna.files.document import Document, quoted, read_document
 from mmvna.files.touchstone.reader import read_touchstone
 from mmvna.sweep import Sweep
 
-Reader: TypeAlias = Callable[[Document], Sweep]
+Block: TypeAlias = dict[str, Callable[[], Sweep]]
 
 _OPENING = 1 << 14
 """A format shows within this many characters."""
+_CHOICE = re.compile(r"(.+)#(?:([0-9]{1,9})(?::(\w+))?|([^\W\d]\w*))", re.S)
 
 
-def _refusal(name: str) -> Reader:
-    def refuse(document: Document) -> Sweep:
+def _refusal(name: str) -> Callable[[Document], list[Block]]:
+    def refuse(document: Document) -> list[Block]:
         raise document.error(f"this is {name} file, which mmvna does not read: export it as Touchstone 1")
 
     return refuse
 
 
-_SIGNATURES: dict[str, Reader] = {
+_SIGNATURES: dict[str, Callable[[Document], list[Block]]] = {
     r"CITIFILE\b": _refusal("a CITI"),
     r"BEGIN_HEADER\b": _refusal("an IC-CAP MDM"),
     r"BEGIN CH\d+_DATA\b": _refusal("an instrument's CSV"),
@@ -30,10 +32,52 @@ _SIGNATURES: dict[str, Reader] = {
 """How a line in the opening of each format begins."""
 
 
-def reader_for(document: Document) -> Reader:
+def read_sweeps(name: str, mixed_mode_order: str | None, *, single: bool) -> tuple[list[Sweep], list[str]]:
+    """The sweeps that `name` stands for, and what to warn of. `single` refuses more than one."""
+    path, number, table = _split_choice(name)
+    document = read_document(path)
+    blocks = _blocks(document, mixed_mode_order)
+    count = len(blocks)
+    if number is not None and not 1 <= number <= count:
+        choices = f"choose from #1 to #{count}" if count > 1 else "it holds only one"
+        raise document.error(f"there is no block {number}: {choices}")
+    suffix = f":{table}" if table else ""
+    if number is None and count > 1 and single:
+        raise document.error(
+            f"it holds {count} sweeps: choose one, from {path}#1{suffix} to {path}#{count}{suffix}, "
+            "or read them all with load_all"
+        )
+    sweeps = []
+    for k in range(1, count + 1) if number is None else [number]:
+        source = name if number or count == 1 else f"{path}#{k}{suffix}"
+        sweep = _chosen(document, blocks[k - 1], table)
+        sweeps.append(sweep if sweep.source == source else sweep.replace(source=source))
+    return sweeps, document.doubts
+
+
+def _split_choice(name: str) -> tuple[str, int | None, str | None]:
+    """The path, block number and table in a name such as bias.mdm#3:S_deemb."""
+    choice = _CHOICE.fullmatch(name)
+    if choice is None or os.path.lexists(name) or not os.path.isfile(choice[1]):
+        return name, None, None
+    return choice[1], int(choice[2]) if choice[2] else None, choice[3] or choice[4]
+
+
+def _blocks(document: Document, mixed_mode_order: str | None) -> list[Block]:
     """Touchstone 1 has no signature, so it is what remains."""
     opening = document.text[:_OPENING]
     for signature, reader in _SIGNATURES.items():
-        if re.search(rf"^[ \t]*{signature}", opening, re.M | re.I):
-            return reader
-    return read_touchstone
+        if re.search(rf'^[ \t"]*{signature}', opening, re.M | re.I):
+            if mixed_mode_order is not None and mixed_mode_order.strip().lower() != "none":
+                raise document.error("a mixed-mode order applies only to Touchstone files: leave it out")
+            return reader(document)
+    return [{"S": lambda: read_touchstone(document, *filter(None, [mixed_mode_order]))}]
+
+
+def _chosen(document: Document, block: Block, table: str | None) -> Sweep:
+    if table is None:
+        return next(iter(block.values()))()
+    for name in sorted(block, key=lambda name: name != table):
+        if name.lower() == table.lower():
+            return block[name]()
+    raise document.error(f"there is no table {quoted(table)}: choose from {', '.join(block)}")
