@@ -1,0 +1,257 @@
+"""An instrument, a recording, a folder and a file, as one kind of thing: a source of sweeps."""
+
+from __future__ import annotations
+
+import operator
+import os
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from mmvna import files
+from mmvna.connection import connect, is_address, simulated_pairs
+from mmvna.errors import Error, FileError, InputError
+from mmvna.files.recording import NoSuchSweep, Recording, is_recording
+from mmvna.sweep import Sweep
+
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
+
+__all__ = ["LiveSource", "Source", "StoredSource", "open_source", "sweep_files"]
+
+TOUCHSTONE_SUFFIX = re.compile(r"\.([syzhg]\d+p|ts)", re.IGNORECASE)
+_BLOCK_SUFFIXES = {".cti", ".citi", ".mdf", ".mdif", ".mdm"}
+_S_COLUMN = re.compile(rb"(?<![a-z])S[dcs]{0,2}[\[(]?\d[,_]?\d", re.IGNORECASE)
+
+
+def open_source(
+    name: str | os.PathLike[str],
+    *,
+    corrections: Corrections | None = None,
+    mixed_mode_order: str | None = None,
+) -> Source:
+    """Open an address, a recording, a folder of files, or a file of one or several blocks.
+
+    `corrections` take the place of the recorded ones, so an empty `Corrections()` gives the raw data.
+    """
+    name = os.fspath(name)
+    if not name:
+        raise InputError("the source has no name: give an address, a recording, a folder or a file")
+    live = is_address(name)
+    if live or is_recording(name) or (name.lower().endswith(".mmvna") and not _is_folder(name)):
+        if mixed_mode_order is not None:
+            raise InputError(f"{name} gives single-ended sweeps, so it takes no mixed-mode order")
+        return LiveSource(name, corrections) if live else RecordedSource(name, corrections)
+    return FileSource(name, corrections, mixed_mode_order)
+
+
+def sweep_files(folder: str | os.PathLike[str]) -> list[Path]:
+    """The measurement files directly in `folder`, in natural order: 2 before 10. Hidden ones are left out."""
+    try:
+        paths = [path for path in Path(folder).iterdir() if _holds_sweeps(path)]
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(f"cannot read the folder {os.fspath(folder)}: {cause}") from error
+    return sorted(paths, key=_natural_order)
+
+
+class Source(ABC):
+    """Iterates over sweeps, with their corrections applied. Use it in a `with` block."""
+
+    def __init__(self, name: str, corrections: Corrections | None) -> None:
+        self.name = name
+        self._corrections = corrections
+
+    def __repr__(self) -> str:
+        return f"<Source {self.name}>"
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[Sweep]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _corrected(self, sweep: Sweep) -> Sweep:
+        return self._corrections.apply(sweep) if self._corrections else sweep
+
+
+class LiveSource(Source):
+    """Fresh sweeps without end. `analyzer` is there to be configured."""
+
+    def __init__(self, name: str, corrections: Corrections | None) -> None:
+        super().__init__(name, corrections)
+        self.analyzer = connect(name)
+
+    def __iter__(self) -> Iterator[Sweep]:
+        pairs = simulated_pairs(self.name)
+        for sweep in self.analyzer.stream():
+            # The simulator's pairs name its own ports, and are the sweep's only while those are in order.
+            in_order = sweep.settings and sweep.settings.ports == tuple(range(1, sweep.nports + 1))
+            known = pairs and in_order and max(map(max, pairs)) <= sweep.nports
+            yield self._corrected(sweep.replace(pairs=pairs) if known else sweep)
+
+    def close(self) -> None:
+        self.analyzer.close()
+
+
+class StoredSource(Source):
+    """Sweeps that can be reached in any order. Indices count from 0."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def raw(self, index: int) -> Sweep:
+        """The sweep as it is stored."""
+
+    @abstractmethod
+    def time(self, index: int) -> datetime | None:
+        """When the sweep was taken, with its zone; None where that is not known."""
+
+    def note(self, index: int) -> str:
+        self._position(index)
+        return ""
+
+    def elapsed(self, index: int) -> float:
+        """Seconds from the first sweep; one a sweep where there are no times."""
+        index = self._position(index)
+        seconds = seconds_between(self.time(0), self.time(index))
+        return float(index) if seconds is None else seconds
+
+    def __getitem__(self, index: int) -> Sweep:
+        return self._corrected(self.raw(index))
+
+    def __iter__(self) -> Iterator[Sweep]:
+        index = 0
+        while index < len(self):  # A recording may still be growing.
+            yield self[index]
+            index += 1
+
+    def _position(self, index: int) -> int:
+        total = len(self)
+        if not -total <= operator.index(index) < total:
+            raise NoSuchSweep(f"{self.name} has no sweep at index {index}: it holds {total}")
+        return operator.index(index) % total
+
+
+class RecordedSource(StoredSource):
+    def __init__(self, name: str, corrections: Corrections | None) -> None:
+        super().__init__(name, corrections)
+        self.recording = Recording(name)
+
+    def __len__(self) -> int:
+        return len(self.recording)
+
+    def __getitem__(self, index: int) -> Sweep:
+        return self.recording[index] if self._corrections is None else super().__getitem__(index)
+
+    def raw(self, index: int) -> Sweep:
+        return self.recording.raw(index)
+
+    def time(self, index: int) -> datetime | None:
+        index = self._position(index)
+        try:
+            return self.recording.times[index]
+        except FileError:  # Damage is reported when the sweep that it touches is read.
+            return None
+
+    def note(self, index: int) -> str:
+        return self.recording.note(index)
+
+    def close(self) -> None:
+        self.recording.close()
+
+
+class FileSource(StoredSource):
+    """Holds one file in memory at a time. Only files that can have several blocks are read on opening."""
+
+    def __init__(self, name: str, corrections: Corrections | None, mixed_mode_order: str | None) -> None:
+        super().__init__(name, corrections)
+        self._order = mixed_mode_order
+        self._held: tuple[str, Sequence[Sweep]] = "", ()
+        self._times: dict[str, list[datetime | None]] = {}
+        if _is_folder(name):
+            self._blocks = [(str(path), k) for path in sweep_files(name) for k in range(self._count(path))]
+            if not self._blocks:
+                raise FileError(f"{name} holds no Touchstone, CITI, MDIF, MDM or instrument CSV file")
+        else:
+            self._held = name, self._read(name)
+            self._blocks = [(name, k) for k in range(len(self._held[1]))]
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def raw(self, index: int) -> Sweep:
+        path, block = self._blocks[self._position(index)]
+        if self._held[0] != path:
+            self._held = path, self._read(path)
+        if block >= len(self._held[1]):
+            raise FileError(f"{path} has changed since {self.name} was opened: open it again")
+        return self._held[1][block]
+
+    def time(self, index: int) -> datetime | None:
+        path, block = self._blocks[self._position(index)]
+        if path not in self._times:
+            self._look_into(path)
+        return self._times[path][block] if block < len(self._times[path]) else None
+
+    def close(self) -> None:
+        self._held = "", ()
+
+    def _read(self, path: str) -> Sequence[Sweep]:
+        sweeps = files.load_all(path, mixed_mode_order=self._order)
+        self._times[path] = [sweep.time and sweep.time.astimezone(sweep.time.tzinfo) for sweep in sweeps]
+        return sweeps
+
+    def _look_into(self, path: str) -> None:
+        """A file that cannot be read keeps its place, and says why when its sweep is asked for."""
+        try:
+            self._read(path)
+        except Error:
+            self._times[path] = [None]
+
+    def _count(self, path: Path) -> int:
+        if TOUCHSTONE_SUFFIX.fullmatch(path.suffix):
+            return 1
+        self._look_into(str(path))
+        return len(self._times[str(path)])
+
+
+def seconds_between(first: datetime | None, second: datetime | None) -> float | None:
+    return (
+        None
+        if first is None or second is None
+        else (second.astimezone() - first.astimezone()).total_seconds()
+    )
+
+
+def _is_folder(name: str) -> bool:
+    return os.path.isdir(name)  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+
+
+def _holds_sweeps(path: Path) -> bool:
+    if path.name.startswith(".") or not path.is_file():
+        return False
+    if path.suffix.lower() != ".csv":
+        return bool(TOUCHSTONE_SUFFIX.fullmatch(path.suffix)) or path.suffix.lower() in _BLOCK_SUFFIXES
+    # Logs and exported figures are CSV too. Dropping the zero bytes lets UTF-16 be searched as well.
+    try:
+        with path.open("rb") as file:
+            opening = file.read(1 << 14).replace(b"\0", b"")
+    except OSError:
+        return True
+    return b"(ohm) of " not in opening and b"Elapsed (s)" not in opening and bool(_S_COLUMN.search(opening))
+
+
+def _natural_order(path: Path) -> tuple[list[int | str], str]:
+    parts = re.split(r"([0-9]+)", path.stem.casefold())
+    return [int(part) if k % 2 else part for k, part in enumerate(parts)], path.name
