@@ -20,14 +20,19 @@ Screenshot = Annotated[
 
 
 def gui(
-    source: Annotated[str | None, Argument(help="A file, a VISA address, or sim:NAME.")] = None,
+    source: Annotated[
+        str | None, Argument(help="A file, a folder, a recording, a VISA address, or sim:NAME.")
+    ] = None,
     pair: options.Pairs = None,
+    cal: options.Cal = None,
+    deembed: options.Deembed = None,
     screenshot: Screenshot = None,
 ) -> None:
     """Open the window."""
     from mmvna.gui import run
 
-    run(source, screenshot=screenshot, pairs=options.read_pairs(pair))
+    corrections = options.read_corrections(cal, deembed) or None
+    run(source, screenshot=screenshot, pairs=options.read_pairs(pair), corrections=corrections)
 
 
 def demo(screenshot: Screenshot = None) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from mmvna.calibration import Corrections
 from mmvna.errors import Error
 from mmvna.gui.desktop import has_display, require_platform, require_qt
 from mmvna.ports import Pair
@@ -11,9 +12,13 @@ __all__ = ["has_display", "require_qt", "run"]
 
 
 def run(
-    source: str | None = None, *, screenshot: Path | None = None, pairs: Sequence[Pair] | None = None
+    source: str | None = None,
+    *,
+    screenshot: Path | None = None,
+    pairs: Sequence[Pair] | None = None,
+    corrections: Corrections | None = None,
 ) -> None:
-    """Show the window on a file or an address, until it is closed.
+    """Show the window on a file, a folder, a recording or an address, until it is closed.
 
     With `screenshot` no display is needed: the window is saved as a PNG after the first sweep, and a
     source that fails raises its error.
@@ -28,6 +33,6 @@ def run(
 
     if screenshot is None:
         require_platform()
-        application.show_window(source, pairs)
+        application.show_window(source, pairs, corrections)
     else:
-        application.save_screenshot(source, pairs, screenshot)
+        application.save_screenshot(source, pairs, screenshot, corrections)

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PyQt6.QtCore import QObject
-
+from mmvna.calibration import Corrections
 from mmvna.connection import connect
-from mmvna.errors import Error, InstrumentError
+from mmvna.errors import Error, InputError, InstrumentError
+from mmvna.files.recording import Recorder
+from mmvna.gui.feed import Feed, Frame
 from mmvna.gui.signals import Signal
+from mmvna.ports import Pair
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -29,41 +33,33 @@ class Trigger(Enum):
     HOLD = auto()
 
 
-class Acquisition(QObject):
-    """The methods are for the GUI thread and, but for `wait`, return at once. Signals bring the results."""
+class Acquisition(Feed):
+    """After `failed`, a run goes on trying."""
 
     configured = Signal(object)
     """With the settings as read back, or None: on connecting, and after each change, even a refused one."""
-    swept = Signal()
-    """`take` has a sweep."""
     refused = Signal(Exception)
-    """A setting was not taken. Sweeping goes on."""
-    failed = Signal(Exception)
-    """Connecting or a sweep failed. A run goes on trying."""
-    ended = Signal()
-    """The connection is closed, or never came about."""
+    """A setting was not taken, or the recording has stopped. Sweeping goes on."""
+    recorded = Signal(object)
+    """With the number of sweeps that are saved, or None once the recording has ended."""
 
-    def __init__(self, address: str, after: Acquisition | None = None) -> None:
+    def __init__(self, address: str, corrections: Corrections | None, after: Feed | None = None) -> None:
         """`after` is an earlier connection, which must have restored its instrument before this begins."""
-        super().__init__()
-        self.address = address
+        super().__init__(address, corrections)
+        self.pairs: tuple[Pair, ...] | None = None
+        """To be recorded with each sweep."""
         self.unrestored: Exception | None = None
         """Why the instrument could not be put back as it was."""
         self._after = after
-        self._wake = threading.Condition()
         self._cancel = threading.Event()
         self._trigger = Trigger.RUN
-        self._changes: list[dict[str, Any]] = []
-        self._stopping = False
-        self._newest: Sweep | None = None
-        self._thread = threading.Thread(target=self._work, name=f"mmvna {address}")
+        self._jobs: deque[Callable[[Analyzer], None]] = deque()
+        self._recorder: Recorder | None = None
+        self._raw: Sweep | None = None
 
     @property
     def trigger(self) -> Trigger:
         return self._trigger
-
-    def start(self) -> None:
-        self._thread.start()
 
     def set_trigger(self, trigger: Trigger) -> None:
         """Any sweep under way is dropped, so that a single sweep is one that began after the request."""
@@ -73,42 +69,30 @@ class Acquisition(QObject):
 
     def configure(self, **changes: Any) -> None:
         with self._wake:
-            self._changes.append(changes)
+            self._jobs.append(partial(self._configure, changes))
             self._interrupt()
 
-    def stop(self) -> None:
+    def record(self, path: str | None) -> None:
+        """Save every later sweep to `path`, which is replaced; or with None, no longer."""
         with self._wake:
-            self._stopping = True
+            self._jobs.append(lambda analyzer: self._record(path))
             self._interrupt()
 
-    def wait(self) -> None:
-        """Until the instrument is restored, after `stop`."""
-        self._thread.join()
-
-    def take(self) -> Sweep | None:
-        """The newest sweep, once. Those that came while the window was busy are skipped."""
-        with self._wake:
-            sweep, self._newest = self._newest, None
-        return sweep
+    def _redo(self) -> None:
+        self._jobs.append(lambda analyzer: self._show_again())
+        self._interrupt()
 
     def _interrupt(self) -> None:
-        self._newest = None
         self._cancel.set()
-        self._wake.notify()
+        super()._interrupt()
 
     def _work(self) -> None:
-        try:
-            if self._after:
-                self._after.wait()
-                self._after = None
-            if not self._stopping:
-                self._serve(connect(self.address))
-        except Exception as error:
-            self.failed.emit(error)
-        finally:
-            self.ended.emit()
-
-    def _serve(self, analyzer: Analyzer) -> None:
+        if self._after:
+            self._after.wait()
+            self._after = None
+        if self._stopping:
+            return
+        analyzer = connect(self.name)
         try:
             self._report_settings(analyzer)
             while job := self._next_job():
@@ -118,18 +102,19 @@ class Acquisition(QObject):
                 analyzer.close()
             except Exception as error:
                 self.unrestored = error
+            self._record(None)
 
     def _next_job(self) -> Callable[[Analyzer], None] | None:
         with self._wake:
-            self._wake.wait_for(lambda: self._stopping or self._changes or self._trigger is not Trigger.HOLD)
+            self._wake.wait_for(lambda: self._stopping or self._jobs or self._trigger is not Trigger.HOLD)
             self._cancel.clear()
             if self._stopping:
                 return None
-            return self._configure if self._changes else self._measure
+            return self._jobs.popleft() if self._jobs else self._measure
 
-    def _configure(self, analyzer: Analyzer) -> None:
-        with self._wake:
-            changes = self._changes.pop(0)
+    def _configure(self, changes: dict[str, Any], analyzer: Analyzer) -> None:
+        # The driver repeats the warnings that still hold under the new settings.
+        self._gather_warnings(standing=True)
         try:
             analyzer.configure(**changes)
         except Error as error:
@@ -143,23 +128,64 @@ class Acquisition(QObject):
             settings = analyzer.settings
         self.configured.emit(settings)
 
+    def _record(self, path: str | None) -> None:
+        recorder, self._recorder = self._recorder, None
+        try:
+            if recorder:
+                recorder.close()
+            self._recorder = None if path is None else Recorder(path, overwrite=True)
+        except Error as error:
+            self.refused.emit(error)
+        self.recorded.emit(None if self._recorder is None else 0)
+
     def _measure(self, analyzer: Analyzer) -> None:
         due = time.monotonic() + _SHORTEST_PERIOD
         patience = None if self._trigger is Trigger.RUN else 0
+        self._gather_warnings(standing=False)
         try:
-            sweep = next(
+            raw = next(
                 analyzer.stream(cancel=self._cancel, on_fault=self.failed.emit, patience=patience), None
             )
         except Error as error:
             self.set_trigger(Trigger.HOLD)
             self.failed.emit(error)
             return
+        if raw is None:
+            return
+        corrections = self._corrections
+        sweep = self._corrected(raw, corrections)
+        self._save(raw, corrections if sweep else None)
         with self._wake:
-            if sweep is None or self._cancel.is_set():
+            if self._cancel.is_set():
                 return
             if self._trigger is Trigger.SINGLE:
                 self._trigger = Trigger.HOLD
-            announced, self._newest = self._newest is not None, sweep
-        if not announced:
-            self.swept.emit()
+            self._raw = raw
+            if sweep:
+                self._publish(Frame(sweep, self._warnings()))
         self._cancel.wait(due - time.monotonic())
+
+    def _show_again(self) -> None:
+        self._gather_warnings(standing=False)
+        held = self._trigger is Trigger.HOLD
+        if held and self._raw and (sweep := self._corrected(self._raw, self._corrections)):
+            self._publish(Frame(sweep, self._warnings()))
+
+    def _corrected(self, raw: Sweep, corrections: Corrections | None) -> Sweep | None:
+        """None where the corrections do not fit, since the raw sweep must not pass for a corrected one."""
+        try:
+            return corrections.apply(raw) if corrections else raw
+        except Error as error:
+            self.failed.emit(error)
+            return None
+
+    def _save(self, raw: Sweep, corrections: Corrections | None) -> None:
+        if self._recorder is None:
+            return
+        with suppress(InputError):  # The pairs may still be those of other ports.
+            raw = raw.replace(pairs=self.pairs)
+        try:
+            self.recorded.emit(self._recorder.append(raw, corrections) + 1)
+        except Error as error:
+            self._record(None)
+            self.refused.emit(type(error)(f"The recording has stopped: {error}"))

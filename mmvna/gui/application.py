@@ -3,7 +3,6 @@
 import signal
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -12,10 +11,12 @@ from pathlib import Path
 from PyQt6.QtCore import QBuffer, QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
-from mmvna.errors import DataWarning, InputError
+from mmvna.calibration import Corrections
+from mmvna.errors import InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
+from mmvna.gui.feed import warnings_kept_with_sweeps
 from mmvna.gui.window import Window
 from mmvna.ports import Pair
 
@@ -25,9 +26,12 @@ SIZE = QSize(1340, 700)
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
-def show_window(source: str | None, pairs: Sequence[Pair] | None) -> None:
+def show_window(
+    source: str | None, pairs: Sequence[Pair] | None, corrections: Corrections | None = None
+) -> None:
     _application(offscreen=False)
     window, loop = Window(), QEventLoop()
+    window.session.correct(corrections)
     window.closed.connect(loop.quit)
     screen = window.screen()
     window.resize(SIZE.boundedTo(screen.availableSize()) if screen else SIZE)
@@ -39,11 +43,14 @@ def show_window(source: str | None, pairs: Sequence[Pair] | None) -> None:
             loop.exec()
 
 
-def save_screenshot(source: str | None, pairs: Sequence[Pair] | None, path: Path) -> None:
+def save_screenshot(
+    source: str | None, pairs: Sequence[Pair] | None, path: Path, corrections: Corrections | None = None
+) -> None:
     if path.suffix.lower() != ".png":
         raise InputError(f"a screenshot is a PNG, so its name must end in .png, and {path} does not")
     application = _application(offscreen=not has_own_windows())
     window = Window()
+    window.session.correct(corrections)
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     window.resize(SIZE)
     errors: list[BaseException] = []
@@ -88,14 +95,8 @@ def _print_qt_message(kind: object, context: object, message: str | None) -> Non
 @contextmanager
 def attended(window: Window, report: Callable[[BaseException], None]) -> Iterator[None]:
     """However the block ends, the instrument is restored before the process goes on."""
-    with _deferred_signals(window.close), warnings.catch_warnings():
-        warnings.simplefilter("always", DataWarning)
-        usual_warning, usual_hook = warnings.showwarning, sys.excepthook
-        warnings.showwarning = lambda message, category, *where: (
-            window.warned.emit(str(message))
-            if issubclass(category, DataWarning)
-            else usual_warning(message, category, *where)
-        )
+    with _deferred_signals(window.close), warnings_kept_with_sweeps():
+        usual_hook = sys.excepthook
         # With the default hook, PyQt aborts the process on an exception in a slot.
         sys.excepthook = lambda kind, error, traceback: report(error)
         try:

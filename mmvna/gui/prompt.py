@@ -28,7 +28,7 @@ class Prompt(QFrame):
         self.say(
             "Connect to an analyzer, or open a file",
             "Type a VISA address above, such as TCPIP::192.0.2.5::hislip0::INSTR, and press Connect.\n"
-            "Or drop a Touchstone file (.s2p, .s4p, …) on this window.\n"
+            "Or drop a Touchstone file, a recording or a folder on this window.\n"
             "With no instrument at hand, choose a simulated device from the list.",
         )
         self._ways.show()

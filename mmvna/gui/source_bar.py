@@ -13,6 +13,8 @@ class SourceBar(QWidget):
     connect_asked = Signal(str)
     disconnect_asked = Signal()
     open_asked = Signal()
+    folder_asked = Signal()
+    record_asked = Signal()
     save_asked = Signal()
     triggered = Signal(Trigger)
 
@@ -27,7 +29,9 @@ class SourceBar(QWidget):
         self.address.setMaximumWidth(460)
         self.link = button("Disconnect", self._toggle_link)
         self.link.setFixedWidth(self.link.sizeHint().width() + 20)
-        self.open = button("Open…", self.open_asked.emit, "Open a Touchstone file", "Ctrl+O")
+        self.open = button("Open…", self.open_asked.emit, "Open a sweep or a recording", "Ctrl+O")
+        self.folder = button("Folder…", self.folder_asked.emit, "Replay a folder of sweeps", "Ctrl+Shift+O")
+        self.record = button("Record…", self.record_asked.emit, "Save every sweep", "Ctrl+R", checkable=True)
         self.save = button("Save…", self.save_asked.emit, "Save this sweep as Touchstone", "Ctrl+S")
         self.triggers = {
             Trigger.RUN: button("Run", self._trigger, "Sweep again and again", "F5", checkable=True),
@@ -44,8 +48,10 @@ class SourceBar(QWidget):
             self.address,
             self.link,
             row(*self.triggers.values(), spacing=2),
+            self.record,
             None,
             self.open,
+            self.folder,
             self.save,
         )
         layout.setStretch(1, 3)
@@ -57,9 +63,16 @@ class SourceBar(QWidget):
         """None when there is no instrument."""
         self._connected = trigger is not None
         self.link.setText("Disconnect" if self._connected else "Connect")
-        for switch in self.triggers.values():
+        for switch in (*self.triggers.values(), self.record):
             switch.setEnabled(self._connected)
         self.triggers[trigger or Trigger.HOLD].setChecked(True)
+
+    def show_recording(self, saved: int | None) -> None:
+        self.record.setChecked(saved is not None)
+        # A button's new text would take its shortcut away.
+        shortcut = self.record.shortcut()
+        self.record.setText("Record…" if saved is None else f"Recording: {saved} saved")
+        self.record.setShortcut(shortcut)
 
     def _toggle_link(self) -> None:
         if self._connected:

@@ -60,8 +60,8 @@ class SweepBar(QWidget):
             value = getattr(settings, name)
             self.entries[name].show_value(UNDEFINED if value is None else field.spell(value))
 
-    def show_file(self, sweep: Sweep) -> None:
-        """What a file tells of its sweep, which need not be more than its frequencies."""
+    def show_sweep(self, sweep: Sweep) -> None:
+        """A file need not tell more than its frequencies."""
         ports = tuple(range(1, sweep.nports + 1))
         bare = SweepSettings(ports=ports, start=sweep.f[0], stop=sweep.f[-1], points=sweep.points)
         self.show_settings(sweep.settings or bare)

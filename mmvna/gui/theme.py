@@ -25,6 +25,7 @@ class Liveness(Enum):
     LIVE = ("LIVE", "#1a7f4b", PAPER)
     HELD = ("HELD", MUTED, "#e9ecef")
     FILE = ("FILE", MUTED, "#faf7ee")
+    REPLAY = ("REPLAY", "#6b4fa0", "#faf7ee")
     STALE = ("STALE", "#b3261e", "#f7e4e2")
 
     def __init__(self, text: str, colour: str, background: str) -> None:

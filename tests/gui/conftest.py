@@ -8,6 +8,7 @@ from tests import reference
 def window(qtbot):
     # Imported here, so that this file loads where Qt does not.
     from mmvna.gui.application import SIZE
+    from mmvna.gui.feed import warnings_kept_with_sweeps
     from mmvna.gui.window import Window
 
     window = Window()
@@ -15,18 +16,20 @@ def window(qtbot):
     window.resize(SIZE)
     with qtbot.waitActive(window):
         window.show()
-    yield window
-    window.finish()
+    with warnings_kept_with_sweeps():
+        yield window
+        window.finish()
 
 
 @pytest.fixture
-def opened(window, tmp_path):
+def opened(window, qtbot, tmp_path):
     """Opens a sweep in the window, by way of a file."""
 
     def open_sweep(sweep, pairs=None):
         path = tmp_path / f"device.s{sweep.nports}p"
         sweep.save(path)
-        window.open_source(str(path), pairs)
+        with qtbot.waitSignal(window.session.framed, timeout=30_000):
+            window.open_source(str(path), pairs)
         return sweep
 
     return open_sweep

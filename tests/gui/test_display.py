@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QApplication
 
 import mmvna
 from tests import reference
-from tests.gui.user import assert_plotted, click, notice, pick, readout, turn_wheel, type_in
+from tests.gui.user import assert_plotted, click, notice, pick, readout, turn_wheel, type_in, wait_for
 
 LOADS = ("open", "short", "matched")
 
@@ -193,8 +193,9 @@ def test_ideal_parts_and_dc_are_drawn_without_complaint(window, opened, s, f, lo
     assert all(np.isfinite(plot.viewRange()).all() for plot in window.display.plots.all)
 
 
-def test_a_measured_coil_shows_its_published_figures_and_not_its_pole(window, data):
+def test_a_measured_coil_shows_its_published_figures_and_not_its_pole(window, qtbot, data):
     window.open_source(str(data / "inductors" / "ihp_L2n0_measured_x2y7.S2P"))
+    wait_for(qtbot, window, "FILE")
     row = readout(window)["c1 open"]
     assert float(row["Peak Q"]) == pytest.approx(23.5, abs=0.1)
     assert float(row["SRF"].removesuffix(" GHz")) == pytest.approx(25.5, abs=0.1)

@@ -35,7 +35,7 @@ def test_save_writes_the_sweep_that_was_on_show_and_open_reads_it(window, qtbot,
 
     click(window.source_bar.open)
     answer_dialog(window, tmp_path / "kept.s2p")
-    assert window.status.badge.text() == "FILE"
+    wait_for(qtbot, window, "FILE")
     assert not window.sweep_bar.isEnabled()
     qtbot.wait(200)
     np.testing.assert_allclose(window.display.sweep.s, shown.s, atol=1e-9)
@@ -47,13 +47,14 @@ def test_a_failed_save_is_a_message(window, spiral, tmp_path):
     assert "two-port.s4p" in notice(window)
 
 
-def test_a_dropped_file_opens(window, tmp_path):
+def test_a_dropped_file_opens(window, qtbot, tmp_path):
     reference.spiral().save(tmp_path / "dropped.s2p")
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(tmp_path / "dropped.s2p"))])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     QApplication.sendEvent(window, QDragEnterEvent(QPoint(600, 300), *how))
     QApplication.sendEvent(window, QDropEvent(QPointF(600, 300), *how))
+    wait_for(qtbot, window, "FILE")
     assert window.status.origin.text().endswith("dropped.s2p")
     assert window.sweep_bar.entries["stop"].text() == "20 GHz"
 
@@ -62,6 +63,7 @@ def test_a_bad_file_leaves_the_instrument_sweeping(window, qtbot, tmp_path):
     connect(qtbot, window, "sim:spiral?ideal")
     (tmp_path / "bad.s2p").write_text("not Touchstone")
     window.open_source(str(tmp_path / "bad.s2p"))
+    qtbot.waitUntil(lambda: bool(notice(window)), timeout=PATIENCE)
     shown = window.display.sweep
     qtbot.waitUntil(lambda: window.display.sweep is not shown, timeout=PATIENCE)
     assert "bad.s2p" in notice(window)
@@ -73,12 +75,12 @@ def test_a_new_device_does_not_inherit_pairs(window, opened):
     assert not window.display.plots.isVisible()
 
 
-def test_text_is_never_html_and_never_widens_the_window(window, opened):
+def test_text_is_never_html_and_never_widens_the_window(window, qtbot, opened):
     opened(reference.random_device(4), [(1, 2), (3, 4)])
     type_in(window.display.panel.others.choices["d2"], "parallel:r=1.23456789k,l=1.23456789n,c=1.23456789p")
     type_in(window.display.panel.termination.typed, "parallel:r=1.23456789k,l=1.23456789n,c=1.23456789p")
     window.open_source("<b>" + "x" * 200 + "</b>.s2p")
-    assert "<b>" in notice(window)
+    qtbot.waitUntil(lambda: "<b>" in notice(window), timeout=PATIENCE)
     assert all(
         label.textFormat() == Qt.TextFormat.PlainText for label in window.findChildren(QLabel) if label.text()
     )
