@@ -15,12 +15,16 @@ from mmvna.errors import (
     InstrumentTimeout,
     LinkError,
 )
-from mmvna.files import load
+from mmvna.files import load, load_all
+from mmvna.files.recording import Recorder, Recording
+from mmvna.files.responses import save_csv
 from mmvna.loads import Load
 from mmvna.modes import MixedMode
+from mmvna.playback import Player
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.sources import open_source
 from mmvna.sweep import Sweep
 from mmvna.version import __version__
 from mmvna.waves import Waves
@@ -39,8 +43,11 @@ __all__ = [
     "LinkError",
     "Load",
     "MixedMode",
+    "Player",
     "Point",
     "PureModeVNA",
+    "Recorder",
+    "Recording",
     "Response",
     "Sweep",
     "SweepSettings",
@@ -49,6 +56,9 @@ __all__ = [
     "compare",
     "connect",
     "load",
+    "load_all",
+    "open_source",
+    "save_csv",
 ]
 
 if TYPE_CHECKING:

@@ -163,7 +163,7 @@ class Sweep:
         """
         from mmvna.files import save
 
-        save(self, path)
+        save(self, path, version=version, mixed_mode=mixed_mode)
 
     def to_skrf(self) -> skrf.Network:
         import skrf

@@ -9,7 +9,19 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from mmvna.cli import analyze, assemble, cal, convert, doctor, instruments, measure, simulate, window
+from mmvna.cli import (
+    analyze,
+    assemble,
+    cal,
+    convert,
+    doctor,
+    instruments,
+    measure,
+    record,
+    replay,
+    simulate,
+    window,
+)
 from mmvna.cli.terminal import ERROR, complain, prepare_streams, show_warning
 from mmvna.errors import DataWarning, Error
 from mmvna.version import __version__
@@ -23,6 +35,8 @@ app.command()(window.demo)
 app.command()(window.gui)
 app.command()(analyze.analyze)
 app.command()(measure.measure)
+app.command()(record.record)
+app.command()(replay.replay)
 app.command()(convert.convert)
 app.add_typer(cal.app, name="cal")
 app.command()(assemble.assemble)

@@ -14,7 +14,7 @@ from mmvna.cli import options
 from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import Comparison, compare
-from mmvna.files.responses import save_csv
+from mmvna.files.responses import save_sources_csv
 from mmvna.loads import Load
 from mmvna.ports import Pair
 from mmvna.pure_mode import PureModeVNA
@@ -89,7 +89,7 @@ class Analysis:
             self._print(results)
         finally:  # A reader such as `head` may close the pipe early.
             if self.csv:
-                save_csv([(each.vna.sweep.source, each.responses) for each in results], self.csv)
+                save_sources_csv([(each.vna.sweep.source, each.responses) for each in results], self.csv)
 
     def _print(self, results: Sequence[Findings]) -> None:
         if self.as_json:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class FileCorrections:
     chain: Corrections
     turned: Sweep | None
+    mixed_mode_order: str | None
 
     @classmethod
     def read(
@@ -28,10 +29,21 @@ class FileCorrections:
         turned: Annotated[
             str | None, Option(metavar="FILE", help="For a one-path calibration: the device turned round.")
         ] = None,
+        mixed_mode_order: Annotated[
+            str | None,
+            Option(metavar="ORDER", help="For mixed-mode data that does not say so, such as D1,D2,C1,C2."),
+        ] = None,
     ) -> FileCorrections:
-        return cls(options.read_corrections(cal, deembed), None if turned is None else files.load(turned))
+        turned_round = None if turned is None else files.load(turned)
+        return cls(options.read_corrections(cal, deembed), turned_round, mixed_mode_order)
 
     def load(self, path: str) -> Sweep:
-        sweep = files.load(path)
-        with options.blaming(path):
+        return self._correct(files.load(path, mixed_mode_order=self.mixed_mode_order))
+
+    def load_all(self, path: str) -> list[Sweep]:
+        """Every block of the file."""
+        return list(map(self._correct, files.load_all(path, mixed_mode_order=self.mixed_mode_order)))
+
+    def _correct(self, sweep: Sweep) -> Sweep:
+        with options.blaming(sweep.source):
             return self.chain.apply(sweep, self.turned)

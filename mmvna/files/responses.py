@@ -8,17 +8,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmvna.arrays import Reals
+from mmvna.errors import InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.response import Response
 
 _FIGURES = {"R (ohm)": "resistance", "X (ohm)": "reactance", "L (H)": "inductance", "Q": "q"}
 
 
-def save_csv(sources: Sequence[tuple[str, Sequence[Response]]], path: str | os.PathLike[str]) -> None:
-    """Write (source name, its responses) pairs: a row a frequency, and the loads in each column's heading.
+def save_csv(responses: Response | Sequence[Response], path: str | os.PathLike[str]) -> None:
+    """Write R, X, L and Q of one sweep: a row a frequency, and units and loads in each column's heading."""
+    responses = [responses] if isinstance(responses, Response) else responses
+    if not responses or any(not np.array_equal(each.f, responses[0].f) for each in responses):
+        raise InputError("give one or more responses, all at the same frequencies")
+    save_sources_csv([("", responses)], path)
 
-    Several sources follow one another, with their name in a first column. An undefined value is empty.
-    """
+
+def save_sources_csv(sources: Sequence[tuple[str, Sequence[Response]]], path: str | os.PathLike[str]) -> None:
+    """Several sources follow one another, with their name in a first column. An undefined value is empty."""
     labels = list(dict.fromkeys(response.label for _, responses in sources for response in responses))
     named = len(sources) > 1
     text = io.StringIO()
@@ -36,6 +42,8 @@ def save_csv(sources: Sequence[tuple[str, Sequence[Response]]], path: str | os.P
 def _columns(responses: Sequence[Response], labels: Sequence[str]) -> Reals:
     f = responses[0].f
     by_label = {response.label: response for response in responses}
+    if any(not np.array_equal(by_label[each.label].gamma, each.gamma, equal_nan=True) for each in responses):
+        raise InputError("two different responses have the same drive and loads: save each to its own file")
     absent = np.full(len(f), np.nan)
     figures = [getattr(by_label.get(label), name, absent) for label in labels for name in _FIGURES.values()]
     return np.column_stack([f, *figures])
