@@ -1,0 +1,214 @@
+"""`mmvna replay`: a summary of stored sweeps, their figures against time, or the sweeps as Touchstone."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from mmvna.cli import options
+from mmvna.cli.analysis import Analysis
+from mmvna.cli.groups import with_groups
+from mmvna.cli.replay_output import Spreadsheet, print_json, print_table
+from mmvna.cli.replay_summary import summarise
+from mmvna.cli.terminal import ERROR, say, show_warning
+from mmvna.connection import is_address
+from mmvna.errors import FileError, InputError
+from mmvna.playback import Player
+from mmvna.ports import Pair
+from mmvna.sources import TOUCHSTONE_SUFFIX, RecordedSource, StoredSource, open_source, sweep_files
+from mmvna.sweep import Sweep
+from mmvna.trend import Reading, track
+
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
+
+
+@with_groups(analysis=Analysis.read)
+def replay(
+    name: Annotated[str, Argument(metavar="SOURCE", help="A recording, a folder of files, or a file.")],
+    analysis: Analysis,
+    figure: Annotated[
+        list[str] | None, Option(metavar="NAME", help="q, r, x, l, peak-q or srf; may be repeated.")
+    ] = None,
+    sweep: Annotated[str | None, Option(metavar="N[:M]", help="Only these sweeps, counted from 1.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="PATH", help="Export one sweep as F.s2p, or several into a folder."),
+    ] = None,
+    cal: options.Cal = None,
+    deembed: options.Deembed = None,
+    raw: Annotated[bool, Option("--raw", help="Leave out the recorded corrections.")] = False,
+    mixed_mode_order: Annotated[
+        str | None, Option(metavar="ORDER", help="For mixed-mode files that do not say so.")
+    ] = None,
+    speed: Annotated[
+        float | None, Option(metavar="X", help="Print at X times the recorded pace. Default: at once.")
+    ] = None,
+    loop: Annotated[bool, Option("--loop", help="Start again at the end, until Ctrl-C.")] = False,
+) -> None:
+    """Summarise stored sweeps, follow their figures against time, or export them.
+
+    --cal and --deembed take the place of all the recorded corrections.
+    """
+    if is_address(name):
+        raise InputError(f"{name} is an instrument: store its sweeps with `mmvna record`, then replay those")
+    if raw and (cal or deembed):
+        raise InputError("--raw means no corrections, so it does not go with --cal or --deembed")
+    corrections = options.read_corrections(cal, deembed) if raw or cal or deembed else None
+    figures = [each for text in figure or () for each in text.split(",")]
+    asked = analysis.at or analysis.drives or analysis.loads or analysis.csv or figures
+    paired = analysis.pairs is not None and not output
+    wants_figures = bool(asked or paired or loop or speed is not None)
+    if not figures and analysis.at and (analysis.as_json or analysis.csv):
+        figures = ["q", "r", "x", "l"]
+    for path in filter(None, (output, analysis.csv)):
+        _protect(name, path)
+
+    _warn_once()
+    with open_source(name, corrections=corrections, mixed_mode_order=mixed_mode_order) as source:
+        assert isinstance(source, StoredSource)
+        span, whole = _read_span(sweep, source), True
+        if not span and (wants_figures or output):
+            raise FileError(f"{name} holds no sweeps")
+        if corrections is not None and span:
+            _warn_of_dropped(source, span[0], corrections)
+        if wants_figures:
+            pace = (1.0 if loop else math.inf) if speed is None else speed
+            whole = _follow(source, span, Player(source, speed=pace, loop=loop, span=span), analysis, figures)
+        elif analysis.as_json or not output:
+            whole = summarise(source, span, analysis.as_json)
+        if output:
+            _export(source, span, output, analysis.pairs)
+    if not whole:
+        raise typer.Exit(ERROR)
+
+
+def _warn_once() -> None:
+    """A file that is read again, for its time or in a loop, would repeat its warnings."""
+    show = functools.lru_cache(maxsize=256)(show_warning)
+    warnings.showwarning = lambda message, *origin, **more: show(str(message))
+
+
+def _read_span(text: str | None, source: StoredSource) -> range:
+    total = len(source)
+    if text is None:
+        return range(total)
+    match = re.fullmatch(r"([0-9]{1,12})|([0-9]{0,12}):([0-9]{0,12})", text.strip())
+    if match is None:
+        raise InputError(f"--sweep: cannot read {text!r}: give a number or a range, like 3, 3:10 or 3:")
+    first, last = int(match[1] or match[2] or 1), int(match[1] or match[3] or total)
+    if not 1 <= first <= last <= total:
+        raise InputError(f"--sweep is {text}, but {source.name} holds {total}: count upwards from 1")
+    return range(first - 1, last)
+
+
+def _protect(name: str, output: Path) -> None:
+    inputs = sweep_files(name) if Path(name).is_dir() else [Path(name), Path(name.rpartition("#")[0])]
+    if output.is_file() and any(path.is_file() and output.samefile(path) for path in inputs):
+        raise InputError(f"{output} is being replayed, and its raw data would be lost: give another name")
+
+
+def _warn_of_dropped(source: StoredSource, index: int, given: Corrections) -> None:
+    try:
+        recorded = source.recording.corrections(index) if isinstance(source, RecordedSource) else None
+        baked = source.raw(index).corrections
+    except FileError:  # It is reported in its turn.
+        return
+    if baked:
+        show_warning(
+            f"{source.name} was stored corrected by {', '.join(map(str, baked))}, which stays applied"
+        )
+    if given and recorded and recorded.calibration and not given.calibration:
+        show_warning("the recorded calibration is left out: give --cal as well to have one")
+    if given and recorded and recorded.steps and not given.steps:
+        show_warning("the recorded de-embedding is left out: give --deembed as well to have it")
+
+
+def _follow(
+    source: StoredSource, span: range, player: Player, analysis: Analysis, figures: list[str]
+) -> bool:
+    """Put out the figures. Returns whether every sweep could be read."""
+    follow = functools.partial(
+        track,
+        source,
+        analysis.at,
+        figures=figures,
+        pairs=analysis.pairs,
+        drives=analysis.drives,
+        loads=analysis.loads,
+    )
+    # A request that no sweep holds fails here, before anything is printed.
+    columns = next(reading.values for reading in follow(indices=span) if reading.error is None)
+    sheet, whole = Spreadsheet(), True
+
+    def noted(readings: Iterable[Reading]) -> Iterator[Reading]:
+        nonlocal whole
+        said: tuple[str, ...] = ()
+        for reading in readings:
+            if not reading.values:
+                reading = dataclasses.replace(reading, values=dict.fromkeys(columns, math.nan))
+            for doubt in reading.doubts:
+                if doubt not in said:
+                    show_warning(f"from sweep {reading.index + 1}: {doubt}")
+            said, whole = reading.doubts, whole and not isinstance(reading.error, FileError)
+            if analysis.csv and len(sheet) < len(span):
+                sheet.add(reading)
+                if len(sheet) == len(span):
+                    sheet.save(analysis.csv)
+            yield reading
+
+    try:
+        (print_json if analysis.as_json else print_table)(noted(follow(indices=player.indices())))
+    except KeyboardInterrupt:
+        if not player.loop or (analysis.csv and len(sheet) < len(span)):
+            raise
+    except BrokenPipeError:  # A reader such as `head` has had enough, but the file is still wanted.
+        if analysis.csv and len(sheet) < len(span):
+            for _ in noted(follow(indices=span[len(sheet) :])):
+                pass
+        raise
+    return whole
+
+
+def _export(source: StoredSource, span: range, output: Path, pairs: tuple[Pair, ...] | None) -> None:
+    if TOUCHSTONE_SUFFIX.fullmatch(output.suffix):
+        if len(span) > 1:
+            raise InputError(
+                f"{output} holds one sweep, not {len(span)}: choose it with --sweep N, or give a folder"
+            )
+        _exported(source, span[0], pairs).save(output)
+        say(f"Saved {output}")
+        return
+    if output.suffix[1:].isalpha() and not output.is_dir():
+        raise InputError(f"-o is {output}: give a Touchstone name or a folder; figures go to --csv")
+    if output.is_dir() and sweep_files(output):
+        raise InputError(f"{output} holds sweeps already, which these would mix with: give a new folder")
+    for index in span:
+        sweep = _exported(source, index, pairs)
+        try:
+            output.mkdir(exist_ok=True)
+        except OSError as error:
+            raise FileError(f"cannot make the folder {output}: {error.strerror}") from error
+        # Only version 2 has a reference for each port.
+        suffix = f"s{sweep.nports}p" if (sweep.z0 == sweep.z0[0, 0]).all() else "ts"
+        sweep.save(output / f"sweep-{index + 1:0{max(4, len(str(len(source))))}}.{suffix}")
+    say(f"Saved {len(span)} sweep{'s' * (len(span) > 1)} in {output}")
+
+
+def _exported(source: StoredSource, index: int, pairs: tuple[Pair, ...] | None) -> Sweep:
+    with options.blaming(f"sweep {index + 1}"):
+        sweep = source[index]
+        return sweep.replace(
+            time=sweep.time or source.time(index),
+            comments=(*sweep.comments, *source.note(index).splitlines()),
+            pairs=sweep.pairs if pairs is None else pairs,
+        )
