@@ -26,6 +26,7 @@ from mmvna.response import Point, Response
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
 from mmvna.sources import open_source
 from mmvna.sweep import Sweep
+from mmvna.trend import track
 from mmvna.version import __version__
 from mmvna.waves import Waves
 
@@ -59,6 +60,7 @@ __all__ = [
     "load_all",
     "open_source",
     "save_csv",
+    "track",
 ]
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mmvna.cli.replay_summary import one_line
-from mmvna.files.atomic import write_atomically
-from mmvna.files.responses import _as_text
+from mmvna.files.spreadsheet import as_text, write_csv
 from mmvna.trend import FIGURES, Column, Reading
 from mmvna.units import format_number, format_quantity
 
@@ -72,13 +71,13 @@ class Spreadsheet:
             "; then ".join(_corrections(reading)),
             " ".join(reading.doubts),
         ]
-        self._rows.append((_csv(numbers), len(values), _csv(map(_as_text, texts))))
+        self._rows.append((_csv(numbers), len(values), _csv(map(as_text, texts))))
 
     def save(self, path: Path) -> None:
         heading = _csv([*self._LEADING, *map(str, self._columns), *self._TRAILING])
         rows = (f"{left}{',' * (1 + len(self._columns) - n)}{right}" for left, n, right in self._rows)
         content = "\r\n".join([heading, *rows, ""])
-        write_atomically(path, content.encode("ascii" if content.isascii() else "utf-8-sig", "replace"))
+        write_csv(path, content)
 
 
 def _csv(cells: Iterable[object]) -> str:

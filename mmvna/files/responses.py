@@ -9,7 +9,7 @@ import numpy as np
 
 from mmvna.arrays import Reals
 from mmvna.errors import InputError
-from mmvna.files.atomic import write_atomically
+from mmvna.files.spreadsheet import as_text, write_csv
 from mmvna.response import Response
 
 _FIGURES = {"R (ohm)": "resistance", "X (ohm)": "reactance", "L (H)": "inductance", "Q": "q"}
@@ -32,11 +32,9 @@ def save_sources_csv(sources: Sequence[tuple[str, Sequence[Response]]], path: st
     headings = [f"{figure} of {label}" for label in labels for figure in _FIGURES]
     writer.writerow(["Source"] * named + ["Frequency (Hz)", *headings])
     for source, responses in sources:
-        name = [_as_text(source)] * named
+        name = [as_text(source)] * named
         writer.writerows(name + row for row in _cells(_columns(responses, labels)))
-    # Without a byte-order mark Excel takes the file for the local code page, and garbles Ω.
-    content = text.getvalue()
-    write_atomically(path, content.encode("ascii" if content.isascii() else "utf-8-sig", "replace"))
+    write_csv(path, text.getvalue())
 
 
 def _columns(responses: Sequence[Response], labels: Sequence[str]) -> Reals:
@@ -54,8 +52,3 @@ def _cells(values: Reals) -> list[list[float | str]]:
     cells[~np.isfinite(values)] = ""
     rows: list[list[float | str]] = cells.tolist()
     return rows
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell

@@ -1,0 +1,15 @@
+"""CSV that a spreadsheet opens as it was meant."""
+
+import os
+
+from mmvna.files.atomic import write_atomically
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+
+
+def write_csv(path: str | os.PathLike[str], content: str) -> None:
+    # Without a byte-order mark Excel takes the file for the local code page, and garbles Ω.
+    write_atomically(path, content.encode("ascii" if content.isascii() else "utf-8-sig", "replace"))
