@@ -3,31 +3,25 @@
 import os
 import re
 from collections.abc import Callable
-from typing import TypeAlias
 
+from mmvna.files.blocks import Block
+from mmvna.files.citi import read_citi
 from mmvna.files.document import Document, quoted, read_document
+from mmvna.files.instrument_csv import has_named_columns, read_channels, read_columns
+from mmvna.files.mdif import read_mdif
+from mmvna.files.mdm import read_mdm
 from mmvna.files.touchstone.reader import read_touchstone
 from mmvna.sweep import Sweep
-
-Block: TypeAlias = dict[str, Callable[[], Sweep]]
 
 _OPENING = 1 << 14
 """A format shows within this many characters."""
 _CHOICE = re.compile(r"(.+)#(?:([0-9]{1,9})(?::(\w+))?|([^\W\d]\w*))", re.S)
-
-
-def _refusal(name: str) -> Callable[[Document], list[Block]]:
-    def refuse(document: Document) -> list[Block]:
-        raise document.error(f"this is {name} file, which mmvna does not read: export it as Touchstone 1")
-
-    return refuse
-
-
 _SIGNATURES: dict[str, Callable[[Document], list[Block]]] = {
-    r"CITIFILE\b": _refusal("a CITI"),
-    r"BEGIN_HEADER\b": _refusal("an IC-CAP MDM"),
-    r"BEGIN CH\d+_DATA\b": _refusal("an instrument's CSV"),
-    r"BEGIN[ \t].*\n(?:[ \t]*(?:[!#].*)?\n)*+[ \t]*%": _refusal("an MDIF"),
+    r"CITIFILE\b": read_citi,
+    r"BEGIN_HEADER\b": read_mdm,
+    r"BEGIN[ \t]+CH\d+_DATA\b": read_channels,
+    r'BEGIN\b.*\n(?:[ \t,;"]*+(?:[!#].*)?\n)*+[ \t"]*%': read_mdif,
+    r"BEGIN[ \t]+ACDATA\b": read_mdif,
 }
 """How a line in the opening of each format begins."""
 
@@ -58,20 +52,26 @@ def read_sweeps(name: str, mixed_mode_order: str | None, *, single: bool) -> tup
 def _split_choice(name: str) -> tuple[str, int | None, str | None]:
     """The path, block number and table in a name such as bias.mdm#3:S_deemb."""
     choice = _CHOICE.fullmatch(name)
-    if choice is None or os.path.lexists(name) or not os.path.isfile(choice[1]):
+    if choice is None or os.path.lexists(name) or not os.path.lexists(choice[1]):
         return name, None, None
     return choice[1], int(choice[2]) if choice[2] else None, choice[3] or choice[4]
 
 
 def _blocks(document: Document, mixed_mode_order: str | None) -> list[Block]:
+    reader = _reader(document.text[:_OPENING])
+    if reader is None:
+        return [{"S": lambda: read_touchstone(document, *filter(None, [mixed_mode_order]))}]
+    if mixed_mode_order is not None and mixed_mode_order.strip().lower() != "none":
+        raise document.error("a mixed-mode order applies only to Touchstone files: leave it out")
+    return reader(document)
+
+
+def _reader(opening: str) -> Callable[[Document], list[Block]] | None:
     """Touchstone 1 has no signature, so it is what remains."""
-    opening = document.text[:_OPENING]
     for signature, reader in _SIGNATURES.items():
-        if re.search(rf'^[ \t"]*{signature}', opening, re.M | re.I):
-            if mixed_mode_order is not None and mixed_mode_order.strip().lower() != "none":
-                raise document.error("a mixed-mode order applies only to Touchstone files: leave it out")
-            return reader(document)
-    return [{"S": lambda: read_touchstone(document, *filter(None, [mixed_mode_order]))}]
+        if re.search(rf'^[ \t"]*+{signature}', opening, re.M | re.I):
+            return reader
+    return read_columns if has_named_columns(opening) else None
 
 
 def _chosen(document: Document, block: Block, table: str | None) -> Sweep:

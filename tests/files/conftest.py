@@ -1,6 +1,6 @@
 import pytest
 
-from mmvna.files import load
+from mmvna.files import load, load_all
 
 
 @pytest.fixture
@@ -13,3 +13,15 @@ def read(tmp_path):
         return load(path)
 
     return read
+
+
+@pytest.fixture
+def read_all(tmp_path):
+    """Load every block of text or bytes, from a real file whose name says nothing of its format."""
+
+    def read_all(content):
+        path = tmp_path / "part.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_all(path)
+
+    return read_all

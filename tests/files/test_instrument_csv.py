@@ -1,0 +1,71 @@
+import pytest
+
+from mmvna import DataWarning, FileError
+from tests.files.other_samples import assert_close, devices, table
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        ("S{0}(DB),S{0}(DEG)", "DB"),
+        ("S{0} Log Mag(dB),S{0} Phase(°)", "DB"),
+        ('"S{0} Lin Mag(U)","S{0} Phase (deg)"', "MA", '"Frequency (MHz)"', 1e6),
+        ("re:Trc1_S{0};im:Trc1_S{0}", "RI", "freq[Hz]", 1, ";"),
+        ("db:Trc2_S{0};ang:Trc2_S{0}", "DB", "freq[GHz]", 1e9, ";"),
+        ("ReS{0}\tImS{0}", "RI", "f/kHz", 1e3, "\t"),
+        ("s{0}_mag s{0}_deg", "MA", "# freq_ghz", 1e9, " "),
+    ],
+)
+def test_headings(read_all, layout):
+    assert_close(read_all("Coil 7, after reflow\n" + table(*devices(1), *layout)), devices(1))
+
+
+def test_semicolons_and_decimal_commas(read_all):
+    text = table(*devices(1), "re:S{0};im:S{0}", "RI", "freq[GHz]", 1e9, ";")
+    assert_close(read_all(text.replace(".", ",").replace("\n", ";\n")), devices(1))
+
+
+def test_other_columns_are_left_alone(read_all):
+    text = "Note,Bias 12,Freq(GHz),S(1,1) Delay,mag(S(1,1)),arg(S(1,1)) rad\na b,,2.01,9,0.5,3.141593\n"
+    (sweep,) = read_all(text)
+    assert (sweep.f.item(), sweep.s.item()) == (2.01e9, pytest.approx(-0.5))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Frequency,S11 re,S11 im\n1e9,0,0\n", "hertz was assumed"),
+        ("f(Hz),S11 mag,S11 phase\n1,1,3\n", "could be radians"),
+        ("f(Hz),S33 re,S33 im\n1,1,0\n", r"ports \(3\)"),
+        ("Z0: 75 ohm\nf(Hz),S11 re,S11 im\n1,1,0\n", "50 ohms was assumed"),
+        ("f(Hz),S11 re,S11 im,Sdd21 re\n1,1,0,0\n", "mixed-mode columns were left out"),
+    ],
+)
+def test_assumptions_warn(read_all, text, message):
+    with pytest.warns(DataWarning, match=message):
+        read_all(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Freq(Hz),S11(DB)\n1,0", "line 1: S11 has no phase"),
+        ("Freq(Hz),S11(REAL)\n1,0", "S11 has no imaginary part"),
+        ("Freq(Hz),S11 re (ohm),S11 im (ohm)\n1,0,0", "S11 has no column"),
+        ("Freq(Hz),S11 re,S11 im,S21 re,S21 im\n1,0,0,0,0", "needs S12, S22"),
+        ("Freq(Hz),re:Trc1_S11,im:Trc1_S11,re:Trc2_S11\n1,0,0,0", "repeats"),
+        ("Freq,S11 re,S11 im\n2.4,0,0", "no unit"),
+        ("Freq(Hz),S11 mag,S11 deg\n1,-20,0", "line 2: .*negative magnitude"),
+        ("Freq(Hz),S11 re,S11 im\n1,0,5,0,25", "line 2: this row has 5 cells"),
+        ("Freq(Hz),S11 re,S11 im\n1,,0", "line 2: this row has no 'S11 re'"),
+        ("Freq(Hz);S11 re;S11 im\n1,000;0.5;0", "line 2: the comma"),
+        ("f(Hz),S11 re,f(Hz),S11 im\n1,0,2,0", "frequency columns differ"),
+        *(
+            (f"Freq(Hz),re:{name},im:{name}\n1,0,0", "line 1: .*mixed-mode term")
+            for name in ("Sdd11", "Trc1_Scc11", "SDC11", "Ssd11", "Scs11", "SD1D1", "S_dd_11", "S11_Sdd11")
+        ),
+    ],
+)
+def test_refusals(read_all, text, message):
+    with pytest.raises(FileError, match=message):
+        read_all(text + "\n")
