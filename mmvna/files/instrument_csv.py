@@ -211,7 +211,8 @@ def _picked(document: Document, columns: _Columns, body: str, wanted: list[int])
     picked = []
     for number, line in enumerate(body.split("\n"), columns.line + 1):
         cells = _cells(line, columns.delimiter)
-        if not cells or cells[0].startswith(("!", "#")):
+        # A spreadsheet's #N/A or #### is a lost number, not a comment.
+        if not cells or cells[0].startswith(("!", "# ")):
             picked.append("")
             continue
         if len(cells) > len(columns.names):

@@ -58,6 +58,7 @@ def test_assumptions_warn(read_all, text, message):
         ("Freq(Hz),S11 mag,S11 deg\n1,-20,0", "line 2: .*negative magnitude"),
         ("Freq(Hz),S11 re,S11 im\n1,0,5,0,25", "line 2: this row has 5 cells"),
         ("Freq(Hz),S11 re,S11 im\n1,,0", "line 2: this row has no 'S11 re'"),
+        ("Freq(Hz),S11 re,S11 im\n#N/A,0,0\n2,0,0", "line 2: '#N/A' is not a number"),
         ("Freq(Hz);S11 re;S11 im\n1,000;0.5;0", "line 2: the comma"),
         ("f(Hz),S11 re,f(Hz),S11 im\n1,0,2,0", "frequency columns differ"),
         *(
