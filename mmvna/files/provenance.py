@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, get_args
 
+from mmvna.files.limits import MAX_PORTS
+from mmvna.ports import Pair, checked_pairs
 from mmvna.settings import (
     AppliedCorrection,
     CorrectionKind,
@@ -38,6 +40,7 @@ class Provenance:
     instrument: Identity | None = None
     settings: SweepSettings | None = None
     corrections: tuple[AppliedCorrection, ...] = ()
+    pairs: tuple[Pair, ...] | None = None
     unmeasured: bool = False
     """The zeros of S12 and S22 stand for terms that were not measured."""
 
@@ -50,6 +53,7 @@ def describe(sweep: Sweep) -> list[str]:
         ("Instrument", sweep.instrument and _json(sweep.instrument)),
         ("Settings", sweep.settings and _json(sweep.settings)),
         ("Corrections", sweep.corrections and f"[{', '.join(map(_json, sweep.corrections))}]"),
+        ("Pairs", None if sweep.pairs is None else json.dumps(sweep.pairs)),
         ("Points", str(sweep.points)),
         ("Unmeasured", _UNMEASURED if sweep.one_path else None),
     ]
@@ -127,6 +131,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "Instrument": _instrument,
     "Settings": _settings,
     "Corrections": _corrections,
+    "Pairs": lambda text: checked_pairs(json.loads(text), MAX_PORTS),
     "Points": int,
     "Unmeasured": bool,
 }

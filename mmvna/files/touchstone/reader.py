@@ -18,7 +18,9 @@ from mmvna.files.touchstone.truncation import check_ending
 from mmvna.sweep import Sweep
 
 
-def read_touchstone(document: Document) -> Sweep:
+def read_touchstone(document: Document, mixed_mode_order: str | None = None) -> Sweep:
+    if mixed_mode_order is not None:
+        raise document.error("mixed-mode data are not read: export single-ended S-parameters")
     sections = split(document)
     options = sections.options
     origin = provenance.recover(sections.comments)
