@@ -42,8 +42,7 @@ def save(
 
     `mixed_mode` gives the pairs with which to write mixed-mode terms, in version 2.
     """
-    given = {k: v for k, v in {"version": version, "mixed_mode": mixed_mode}.items() if v is not None}
-    write_atomically(path, touchstone_text(sweep, os.fspath(path), **given))
+    write_atomically(path, touchstone_text(sweep, os.fspath(path), version=version, mixed_mode=mixed_mode))
 
 
 def _warned(sweeps: list[Sweep], doubts: list[str]) -> list[Sweep]:

@@ -60,7 +60,7 @@ def _split_choice(name: str) -> tuple[str, int | None, str | None]:
 def _blocks(document: Document, mixed_mode_order: str | None) -> list[Block]:
     reader = _reader(document.text[:_OPENING])
     if reader is None:
-        return [{"S": lambda: read_touchstone(document, *filter(None, [mixed_mode_order]))}]
+        return [{"S": lambda: read_touchstone(document, mixed_mode_order)}]
     if mixed_mode_order is not None and mixed_mode_order.strip().lower() != "none":
         raise document.error("a mixed-mode order applies only to Touchstone files: leave it out")
     return reader(document)
