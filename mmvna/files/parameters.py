@@ -22,14 +22,20 @@ def complex_values(first: Reals, second: Reals, notation: str) -> Complexes:
     return values
 
 
-def scattering(normalized: Complexes, parameter: str) -> Complexes:
+def normalized(matrices: Complexes, parameter: str, references: Reals) -> Complexes:
+    """Y, Z, H or G matrices in ohms and siemens, for v = V / √R and i = I·√R at each port."""
+    scale = references ** (-0.5 * np.array(_CURRENT_DRIVEN[parameter]))
+    return np.asarray(matrices * scale[:, None] * scale, dtype=complex)
+
+
+def scattering(matrices: Complexes, parameter: str) -> Complexes:
     """S from S, Y, Z, H or G matrices (P, N, N) that are normalised to the reference; NaN where none exists.
 
     With v = a + b and i = a − b, the matrix M says a + D·b = M (a − D·b), so S = D (M + 1)⁻¹ (M − 1).
     """
     if parameter == "S":
-        return normalized
-    identity = np.eye(normalized.shape[-1])
-    s = solve(normalized + identity, normalized - identity)
+        return matrices
+    identity = np.eye(matrices.shape[-1])
+    s = solve(matrices + identity, matrices - identity)
     s[~np.isfinite(s)] = np.nan
     return np.asarray(np.array(_CURRENT_DRIVEN[parameter])[:, None] * s, dtype=complex)

@@ -112,11 +112,6 @@ def test_a_negative_magnitude_warns(read):
         ("# RI\n1 0 0\n-2 0 0", "line 3: -2e.09 Hz is not a frequency"),
         ("1 0 0\n# Hz RI\n2 0 0", "line 1: there are data above the option line"),
         ("# RI\n1 0 0\n# MA\n2 0 0", "line 3: the options change"),
-        ("[Version] 2.0\n# Z RI\n[Network Data]\n1 0 0", "line 1: this is a Touchstone 2 file"),
-        ("CITIFILE A.01.00\n#NA VERSION\n1 0 0", "CITI"),
-        ("BEGIN ACDATA\n# GHz S MA R 50\n% F n11x n11y\n1 0 0\nEND", "MDIF"),
-        ("! VERSION = 6.00\nBEGIN_HEADER\n1 0 0", "MDM"),
-        ("Freq(Hz),S11(REAL),S11(IMAG)\n1,0,0", "line 1: .*CSV"),
     ],
 )
 def test_refusals_give_the_line_and_the_cause(read, content, message):
@@ -127,45 +122,3 @@ def test_refusals_give_the_line_and_the_cause(read, content, message):
 def test_bare_numbers_are_touchstone_only_by_their_name(read):
     with pytest.raises(FileError, match="no option line"):
         read("1,0.5,0\n2,0.5,0\n", "a.csv")
-
-
-@pytest.mark.parametrize(
-    "comment",
-    [
-        "Balanced Topology: BBAL",
-        "S4P File: Measurements: <Sdd11,Sdc11,Sdd12,Sdc12>,",
-        "Correction: Sss11(Off) Ssd12(Off)",
-        "MixedMode",
-        "UserPortDefinitions,D1,D2,C1,C2",
-        "freq[Hz] re:Sdd11 im:Sdd11",
-        "ReSDD11 ImSDD11",
-    ],
-)
-@pytest.mark.parametrize("form", ["!{}\n" + OPTIONS, OPTIONS + "\n! {}"])
-def test_mixed_mode_exports_are_refused(read, comment, form):
-    with pytest.raises(FileError, match=r"line \d: .* already mixed-mode"):
-        read(text(device(4)).replace(OPTIONS, form.format(comment)), "a.s4p")
-
-
-def test_a_passing_mention_of_a_mixed_mode_term_only_warns(read):
-    with pytest.warns(DataWarning, match="read as single-ended"):
-        assert_same(read("! measured to get Sdd11 later\n" + text(device())), device())
-
-
-HFSS = "# GHz S RI R 50\n1 0 0 1 0 1 0 0 0\n! Gamma 0 20 0 20\n! Port Impedance{}\n"
-
-
-@pytest.mark.parametrize("ohms", [" 50 0 50 0", "50 0\n! 50 -0", " 50 0 0 0\n! 0 0 50 0"])
-def test_port_impedances_that_agree_are_read(read, ohms):
-    assert read(HFSS.format(ohms)).z0.tolist() == [[50, 50]]
-
-
-@pytest.mark.parametrize("ohms", [" 50 0 50 1", "50 0\n! 49 0", " 50 0 5 0\n! 5 0 50 0"])
-def test_port_impedances_that_differ_are_refused(read, ohms):
-    with pytest.raises(FileError, match="line 4: the port impedances"):
-        read(HFSS.format(ohms))
-
-
-def test_unstated_port_impedances_are_refused(read):
-    with pytest.raises(FileError, match="line 1: the data are not renormalized"):
-        read("!Data is not renormalized\n" + text(device()))

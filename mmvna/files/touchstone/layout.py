@@ -1,4 +1,4 @@
-"""How the numbers of a Touchstone 1 file fall into points, which nothing in the file states.
+"""How the numbers of a Touchstone file fall into points, which only version 2 states.
 
 A point is a frequency and N² pairs. As long as pairs are not split over lines, a point's first line is
 the only one with an odd count of numbers. That gives N whatever the file is called, and finds the line
@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from mmvna.arrays import Reals
+from mmvna.arrays import Complexes, Reals
 from mmvna.errors import FileError
 from mmvna.files.document import Document
 from mmvna.files.table import Table
+from mmvna.files.touchstone.keywords import AGAIN, Keywords
 from mmvna.files.touchstone.options import ports_in_name
 
 _NOISE_COLUMNS = 5
@@ -31,12 +32,61 @@ def read_points(document: Document, table: Table) -> tuple[Reals, int]:
     if shown and (shown == named or _overrules_name(values, shown, named)):
         nports = shown
         if named not in (None, shown):
-            document.doubt(f"the name says {named}-port, but the data are a {shown}-port and were read so")
+            _doubt_name(document, named, shown)
     elif named and _fits_freely_wrapped(table, values, named, shown):
         nports = named
     else:
         raise _misfit(document, table, size, named, shown)
     return values.reshape(-1, _width(nports)), nports
+
+
+def read_stated_points(document: Document, table: Table, keywords: Keywords) -> Reals:
+    """A row of numbers for each point of a version 2 file."""
+    nports, stated = keywords.nports, keywords.points
+    if table.lines[0] < keywords.data_line:
+        raise document.error(
+            "these numbers stand above [Network Data]: move or delete them", int(table.lines[0])
+        )
+    width = _width(nports) if keywords.matrix_format == "full" else 1 + nports * (nports + 1)
+    points, rest = divmod(table.size, width)
+    document.require_within_limits(points=points)
+    # Each point begins a line, so the first that does not follows the one with the wrong count.
+    astray = np.flatnonzero(~np.isin(np.arange(0, table.size, width), table.starts))
+    if astray.size and (rest or stated != points or not (np.diff(table.values[::width]) > 0).all()):
+        raise document.error(
+            f"the point that begins here does not have the {width} numbers of a {nports}-port's "
+            f"{keywords.matrix_format} matrix. Correct it, or export the file again",
+            table.line_of((int(astray[0]) - 1) * width),
+        )
+    if rest:
+        raise document.error(
+            f"the file is cut short: its last point has {rest} of the {width} numbers. {AGAIN}",
+            table.line_of(points * width),
+        )
+    if stated not in (None, points):
+        raise document.error(
+            f"[Number of Frequencies] is {stated}, but {points} are here: the file is cut short or edited. "
+            f"{AGAIN}, or correct the count",
+            int(table.lines[-1]),
+        )
+    if (named := ports_in_name(document.name)) not in (None, nports):
+        _doubt_name(document, named, nports)
+    return table.values.reshape(points, width)
+
+
+def as_matrices(values: Complexes, nports: int, matrix_format: str, by_column: bool) -> Complexes:
+    """(P, N, N) from the terms of each point. A triangle is listed row by row, and mirrored."""
+    if matrix_format == "full":
+        listed = values.reshape(-1, nports, nports)
+        return listed.swapaxes(1, 2) if by_column else listed
+    i, j = np.tril_indices(nports) if matrix_format == "lower" else np.triu_indices(nports)
+    matrices = np.empty((len(values), nports, nports), dtype=complex)
+    matrices[:, i, j] = matrices[:, j, i] = values
+    return matrices
+
+
+def _doubt_name(document: Document, named: int | None, nports: int) -> None:
+    document.doubt(f"the name says {named}-port, but the data are a {nports}-port and were read so")
 
 
 def _width(nports: int) -> int:

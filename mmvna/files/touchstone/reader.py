@@ -1,4 +1,4 @@
-"""Reading Touchstone 1."""
+"""Reading Touchstone 1 and 2."""
 
 from collections.abc import Callable
 
@@ -9,82 +9,152 @@ from mmvna.files import provenance
 from mmvna.files.document import Document
 from mmvna.files.frequencies import in_hertz, rising_points
 from mmvna.files.one_path import with_unmeasured_terms
-from mmvna.files.parameters import complex_values, scattering
-from mmvna.files.touchstone import dialects
-from mmvna.files.touchstone.layout import read_points
+from mmvna.files.parameters import complex_values, normalized, scattering
+from mmvna.files.touchstone.dialects import mode_order
+from mmvna.files.touchstone.keywords import Keywords, take_keywords
+from mmvna.files.touchstone.layout import as_matrices, read_points, read_stated_points
+from mmvna.files.touchstone.mixed_mode import ModeOrder
 from mmvna.files.touchstone.options import Options
+from mmvna.files.touchstone.port_impedances import (
+    RENORMALIZE,
+    port_impedances,
+    wave_definition,
+    with_resistive_references,
+)
 from mmvna.files.touchstone.sections import split
-from mmvna.files.touchstone.truncation import check_ending
+from mmvna.files.touchstone.truncation import check_end_keyword, check_ending
+from mmvna.ports import Pair
+from mmvna.references import renormalize
 from mmvna.sweep import Sweep
 
 
 def read_touchstone(document: Document, mixed_mode_order: str | None = None) -> Sweep:
-    if mixed_mode_order is not None:
-        raise document.error("mixed-mode data are not read: export single-ended S-parameters")
-    sections = split(document)
+    """Always single-ended. `mixed_mode_order` is for a file that does not state it, or "none"."""
+    keywords, document = take_keywords(document)
+    sections = split(document, has_references=bool(keywords and keywords.references))
     options = sections.options
     origin = provenance.recover(sections.comments)
-    dialects.require_single_ended(document, origin.foreign)
-    rows, nports = read_points(document, sections.table)
+    if keywords:
+        rows, nports = read_stated_points(document, sections.table, keywords), keywords.nports
+        check_end_keyword(document, sections, keywords)
+    else:
+        rows, nports = read_points(document, sections.table)
     check_ending(document, sections, rows.shape, origin.points)
-    references = _references(document, options, nports)
-    dialects.require_stated_references(document, origin.foreign, sections.data_start, references)
 
     def line_of(point: int) -> int:
         return sections.table.line_of(point * rows.shape[1])
 
+    by_column = keywords.by_column if keywords else nports == 2
+    stated_order = keywords.mixed_mode_order if keywords else None
+    order = mode_order(document, origin, stated_order, mixed_mode_order, nports, by_column)
+    stated = _references(document, options, keywords, nports)
+    nominal = _modal_references(document, stated, order, keywords) if order else np.array(stated, complex)
+    z0 = port_impedances(document, origin.foreign, sections.data_start, len(rows), nominal)
+    definition = wave_definition(origin.foreign, "power" if z0 is None else "traveling")
+    if z0 is not None and options.parameter != "S":
+        raise document.error(f"port impedances are given for {options.parameter}-parameters. {RENORMALIZE}")
+    z0 = np.broadcast_to(nominal if z0 is None else z0, (len(rows), nports))
+
+    values = _values(document, rows, options, line_of)
+    matrices = as_matrices(values, nports, keywords.matrix_format if keywords else "full", by_column)
+    with np.errstate(all="ignore"):
+        s = _scattering(document, matrices, options.parameter, z0[0], in_ohms=keywords is not None)
+        s, z0 = with_resistive_references(document, s, z0, definition)
+        if order:
+            terminals = order.terminal_references(z0)
+            modal = np.broadcast_to(order.modal_references(terminals), z0.shape)
+            s = order.single_ended(s if (z0 == modal).all() else renormalize(s, z0, modal, definition))
+            z0 = np.broadcast_to(terminals, z0.shape)
+    if (undefined := ~np.isfinite(s)).any():
+        s = np.where(undefined, np.nan, s)
+        points = np.flatnonzero(undefined.any(axis=(1, 2)))
+        document.doubt(
+            f"S is undefined (NaN) at {len(points)} of {len(s)} points, first here", line_of(int(points[0]))
+        )
+
     f = in_hertz(rows[:, 0], options.unit)
-    s = _scattering(document, rows, options, nports, line_of)
     kept = rising_points(document, f, s, line_of)
     sweep = Sweep(
         f[kept],
         s[kept],
-        references,
-        wave_definition=dialects.wave_definition(origin.foreign),
+        z0[0] if (z0 == z0[0]).all() else z0[kept],
+        wave_definition=definition,
         source=document.name,
         time=origin.time,
         instrument=origin.instrument,
         settings=origin.settings,
         corrections=origin.corrections,
         comments=origin.comments,
+        pairs=order.pairs if order and order.pairs else _saved_pairs(document, origin.pairs, nports),
     )
     return with_unmeasured_terms(document, sweep, origin) if options.parameter == "S" else sweep
 
 
-def _references(document: Document, options: Options, nports: int) -> tuple[complex, ...]:
-    given = options.references
+def _saved_pairs(document: Document, pairs: tuple[Pair, ...] | None, nports: int) -> tuple[Pair, ...] | None:
+    if pairs and max(map(max, pairs)) > nports:
+        document.doubt(f"the pairs in the header do not fit a {nports}-port, and were ignored")
+        return None
+    return pairs
+
+
+def _references(
+    document: Document, options: Options, keywords: Keywords | None, nports: int
+) -> tuple[complex, ...]:
+    given = (keywords and keywords.references) or options.references
     if len(given) not in (1, nports):
         raise document.error(f"the option line gives {len(given)} references for a {nports}-port: give one")
-    if options.parameter != "S" and (len(set(given)) > 1 or given[0].imag):
-        raise document.error(
-            f"{options.parameter}-parameters must be normalized to one real reference: export S-parameters"
-        )
     return given * (nports // len(given))
 
 
-def _scattering(
-    document: Document, rows: Reals, options: Options, nports: int, line_of: Callable[[int], int]
+def _modal_references(
+    document: Document, stated: tuple[complex, ...], order: ModeOrder, keywords: Keywords | None
 ) -> Complexes:
+    """The reference of each row of a mixed-mode matrix."""
+    ohms = np.array(stated, complex)
+    keyword = keywords.mixed_mode_order if keywords else None
+    if keyword or len(set(stated)) == 1:
+        for p, n in order.pairs:
+            if ohms[p - 1] != ohms[n - 1]:
+                raise document.error(
+                    f"ports {p} and {n} are a pair, so [Reference] must give them the same resistance",
+                    keyword.line if keyword else None,
+                )
+        return order.modal_references(ohms)
+    # A program that knows nothing of modes lists the reference of each row, such as 100 100 25 25.
+    if (order.modal_references(order.terminal_references(ohms[None])) != ohms).any():
+        raise document.error(
+            "the unequal references could be those of the terminals or of the modes: "
+            "export Touchstone 2 with [Mixed-Mode Order], or single-ended data"
+        )
+    return ohms
+
+
+def _values(document: Document, rows: Reals, options: Options, line_of: Callable[[int], int]) -> Complexes:
     def first_line(marked: np.ndarray) -> int:
         return line_of(int(np.nonzero(marked)[0][0]))
 
-    if options.parameter in "HG" and nports != 2:
-        raise document.error(
-            f"{options.parameter}-parameters describe a two-port, not a {nports}-port: check the option line"
-        )
     first, second = rows[:, 1::2], rows[:, 2::2]
     if options.notation == "MA" and (first < 0).any():
         document.doubt("a magnitude is negative: should the option line say RI or DB?", first_line(first < 0))
     values = complex_values(first, second, options.notation)
     if (infinite := np.isinf(values) | np.isinf(second)).any():
         raise document.error("this point holds an infinite value: correct or delete it", first_line(infinite))
+    return values
 
-    matrices = values.reshape(-1, nports, nports)
-    # Only a two-port is listed column by column: 11, 21, 12, 22.
-    s = scattering(matrices.swapaxes(1, 2) if nports == 2 else matrices, options.parameter)
-    if (undefined := np.isnan(s)).any():
-        count = np.count_nonzero(undefined.any(axis=(1, 2)))
-        document.doubt(
-            f"S is undefined (NaN) at {count} of {len(s)} points, first here", first_line(undefined)
+
+def _scattering(
+    document: Document, matrices: Complexes, parameter: str, references: Complexes, *, in_ohms: bool
+) -> Complexes:
+    """Version 2 gives ohms and siemens, where version 1 is normalised."""
+    if parameter == "S":
+        return matrices
+    nports = len(references)
+    if parameter in "HG" and nports != 2:
+        raise document.error(
+            f"{parameter}-parameters describe a two-port, not a {nports}-port: check the option line"
         )
-    return s
+    if references.imag.any() or not (in_ohms or (references == references[0]).all()):
+        raise document.error(
+            f"{parameter}-parameters must be normalized to one real reference: export S-parameters"
+        )
+    return scattering(normalized(matrices, parameter, references.real) if in_ohms else matrices, parameter)

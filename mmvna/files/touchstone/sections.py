@@ -1,4 +1,4 @@
-"""Parting a Touchstone 1 file into its comments, its options and its numbers."""
+"""Parting a Touchstone file, less any keywords, into its comments, its options and its numbers."""
 
 import re
 from dataclasses import dataclass
@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from mmvna.files.document import Document, quoted
 from mmvna.files.table import Table, is_number
 from mmvna.files.touchstone.options import Options, is_option_line, option_words, parse_options
+from mmvna.files.touchstone.port_impedances import PORT_IMPEDANCE
 
 _HASH_LINE = re.compile(r'^[ \t"]*#.*', re.M)
 _ROW = re.compile(r'^[ \t";]*[-+−]?[.,]?\d', re.M)
 _COMMENT = re.compile(r"!.*")
-_KEYWORD = re.compile(
-    r"^[ \t]*\[(version|number of|reference|network data|matrix format|mixed-mode|two-port)", re.M | re.I
-)
-_DEFAULTS = "frequencies in GHz, S-parameters, magnitude and angle, and a 50 Ω reference were assumed"
+_LONE_R = re.compile(r"\bR\s*$", re.I)
 
 
 @dataclass(frozen=True)
@@ -28,21 +26,22 @@ class Sections:
     """Not even a line end follows the last number."""
 
 
-def split(document: Document) -> Sections:
+def split(document: Document, *, has_references: bool) -> Sections:
+    """`has_references` says that a keyword has taken the place of the option line's R."""
     text = document.text
     option_line = next((line for line in _HASH_LINE.finditer(text) if is_option_line(line[0])), None)
     first_row = _ROW.search(text, option_line.end() if option_line else 0)
     start = first_row.start() if first_row else len(text)
-    if keyword := _KEYWORD.search(text, 0, start):
-        raise document.error(
-            "this is a Touchstone 2 file, which mmvna does not read: export it as Touchstone 1",
-            document.line_at(keyword.start()),
-        )
-    comments, options = _header(document, text[:start].split("\n")[:-1], option_line is not None)
+    assumed = "frequencies in GHz, S-parameters, " + (
+        "and magnitude and angle" if has_references else "magnitude and angle, and a 50 Ω reference"
+    )
+    comments, options = _header(document, text[:start].split("\n")[:-1], option_line is not None, assumed)
     if first_row is None:
-        raise document.error("there are no data rows: export the file again")
+        raise document.error(
+            "the file ends here, with no data rows: export it again", document.line_at(len(text.rstrip()))
+        )
     if options is None:
-        options = _defaults(document)
+        options = _defaults(document, assumed)
 
     first_line = document.line_at(start)
     body = _COMMENT.sub(" ", text[start:]) if text.find("!", start) >= 0 else text[start:]
@@ -53,7 +52,7 @@ def split(document: Document) -> Sections:
 
 
 def _header(
-    document: Document, lines: list[str], has_options: bool
+    document: Document, lines: list[str], has_options: bool, assumed: str
 ) -> tuple[tuple[str, ...], Options | None]:
     comments = []
     options = bare = None
@@ -61,12 +60,15 @@ def _header(
         content, mark, comment = line.partition("!")
         content = content.strip(' \t"')
         if content.startswith("#") and is_option_line(content):
+            # scikit-rf leaves R without a value where comments give the references.
+            if _LONE_R.search(content) and PORT_IMPEDANCE.search(document.text):
+                content = _LONE_R.sub("", content)
             stated = parse_options(document, content, number)
             if options is None:
                 options = stated
                 if not option_words(content):
                     bare = number
-                    document.doubt(f"the option line is bare, so {_DEFAULTS}", number)
+                    document.doubt(f"the option line is bare, so {assumed} were assumed", number)
             elif stated != options and bare:
                 raise document.error(
                     f"this bare # would overrule the option line on line {number}: delete one of the two",
@@ -88,7 +90,7 @@ def _require_prose(document: Document, content: str, number: int, has_options: b
     if not has_options:
         raise document.error(
             f"{quoted(content)} is not Touchstone, and there is no option line such as '# GHz S MA R 50'. "
-            "Export the data as Touchstone 1: mmvna does not read CSV or other tables",
+            "Export Touchstone, or CSV whose headings name the S-parameters",
             number,
         )
     numbers = [is_number(word) for word in _words(content)]
@@ -98,13 +100,13 @@ def _require_prose(document: Document, content: str, number: int, has_options: b
         raise document.error("there are data above the option line: move the line with # to the top", number)
 
 
-def _defaults(document: Document) -> Options:
+def _defaults(document: Document, assumed: str) -> Options:
     if not re.search(r"\.s\d+p\Z", document.name, re.I):
         raise document.error(
             "there is no option line to say what the numbers are. "
-            "Add one such as '# GHz S MA R 50': mmvna does not read CSV or other tables"
+            "Add one such as '# GHz S MA R 50', or for CSV a line of headings that name the S-parameters"
         )
-    document.doubt(f"there is no option line, so {_DEFAULTS}")
+    document.doubt(f"there is no option line, so {assumed} were assumed")
     return Options()
 
 

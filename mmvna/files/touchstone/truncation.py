@@ -3,6 +3,7 @@
 import statistics
 
 from mmvna.files.document import Document
+from mmvna.files.touchstone.keywords import AGAIN, Keywords
 from mmvna.files.touchstone.sections import Sections
 
 _COMPARED = 20
@@ -10,6 +11,20 @@ _PRINTED = 4
 """Numbers with this many decimals came from a program, whose habits are regular."""
 _ENOUGH = 7
 """Digits beyond these change no measurement."""
+
+
+def check_end_keyword(document: Document, sections: Sections, keywords: Keywords) -> None:
+    """The examples in the 2.0 specification have no [End], so a file that is provably whole is let pass."""
+    line = int(sections.table.lines[-1])
+    if keywords.points is None:
+        document.doubt("there is no [Number of Frequencies], so a lost point would go unseen")
+    if keywords.ended:
+        return
+    if keywords.points is None or sections.ends_in_number:
+        raise document.error(
+            f"the file is cut short: no [End] follows this line. {AGAIN}, or add [End] if it is whole", line
+        )
+    document.doubt("there is no [End], so the file may be cut short, though all its points are here", line)
 
 
 def check_ending(document: Document, sections: Sections, shape: tuple[int, ...], saved: int | None) -> None:
