@@ -11,6 +11,7 @@ from mmvna.errors import InputError
 from mmvna.loads import STANDARD_LOADS, LoadLike
 from mmvna.modes import other_mode
 from mmvna.pure_mode import PureModeVNA
+from mmvna.q_range import QRange
 from mmvna.response import Response
 
 MAX_CASES = 256
@@ -23,6 +24,8 @@ class Comparison:
 
     drive: str
     responses: tuple[Response, ...]
+    q_ranges: tuple[QRange, ...] = ()
+    """One for each combination of loads outside the driven pair; none for a single-ended drive."""
 
     @property
     def typical_frequency(self) -> float:
@@ -72,4 +75,8 @@ def _compare(vna: PureModeVNA, drive: str, loads: Mapping[str, Sequence[LoadLike
     if cases > MAX_CASES:
         raise InputError(f"these loads make {cases} combinations for {drive}, and the limit is {MAX_CASES}")
     combinations = (dict(zip(choices, case, strict=True)) for case in itertools.product(*choices.values()))
-    return Comparison(drive, tuple(vna.respond(drive, case) for case in combinations))
+    responses = tuple(vna.respond(drive, case) for case in combinations)
+    outside = dict.fromkeys(
+        tuple(load for load in each.loads.items() if load[0] != other) for each in responses
+    )
+    return Comparison(drive, responses, tuple(vna.q_range(drive, **dict(case)) for case in outside if other))

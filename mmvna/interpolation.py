@@ -1,10 +1,12 @@
 """Values between the samples of a sweep."""
 
+import math
+
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.errors import InputError
-from mmvna.units import format_quantity
+from mmvna.units import format_quantity, parse_quantity
 
 SAME_FREQUENCY = 1e-9
 """Frequencies this close, relatively, differ only by the rounding of a text file."""
@@ -52,3 +54,14 @@ def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
     start = np.where((below == 0).reshape(column), -end, start)
     end = np.where((above == len(f) - 1).reshape(column), -start, end)
     return np.asarray(values[below] + t * (rise + (1 - t) * ((1 - t) * start - t * end)), dtype=complex)
+
+
+def locate(f: Reals, frequency: float | str) -> tuple[float, int | None]:
+    """One frequency within the band, in hertz, and the index of its sample if it has one."""
+    if isinstance(frequency, str):
+        frequency = parse_quantity(frequency, "Hz")
+    if not isinstance(frequency, int | float | np.integer | np.floating) or not math.isfinite(frequency):
+        raise InputError(f"at() takes one frequency in hertz, not {frequency!r:.60}")
+    require_cover(f, np.array([frequency], dtype=float), "the sweep")
+    nearest = int(np.abs(f - frequency).argmin())
+    return float(frequency), None if abs(f[nearest] - frequency) > SAME_FREQUENCY * f[nearest] else nearest

@@ -17,6 +17,7 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
+from mmvna.hybrid import Hybrid
 from mmvna.ports import Pair
 from mmvna.sweep import Sweep
 
@@ -60,6 +61,8 @@ class MixedMode:
     """The real reference of each single-ended port, in ohms."""
     terms: Complexes
     """Shape (N, N, P), in the order of `ports`: each term is contiguous, which the live path needs."""
+    hybrid: Hybrid | None = None
+    """None for the perfect one."""
 
     def __getitem__(self, key: tuple[str, str]) -> Complexes:
         if not isinstance(key, tuple) or len(key) != 2:
@@ -69,6 +72,15 @@ class MixedMode:
 
     def __repr__(self) -> str:
         return f"<MixedMode: {', '.join(self.ports)}; {len(self.f)} points>"
+
+    @property
+    def matrix(self) -> Complexes:
+        """M, with `terms` = M·S·Mᵀ. It is unitary."""
+        m = hybrid_matrix(self.pairs, len(self.ports)).astype(complex)
+        if self.hybrid:
+            for k, (p, n) in enumerate(self.pairs):
+                m[2 * k : 2 * k + 2, [p - 1, n - 1]] = self.hybrid.matrix
+        return m
 
     def index(self, port: str) -> int:
         if port not in self.ports:
@@ -86,7 +98,7 @@ class MixedMode:
         return self.terminal_references[self.pairs[number - 1][0] - 1] * (2 if mode == "d" else 0.5)
 
 
-def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...]) -> MixedMode:
+def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...], hybrid: Hybrid | None = None) -> MixedMode:
     """M·S·Mᵀ, after the references have been made real, and equal within each pair."""
     references = _real_references(sweep, pairs)
     order = [port - 1 for pair in pairs for port in pair] + [n - 1 for n in unpaired(pairs, sweep.nports)]
@@ -105,7 +117,12 @@ def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...]) -> MixedMode:
     terms[:paired, :paired] *= 0.5
     terms[:paired, paired:] *= math.sqrt(0.5)
     terms[paired:, :paired] *= math.sqrt(0.5)
-    return MixedMode(sweep.f, pairs, modal_ports(pairs, sweep.nports), references, frozen(terms))
+    if hybrid:
+        mixing = hybrid.matrix @ hybrid_matrix([(1, 2)], 2).T
+        for view in (terms, terms.swapaxes(0, 1)):
+            for row in range(0, paired, 2):
+                view[row : row + 2] = np.tensordot(mixing, view[row : row + 2], 1)
+    return MixedMode(sweep.f, pairs, modal_ports(pairs, sweep.nports), references, frozen(terms), hybrid)
 
 
 def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[float, ...]:

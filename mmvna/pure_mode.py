@@ -3,14 +3,20 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmvna.arrays import Reals
 from mmvna.errors import DataWarning, InputError
+from mmvna.hybrid import Hybrid
 from mmvna.loads import Load, LoadLike
 from mmvna.modes import MixedMode, other_mode, to_mixed_mode
 from mmvna.pairing import resolve_pairs
 from mmvna.ports import Pair
+from mmvna.q_range import QRange
 from mmvna.response import Response
 from mmvna.sweep import Sweep
-from mmvna.termination import terminate
+from mmvna.termination import close_ports, terminate
 
 _MATCHED = Load.parse("matched")
 _ONE_PATH_ADVICE = (
@@ -25,9 +31,12 @@ class PureModeVNA:
 
     `pairs` lists the (positive, negative) ports of each balanced pair. A two-port is one pair unless
     told otherwise; with more ports it must be given, and `pairs=[]` leaves them all single-ended.
+    `hybrid` gives every pair's hybrid an imbalance, to show what a real balun would have measured.
     """
 
-    def __init__(self, sweep: Sweep, pairs: Iterable[Sequence[int]] | None = None) -> None:
+    def __init__(
+        self, sweep: Sweep, pairs: Iterable[Sequence[int]] | None = None, hybrid: Hybrid | None = None
+    ) -> None:
         if not isinstance(sweep, Sweep):
             raise InputError(
                 f"PureModeVNA takes a Sweep, not a {type(sweep).__name__}: "
@@ -37,7 +46,9 @@ class PureModeVNA:
         resolved = resolve_pairs(sweep, pairs)
         if resolved:
             self._require_both_paths("pairing its ports")
-        self._mixed = to_mixed_mode(sweep, resolved)
+        if hybrid is not None and not (isinstance(hybrid, Hybrid) and resolved):
+            raise InputError("an imbalance needs a pair of ports, and is given as mmvna.Hybrid(dB, degrees)")
+        self._mixed = to_mixed_mode(sweep, resolved, None if hybrid == Hybrid() else hybrid)
 
     def __repr__(self) -> str:
         return f"<PureModeVNA: {', '.join(self.ports)} of {self.sweep!r}>"
@@ -92,6 +103,30 @@ class PureModeVNA:
         elif "s2" in stated and reflections[mixed.index("s2")].any():
             self._require_both_paths("a load on s2")
         return Response(port, stated, mixed, terminate(mixed.terms, driven, reflections))
+
+    def q_range(self, port: str, /, **loads: LoadLike) -> QRange:
+        """The lowest and the highest Q over every passive load on the other mode: `low, high = …`.
+
+        `loads` are for the ports outside the driven pair, which are matched unless named.
+        """
+        mixed, other = self._mixed, other_mode(port)
+        driven = mixed.index(port)
+        if other is None:
+            raise InputError(f"{port} is single-ended, so it has no other mode to load: give d1, c1, …")
+        if other in loads:
+            raise InputError(f"the range is over every load on {other}, so it takes none for that port")
+        outside = dict(self.respond(port, {**loads, other: _MATCHED}).loads)
+        del outside[other]
+        reflections = {
+            mixed.index(name): load.gamma(mixed.f, mixed.reference(name)) for name, load in outside.items()
+        }
+        s = close_ports(mixed.terms, (driven, mixed.index(other)), reflections)[0]
+        terms = np.array([s[0, 0], s[1, 1], s[0, 1] * s[1, 0]])
+        return QRange(mixed.f, port, outside, terms, (mixed.reference(port), mixed.reference(other)))
+
+    def q_plane(self, port: str, frequency: float | str, gamma: ArrayLike, /, **loads: LoadLike) -> Reals:
+        """Q at one frequency, for each reflection `gamma` of the other mode's load."""
+        return self.q_range(port, **loads).plane(frequency, gamma)
 
     def _require_both_paths(self, purpose: str) -> None:
         if self._sweep.one_path:

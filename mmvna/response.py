@@ -1,6 +1,5 @@
 """What one driven port shows, under stated loads."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +8,12 @@ import numpy as np
 
 from mmvna import impedance
 from mmvna.arrays import Complexes, Flags, Reals, frozen
-from mmvna.errors import InputError
-from mmvna.interpolation import SAME_FREQUENCY, describe_band, require_cover
+from mmvna.interpolation import describe_band, locate
 from mmvna.landmarks import Landmarks, ResonanceKind, find_landmarks
 from mmvna.loads import Load
 from mmvna.modes import MixedMode, other_mode
 from mmvna.termination import Termination
-from mmvna.units import format_quantity, parse_quantity
+from mmvna.units import format_quantity
 from mmvna.waves import Waves, terminal_waves
 
 _BOUNDARIES = {
@@ -54,7 +52,7 @@ class Response:
     drive: str
     loads: Mapping[str, Load]
     """The load on every other modal port."""
-    _mixed: MixedMode
+    mixed_mode: MixedMode
     _termination: Termination
 
     def __repr__(self) -> str:
@@ -64,25 +62,26 @@ class Response:
     def label(self) -> str:
         """The drive and its loads in words: `d1 with c1 open`."""
         loads = ", ".join(f"{port} {load}" for port, load in self.loads.items())
-        return f"{self.drive} with {loads}" if loads else self.drive
+        label = f"{self.drive} with {loads}" if loads else self.drive
+        return f"{label}, through {self.mixed_mode.hybrid}" if self.mixed_mode.hybrid else label
 
     @property
     def boundary(self) -> str:
         """The equivalent source, for a pair whose other mode is open, short or matched; otherwise empty."""
         other = other_mode(self.drive)
-        if other is None:
+        if other is None or self.mixed_mode.hybrid:
             return ""
-        p, n = self._mixed.pairs[int(self.drive[1:]) - 1]
+        p, n = self.mixed_mode.pairs[int(self.drive[1:]) - 1]
         return _BOUNDARIES.get((self.drive[0], str(self.loads[other])), "").format(p=p, n=n)
 
     @property
     def f(self) -> Reals:
-        return self._mixed.f
+        return self.mixed_mode.f
 
     @property
     def reference(self) -> float:
         """The impedance that `gamma` is taken against."""
-        return self._mixed.reference(self.drive)
+        return self.mixed_mode.reference(self.drive)
 
     @property
     def gamma(self) -> Complexes:
@@ -158,16 +157,15 @@ class Response:
 
     @cached_property
     def waves(self) -> Waves:
-        return terminal_waves(self._mixed, self._termination.incident(len(self._mixed.ports)))
+        return terminal_waves(self.mixed_mode, self._termination.incident(len(self.mixed_mode.ports)))
 
     def at(self, frequency: float | str) -> Point:
         """The figures at one frequency within the band, interpolated if it is not a sample."""
-        wanted = _hertz(frequency)
+        wanted, sample = locate(self.f, frequency)
         f = np.array([wanted])
-        require_cover(self.f, f, "the sweep")
-        nearest = int(np.abs(self.f - wanted).argmin())
-        between = abs(self.f[nearest] - wanted) > SAME_FREQUENCY * self.f[nearest]
-        gamma = impedance.reflection_between(self.f, self.gamma, wanted) if between else self.gamma[nearest]
+        gamma = (
+            impedance.reflection_between(self.f, self.gamma, wanted) if sample is None else self.gamma[sample]
+        )
         z = impedance.impedance(np.array([gamma]), self.reference)
         return Point(
             f=wanted,
@@ -181,13 +179,5 @@ class Response:
             inductance=float(impedance.inductance(f, z)[0]),
             capacitance=float(impedance.capacitance(f, z)[0]),
             nonpassive=bool(z[0].real < 0),
-            interpolated=bool(between),
+            interpolated=sample is None,
         )
-
-
-def _hertz(frequency: float | str) -> float:
-    if isinstance(frequency, str):
-        return parse_quantity(frequency, "Hz")
-    if not isinstance(frequency, int | float | np.integer | np.floating) or not math.isfinite(frequency):
-        raise InputError(f"at() takes one frequency in hertz, not {frequency!r:.60}")
-    return float(frequency)

@@ -35,11 +35,19 @@ def terminate(s: Complexes, driven: int, loads: Mapping[int, Complexes]) -> Term
 
     Closing port k in Γ leaves S'ij = Sij + Sik·Skj·Γ / (1 − Skk·Γ).
     """
-    order = (driven, *(port for port, gamma in loads.items() if gamma.any()))
+    left, order, echoes = close_ports(s, (driven,), loads)
+    return Termination(left[0, 0], order, echoes)
+
+
+def close_ports(
+    s: Complexes, kept: tuple[int, ...], loads: Mapping[int, Complexes]
+) -> tuple[Complexes, tuple[int, ...], tuple[Complexes, ...]]:
+    """What is left between the `kept` ports, and the order and the echoes as in `Termination`."""
+    order = (*kept, *(port for port, gamma in loads.items() if gamma.any()))
     left = s if order == tuple(range(len(s))) else s[np.ix_(order, order)]
     echoes = []
     with np.errstate(all="ignore"):
-        for port in reversed(order[1:]):
+        for port in reversed(order[len(kept) :]):
             gamma = loads[port]
             into, out_of = left[-1, :-1], left[:-1, -1]
             loop = 1 - left[-1, -1] * gamma
@@ -52,4 +60,4 @@ def terminate(s: Complexes, driven: int, loads: Mapping[int, Complexes]) -> Term
                 echo[:, free] = np.where(coupling < _UNCOUPLED, 0, np.nan)
             left = left[:-1, :-1] + out_of[:, None] * echo
             echoes.append(echo)
-    return Termination(left[0, 0], order, tuple(reversed(echoes)))
+    return left, order, tuple(reversed(echoes))

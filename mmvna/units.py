@@ -2,7 +2,8 @@
 
 import math
 import re
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal, localcontext
+from functools import partial
 
 from mmvna.errors import InputError
 
@@ -66,3 +67,17 @@ def format_number(value: float | None, digits: int = 4) -> str:
     if value is None or not math.isfinite(value):
         return format_quantity(value)
     return f"{value + 0.0:#.{digits}g}".rstrip(".")
+
+
+def plus_minus(value: float, half_width: float, unit: str = "") -> str:
+    """`7.07 ± 0.05` or `3.377 ± 0.012 nH`: the band, rounded up to one or two digits, sets the value's."""
+    if not (math.isfinite(value) and 0 < half_width < math.inf):
+        spell = partial(format_quantity, unit=unit) if unit else format_number
+        return f"{spell(value)} ± {spell(half_width)}" if math.isfinite(value) else spell(value)
+    exponent = 3 * (Decimal(max(abs(value), half_width)).adjusted() // 3) if unit else 0
+    exponent = exponent if exponent in _PREFIXES else 0
+    width = Decimal(f"{half_width:.3e}").scaleb(-exponent)
+    step = Decimal(1).scaleb(width.adjusted() - (width.as_tuple().digits[0] < 3))
+    with localcontext(prec=700):
+        middle = Decimal(value).scaleb(-exponent).quantize(step)
+    return f"{middle:f} ± {width.quantize(step, ROUND_UP):f} {_PREFIXES[exponent]}{unit}".rstrip()

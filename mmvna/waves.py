@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals, frozen
-from mmvna.modes import MixedMode, hybrid_matrix
+from mmvna.arrays import Complexes, frozen
+from mmvna.modes import MixedMode
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +33,13 @@ def terminal_waves(mixed: MixedMode, incident: Complexes) -> Waves:
     """From the waves into the modal ports, (N, P)."""
     # A port that nothing enters adds nothing, even where its terms are undefined.
     leaving = np.where(incident == 0, 0, mixed.terms * incident).sum(axis=1)
-    hybrid = hybrid_matrix(mixed.pairs, len(mixed.ports))
-    a, b = (_through_hybrid(hybrid, modal) for modal in (incident, leaving))
+    a, b = _through_hybrid(mixed.matrix, incident), _through_hybrid(mixed.matrix.conj(), leaving)
     root = np.sqrt(mixed.terminal_references)
     paired = 2 * len(mixed.pairs)
     arrays = a, b, (a + b) * root, (a - b) / root, leaving[0:paired:2].T, leaving[1:paired:2].T
     return Waves(*map(frozen, arrays))
 
 
-def _through_hybrid(hybrid: Reals, modal: Complexes) -> Complexes:
+def _through_hybrid(hybrid: Complexes, modal: Complexes) -> Complexes:
     """Mᵀ·modal, as (P, N). A matrix product would spread one undefined wave over every terminal."""
     return np.stack([column[column != 0] @ modal[column != 0] for column in hybrid.T], axis=1)

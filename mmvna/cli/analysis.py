@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,26 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from mmvna.cli import options
+from mmvna.cli.findings import Findings
+from mmvna.cli.findings_json import as_json
 from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
 from mmvna.cli.terminal import show_warning
-from mmvna.comparison import Comparison, compare
+from mmvna.comparison import compare
+from mmvna.errors import InputError
 from mmvna.files.responses import save_sources_csv
+from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.ports import Pair
+from mmvna.propagation import Residuals, uncertainty
 from mmvna.pure_mode import PureModeVNA
-from mmvna.response import Response
 from mmvna.settings import SweepSettings
 from mmvna.sweep import Sweep
-
-
-@dataclass(frozen=True)
-class Findings:
-    vna: PureModeVNA
-    comparisons: tuple[Comparison, ...]
-
-    @property
-    def responses(self) -> list[Response]:
-        return [response for comparison in self.comparisons for response in comparison.responses]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +36,11 @@ class Analysis:
     at: tuple[float, ...] = ()
     as_json: bool = False
     csv: Path | None = None
+    device: str | None = None
+    chip: Load | None = None
+    balun: Hybrid | None = None
+    residuals: Residuals | None = None
+    coverage: float = 0.95
 
     @classmethod
     def read(
@@ -53,7 +51,14 @@ class Analysis:
         at: options.Frequencies = None,
         as_json: options.Json = False,
         csv: options.Csv = None,
+        device: options.Device = None,
+        chip: options.Chip = None,
+        balun: options.Balun = None,
+        residuals: options.ResidualErrors = None,
+        coverage: options.Coverage = 95,
     ) -> Analysis:
+        if chip and device != "antenna":
+            raise InputError("--chip is the load of an antenna: give --device antenna too")
         return cls(
             pairs=read_pairs(pair),
             drives=tuple(port.strip().lower() for port in drive or ()),
@@ -61,10 +66,16 @@ class Analysis:
             at=read_frequencies(at),
             as_json=as_json,
             csv=read_csv_path(csv),
+            device=device,
+            chip=None if chip is None else options.read_load("--chip", chip),
+            balun=options.read_balun(balun),
+            residuals=None if residuals is None else Residuals.parse(residuals),
+            coverage=coverage / 100,
         )
 
-    def examine(self, sweep: Sweep) -> Findings:
-        findings = self._find(sweep)
+    def examine(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
+        """`repeats` are the sweeps whose mean `sweep` is."""
+        findings = self._find(sweep, repeats)
         for doubt in (*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)):
             show_warning(f"{sweep.source}: {doubt}")
         return findings
@@ -76,58 +87,44 @@ class Analysis:
         if self.pairs is not None or nports <= 2:
             self._find(Sweep(f, np.zeros((len(f), nports, nports)), source=source))
 
-    def _find(self, sweep: Sweep) -> Findings:
+    def _find(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
         with blaming(sweep.source):
             vna = PureModeVNA(sweep, self.pairs)
-            findings = Findings(vna, compare(vna, self.drives, self.loads))
+            comparisons = compare(vna, self.drives, self.loads)
+            responses = [response for comparison in comparisons for response in comparison.responses]
             for frequency in self.at:  # One outside the band is this sweep's error, and not the printer's.
-                findings.responses[0].at(frequency)
-        return findings
+                responses[0].at(frequency)
+            uncertainties, through_balun, figures = {}, {}, None
+            if repeats or self.residuals:
+                uncertainties = {
+                    each: uncertainty(each, repeats, self.residuals, coverage=self.coverage)
+                    for each in responses
+                }
+            if self.balun:
+                real = PureModeVNA(sweep, vna.pairs, self.balun)
+                through_balun = {each: real.respond(each.drive, each.loads) for each in responses}
+            if self.device:
+                from mmvna.parts import part_figures
+
+                figures = part_figures(sweep, self.device, self.pairs, chip=self.chip)
+        return Findings(vna, comparisons, uncertainties, through_balun, self.device, figures)
 
     def put_out(self, results: Sequence[Findings]) -> None:
         try:
             self._print(results)
         finally:  # A reader such as `head` may close the pipe early.
             if self.csv:
-                save_sources_csv([(each.vna.sweep.source, each.responses) for each in results], self.csv)
+                sources = [
+                    (each.vna.sweep.source, [*each.responses, *each.through_balun.values()])
+                    for each in results
+                ]
+                save_sources_csv(sources, self.csv)
 
     def _print(self, results: Sequence[Findings]) -> None:
         if self.as_json:
-            print(json.dumps([self._as_json(findings) for findings in results], indent=2, allow_nan=False))
+            print(json.dumps([as_json(findings, self.at) for findings in results], indent=2, allow_nan=False))
         else:
-            from mmvna.cli.table import print_comparisons
+            from mmvna.cli.table import print_findings
 
             for findings in results:
-                print_comparisons(findings.vna, findings.comparisons, self.at)
-
-    def _as_json(self, findings: Findings) -> dict[str, object]:
-        return {
-            "source": findings.vna.sweep.source,
-            "pairs": findings.vna.pairs,
-            "corrections": [str(step) for step in findings.vna.sweep.corrections],
-            "results": [
-                {
-                    "drive": response.drive,
-                    "loads": {port: str(load) for port, load in response.loads.items()},
-                    "srf_hz": response.srf,
-                    "srf_kind": response.srf_kind,
-                    "peak_q": response.peak_q,
-                    "peak_q_hz": response.peak_q_frequency,
-                    "at": [_point_as_json(response, frequency) for frequency in self.at],
-                    "warnings": (*findings.vna.sweep.doubts, *response.doubts),
-                }
-                for response in findings.responses
-            ],
-        }
-
-
-def _point_as_json(response: Response, frequency: float) -> dict[str, float | None]:
-    point = response.at(frequency)
-    figures = {
-        "f_hz": point.f,
-        "r_ohm": point.resistance,
-        "x_ohm": point.reactance,
-        "l_h": point.inductance,
-        "q": point.q,
-    }
-    return {key: value if math.isfinite(value) else None for key, value in figures.items()}
+                print_findings(findings, self.at)

@@ -17,6 +17,7 @@ from mmvna.connection import simulated_pairs
 from mmvna.errors import Cancelled
 from mmvna.files.atomic import require_folder
 from mmvna.files.touchstone.writer import require_extension
+from mmvna.propagation import mean_sweep
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -28,6 +29,9 @@ def measure(
     address: Address,
     bench: SweepOptions,
     analysis: Analysis,
+    repeats: Annotated[
+        int, Option(min=1, max=1000, metavar="N", help="Take the mean of N sweeps, and its uncertainty.")
+    ] = 1,
     cal: options.Cal = None,
     deembed: options.Deembed = None,
     output: Annotated[
@@ -50,8 +54,10 @@ def measure(
             require_extension(str(output), len(settings.ports))
         two_way = calibration and calibration.recipe.method == "one-path" and len(settings.ports) == 2
         analysis.rehearse(address, settings)
-        raw = _sweep(analyzer)
-        sweep = corrections.apply(raw, _sweep_turned_round(analyzer) if two_way else None)
+        raw = _sweep(analyzer, repeats)
+        turned = _sweep_turned_round(analyzer, repeats) if two_way else [None] * repeats
+        sweeps = list(map(corrections.apply, raw, turned))
+        sweep = mean_sweep(sweeps)
         if output:
             sweep.save(output)
             say(f"Saved {output}")
@@ -61,19 +67,22 @@ def measure(
             return
         if bench.ports is None and sweep.nports > 2:
             say(f"All {sweep.nports} ports were measured. For a two-terminal part, give --ports 1,2.")
-    analysis.put_out([analysis.examine(sweep)])
+    analysis.put_out([analysis.examine(sweep, sweeps if repeats > 1 else ())])
 
 
-def _sweep(analyzer: Analyzer) -> Sweep:
+def _sweep(analyzer: Analyzer, count: int) -> list[Sweep]:
     with progress_bar("Sweeping") as progress:
-        return analyzer.measure(progress=progress)
+        sweeps: list[Sweep] = []
+        while len(sweeps) < count:
+            sweeps.append(analyzer.measure(progress=lambda share: progress((len(sweeps) + share) / count)))
+        return sweeps
 
 
-def _sweep_turned_round(analyzer: Analyzer) -> Sweep:
+def _sweep_turned_round(analyzer: Analyzer, count: int) -> list[Sweep]:
     if analyzer.simulated:
         analyzer.connect_setup("dut:2,1")
         try:
-            return _sweep(analyzer)
+            return _sweep(analyzer, count)
         finally:
             analyzer.connect_setup("dut")
     say("Turn the device round, and press Enter.")
@@ -81,4 +90,4 @@ def _sweep_turned_round(analyzer: Analyzer) -> Sweep:
         input()
     except EOFError:
         raise Cancelled("the input ended before the device was turned round") from None
-    return _sweep(analyzer)
+    return _sweep(analyzer, count)

@@ -13,6 +13,7 @@ from typer import Option
 from mmvna import files
 from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
+from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.ports import Pair, parse_pair
 from mmvna.units import parse_quantity
@@ -69,6 +70,30 @@ Deembed = Annotated[
         "open-short, short-open, thru-pi, thru-tee, fixture, 2xthru, extension.",
     ),
 ]
+Device = Annotated[
+    str | None,
+    Option(
+        "--device",
+        metavar="KIND",
+        help="Add the figures of an inductor, transformer, choke, antenna, balun, series or shunt part.",
+    ),
+]
+Chip = Annotated[str | None, Option("--chip", metavar="LOAD", help="What an antenna feeds, such as 20-180j.")]
+Balun = Annotated[
+    str | None,
+    Option("--balun", metavar="DB,DEGREES", help="Add what a balun with this imbalance would have shown."),
+]
+ResidualErrors = Annotated[
+    str | None,
+    Option(
+        "--residuals",
+        metavar="ERRORS",
+        help="For the uncertainty: directivity=-45dB,match=-40dB,tracking=0.02dB.",
+    ),
+]
+Coverage = Annotated[
+    float, Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the uncertainty.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
 
@@ -116,10 +141,7 @@ def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
         match = re.fullmatch(r"\s*([dcs]\d+)\s*=(.+)", text, re.IGNORECASE)
         if match is None:
             raise InputError(f"--load: cannot read {text!r}: give a port and its load, like c1=open")
-        value = match[2].strip()
-        is_file = _TOUCHSTONE_NAME.search(value)
-        with blaming("--load"):
-            loads.setdefault(match[1].lower(), []).append(Load.of(files.load(value) if is_file else value))
+        loads.setdefault(match[1].lower(), []).append(read_load("--load", match[2].strip()))
     return loads
 
 
@@ -146,3 +168,21 @@ def read_corrections(cal: Path | None, deembed: list[str] | None) -> Corrections
     with blaming("--deembed"):
         steps = tuple(map(parse_deembedding, deembed or ()))
     return Corrections(None if cal is None else load(cal), steps)
+
+
+def read_load(option: str, text: str) -> Load:
+    with blaming(option):
+        return Load.of(files.load(text) if _TOUCHSTONE_NAME.search(text) else text)
+
+
+def read_balun(text: str | None) -> Hybrid | None:
+    if text is None:
+        return None
+    number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
+    match = re.fullmatch(rf"{number}(?:dB)?\s*,{number}(?:deg|°)?\s*", text, re.IGNORECASE)
+    if match is None:
+        raise InputError(
+            f"--balun: cannot read {text!r}: give the amplitude and phase imbalance, like 0.5dB,3deg"
+        )
+    with blaming("--balun"):
+        return Hybrid(float(match[1]), float(match[2]))

@@ -1,36 +1,75 @@
 """The table that puts the terminations side by side."""
 
+from __future__ import annotations
+
+import cmath
+import math
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from mmvna.cli.findings import Findings
 from mmvna.cli.terminal import printable
 from mmvna.comparison import Comparison
 from mmvna.interpolation import describe_band
+from mmvna.propagation import PointUncertainty
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
-from mmvna.units import UNDEFINED, format_number, format_quantity
+from mmvna.units import format_number, format_quantity, plus_minus
+
+if TYPE_CHECKING:
+    from mmvna.parts import PartFigures
 
 _MODES = {"d": "Differential", "c": "Common-mode", "s": "Single-ended"}
 _UNLIMITED = 100_000
 
 
-def print_comparisons(vna: PureModeVNA, comparisons: Sequence[Comparison], at: Sequence[float]) -> None:
+def print_findings(findings: Findings, at: Sequence[float]) -> None:
     # A line wider than the terminal is left to wrap: fitting the table in would cut digits off.
     console = Console(markup=False, highlight=False, emoji=False, width=_UNLIMITED)
-    console.print(printable(vna.sweep.source), style="bold")
-    for line in _provenance(vna):
+    console.print(printable(findings.vna.sweep.source), style="bold")
+    for line in (*_provenance(findings.vna), *_explanations(findings)):
         console.print(printable(line))
-    for comparison in comparisons:
+    if findings.figures is not None:
+        console.print()
+        console.print(_device_table(findings.device or "", findings.figures, at))
+    for comparison in findings.comparisons:
         frequencies = at or [comparison.typical_frequency]
         console.print()
-        console.print(_table(comparison, frequencies))
-        if len(comparison.responses) > 1:
-            for frequency in frequencies:
-                console.print(_verdict(comparison, frequency))
+        console.print(_table(findings, comparison, frequencies))
+        for frequency in frequencies:
+            for line in _verdicts(comparison, frequency):
+                console.print(printable(line))
     console.print()
+
+
+def _explanations(findings: Findings) -> Iterator[str]:
+    if band := next(iter(findings.uncertainties.values()), None):
+        yield f"± covers {100 * band.coverage:g} %, from {band.basis} alone"
+    if (real := next(iter(findings.through_balun.values()), None)) and real.mixed_mode.hybrid:
+        yield f"The balun is {real.mixed_mode.hybrid}"
+
+
+def _device_table(kind: str, figures: PartFigures, at: Sequence[float]) -> Table:
+    frequencies = at or [figures.typical_frequency]
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
+    table.add_column(f"As {kind}")
+    for frequency in frequencies:
+        table.add_column(_hertz(frequency), justify="right")
+    table.add_column("Conditions")
+    for figure in figures:
+        values = (_spelled(figure.at(frequency), figure.unit) for frequency in frequencies)
+        table.add_row(figure.name, *values, printable(figure.conditions))
+    return table
+
+
+def _spelled(value: float, unit: str) -> str:
+    return (
+        format_quantity(value, unit) if unit in ("Ω", "H", "F") else f"{format_number(value)} {unit}".rstrip()
+    )
 
 
 def _provenance(vna: PureModeVNA) -> Iterator[str]:
@@ -44,7 +83,7 @@ def _provenance(vna: PureModeVNA) -> Iterator[str]:
         yield f"Corrected by {'; then '.join(map(str, sweep.corrections))}"
 
 
-def _table(comparison: Comparison, frequencies: Sequence[float]) -> Table:
+def _table(findings: Findings, comparison: Comparison, frequencies: Sequence[float]) -> Table:
     responses = comparison.responses
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
     table.add_column(f"{_MODES[comparison.drive[0]]} drive {comparison.drive}")
@@ -58,10 +97,20 @@ def _table(comparison: Comparison, frequencies: Sequence[float]) -> Table:
     for frequency in frequencies:
         points = [response.at(frequency) for response in responses]
         table.add_section()
-        table.add_row(f"Q at {_hertz(frequency)}", *map(_q, points), style="bold")
-        table.add_row("R", *(format_quantity(point.resistance, "Ω") for point in points))
-        table.add_row("X", *(format_quantity(point.reactance, "Ω") for point in points))
-        table.add_row("L or C", *map(_element, points))
+        bands = [
+            findings.uncertainties[each].at(frequency) if findings.uncertainties else None
+            for each in responses
+        ]
+        for name, cells in zip(
+            (f"Q at {_hertz(frequency)}", "R", "X", "L or C"),
+            zip(*map(_cells, points, bands), strict=True),
+            strict=True,
+        ):
+            table.add_row(name, *cells, style="bold" if name.startswith("Q") else None)
+        if findings.through_balun:
+            real = [findings.through_balun[response].at(frequency) for response in responses]
+            table.add_row("Q through the balun", *map(_q_error, real, points))
+            table.add_row("L or C through it", *(_cells(point, None)[3] for point in real))
         if points[0].interpolated:
             table.add_row("(interpolated)", style="dim")
     return table
@@ -84,19 +133,43 @@ def _peak(response: Response) -> str:
     return where if response.peak_q is None else f"{format_number(response.peak_q)} at {where}"
 
 
-def _q(point: Point) -> str:
-    return format_number(point.q) + (" (R < 0)" if point.nonpassive else "")
+def _cells(point: Point, band: PointUncertainty | None) -> tuple[str, str, str, str]:
+    """Q, R, X, and L or C."""
+    element, unit = (point.capacitance, "F") if point.reactance < 0 else (point.inductance, "H")
+    element = element if point.reactance else math.nan
+    flag = " (R < 0)" if point.nonpassive else ""
+    if band is None:
+        r, x = (format_quantity(part, "Ω") for part in (point.resistance, point.reactance))
+        return format_number(point.q) + flag, r, x, format_quantity(element, unit)
+    return (
+        f"{format_number(point.q)} ± ?{flag or ' (R may be 0)'}"
+        if band.unreliable
+        else plus_minus(point.q, band.q),
+        plus_minus(point.resistance, band.resistance, "Ω"),
+        plus_minus(point.reactance, band.reactance, "Ω"),
+        plus_minus(element, abs(element * band.reactance / (point.reactance or math.nan)), unit),
+    )
 
 
-def _element(point: Point) -> str:
-    if point.reactance < 0:
-        return format_quantity(point.capacitance, "F")
-    return format_quantity(point.inductance, "H") if point.reactance > 0 else UNDEFINED
+def _q_error(real: Point, ideal: Point) -> str:
+    error = 100 * (real.q / ideal.q - 1) if ideal.q else math.nan
+    return _cells(real, None)[0] + (f" ({error:+.1f} %)" if math.isfinite(error) else "")
 
 
-def _verdict(comparison: Comparison, frequency: float) -> str:
-    spread = comparison.q_spread(frequency)
-    if spread is None:
-        return f"At {_hertz(frequency)} these Q values cannot be compared as a percentage."
-    size = "less than 0.1" if spread < 0.001 else f"{100 * spread:.1f}"
-    return f"At {_hertz(frequency)}, Q differs by {size} % between these loads."
+def _verdicts(comparison: Comparison, frequency: float) -> Iterator[str]:
+    if len(comparison.responses) > 1:
+        if (spread := comparison.q_spread(frequency)) is None:
+            yield f"At {_hertz(frequency)} these Q values cannot be compared as a percentage."
+        else:
+            size = "less than 0.1" if spread < 0.001 else f"{100 * spread:.1f}"
+            yield f"At {_hertz(frequency)}, Q differs by {size} % between these loads."
+    for q_range in comparison.q_ranges:
+        bounds = q_range.at(frequency)
+        loads = ", ".join(f"{port} {load}" for port, load in q_range.loads.items())
+        yield f"With {loads}: {bounds.verdict}" if len(comparison.q_ranges) > 1 else bounds.verdict
+        if bounds.matters and math.isfinite(bounds.high):
+            low, high = (
+                "an open" if cmath.isnan(z) else f"X = {format_quantity(z.imag, 'Ω')}"
+                for z in (bounds.low_z, bounds.high_z)
+            )
+            yield f"The lowest comes with a lossless load of {low}, and the highest with {high}."

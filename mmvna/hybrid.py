@@ -1,0 +1,40 @@
+"""A Σ/Δ hybrid that is not perfect, as no real balun is."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from mmvna.arrays import Complexes
+from mmvna.errors import InputError
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    """Lossless, matched and reciprocal, but out of balance by the same amount at every frequency.
+
+    Driven at Δ, it sends the positive terminal a wave that is `amplitude_db` larger than the other's, and
+    `phase_deg` ahead of exactly opposite.
+    """
+
+    amplitude_db: float = 0.0
+    phase_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, limit in (("amplitude_db", 40), ("phase_deg", 90)):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not -limit <= float(value) <= limit:
+                raise InputError(f"a hybrid's {name} is {value!r}: give a number from {-limit} to {limit}")
+
+    def __str__(self) -> str:
+        return f"a hybrid with {self.amplitude_db:g} dB and {self.phase_deg:g}° of imbalance"
+
+    @property
+    def matrix(self) -> Complexes:
+        """From the positive and the negative terminal (columns) to Δ and Σ (rows). It is unitary."""
+        split = math.atan(10 ** (-self.amplitude_db / 20))
+        lead = cmath.exp(0.5j * math.radians(self.phase_deg))
+        strong, weak = math.cos(split), math.sin(split)
+        return np.array([[strong * lead, -weak / lead], [weak * lead, strong / lead]])

@@ -1,0 +1,41 @@
+"""The options for the Q range, a real balun, the uncertainty and the kind of part."""
+
+import pytest
+
+import mmvna
+from tests.reference import SPIRAL_TABLE, spiral
+
+Q = SPIRAL_TABLE["d1", "open"][1]
+AT = ["--drive", "d1", "--at", "2.45G"]
+
+
+def test_the_range_is_reported_in_numbers_and_words(run):
+    (bounds,) = run("analyze", "spiral.s2p", *AT, "--json").json[0]["q_ranges"][0]["at"]
+    assert (bounds["low"], bounds["high"]) == pytest.approx((5.6072, 7.0955), abs=1e-4)
+    assert "5.607 to 7.096: the termination matters" in run("analyze", "spiral.s2p", *AT).out
+    assert run("measure", "sim:symmetric?ideal").out.count("symmetric enough") == 2
+
+
+def test_a_balun_is_shown_beside_the_truth(run):
+    (point,) = run("analyze", "spiral.s2p", *AT, "--balun", "-0.5dB,3°", "--json").json[0]["results"][0]["at"]
+    real = mmvna.PureModeVNA(spiral(), hybrid=mmvna.Hybrid(-0.5, 3)).drive("d1", c1="open").at(2.45e9)
+    assert (point["q"], point["through_balun"]["q"]) == pytest.approx((Q, real.q), abs=1e-4)
+    assert "Q through the balun" in run("analyze", "spiral.s2p", "--balun", "0.5,3").out
+
+
+def test_repeats_give_a_band_that_holds_the_truth(run):
+    measure = ["measure", "sim:spiral", "--start=2.4G", "--stop=2.5G", "--points=3", "--repeats=8", *AT]
+    (point,) = run(*measure, "--json").json[0]["results"][0]["at"]
+    assert abs(point["q"] - Q) < point["uncertainty"]["q"] < 0.05
+    assert "± covers 99 %, from the noise of 8 sweeps" in run(*measure, "--coverage=99").out
+
+
+def test_a_q_that_may_be_anything_gets_no_band(run):
+    assert "± ? (R may be 0)" in run("analyze", "spiral.s2p", *AT, "--residuals", "directivity=-15dB").out
+
+
+def test_a_transformers_figures(run, data):
+    arguments = [data / "balanced/onchip_transformer.s4p", "--pair=1,2", "--pair=3,4", "--device=transformer"]
+    figures = run("analyze", *arguments, "--at", "7G", "--json").json[0]["device"]["figures"]
+    assert abs(figures["k"]["at"][0]["value"]) == pytest.approx(0.694, abs=0.001)
+    assert figures["k"]["conditions"] in run("analyze", *arguments).out
