@@ -1,0 +1,107 @@
+"""The table of a lot. It is laid out directly, since a lot can have thousands of rows."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from mmvna.cli.terminal import printable
+from mmvna.limit_test import Check, Limit
+from mmvna.lot import Lot
+from mmvna.units import UNDEFINED, format_number, format_quantity
+
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
+
+_FAILED = "*"
+_STATISTICS = {
+    "Least": "minimum",
+    "Median": "median",
+    "Most": "maximum",
+    "Mean": "mean",
+    "Std. dev.": "deviation",
+}
+_Rows = list[list[str]]
+
+
+def print_lot(lot: Lot, corrections: Corrections, *, tested: bool) -> None:
+    spreads = lot.spread
+    limits = [spread.limit for spread in spreads]
+    heading = [["Part", "Result" * tested, *(limit.name for limit in limits)]]
+    heading.append(["", "", *(limit.conditions for limit in limits)])
+    if tested:
+        heading.append(["", "", *map(_bounds, limits)])
+    rows = []
+    for part in lot.parts:
+        cells = {check.limit.label: _cell(check) for check in part.checks}
+        result = part.result if part.passed else part.result.upper()
+        rows.append([part.source, result, *(cells.get(limit.label, "") for limit in limits)])
+    summary = [
+        [name, "", *(_spelled(getattr(spread, field), spread.limit.unit) for spread in spreads)]
+        for name, field in _STATISTICS.items()
+    ]
+    summary.append(["Values", "", *(str(spread.count) for spread in spreads)])
+    _print_sections([heading, rows, summary] if limits else [rows])
+    print()
+    if corrections:
+        print("The figures are after the calibration and de-embedding that were given.")
+    results, total = Counter(part.result for part in lot.parts), len(lot.parts)
+    if results["fail"]:
+        print(f"{_FAILED} fails its limit.")
+    errors = f"; {results['error']} could not be analyzed" if results["error"] else ""
+    if tested:
+        share = math.floor(1000 * results["pass"] / total) / 10
+        print(f"Passed: {results['pass']} of {total} ({share:g} %); {results['fail']} failed{errors}.")
+    else:
+        print(f"Parts: {total}{errors}.")
+
+
+def _print_sections(sections: Sequence[_Rows]) -> None:
+    sections = [[[printable(c).replace("\n", " ") for c in row] for row in rows] for rows in sections]
+    columns = zip(*(row for rows in sections for row in rows), strict=True)
+    widths = [max(map(len, column)) for column in columns]
+    for number, rows in enumerate(sections):
+        if number:
+            print("─" * (sum(widths) + 3 * (len(widths) - 1)))
+        for row in rows:
+            cells = ((c.ljust if k < 2 else c.rjust)(widths[k]) for k, c in enumerate(row))
+            print("   ".join(cells).rstrip())
+
+
+def _spelled(value: float, unit: str, digits: int = 4) -> str:
+    if unit in ("H", "F", "Ω", "Hz") or math.isnan(value):
+        return format_quantity(value, unit, digits)
+    return f"{format_number(value, digits)} {unit}".rstrip()
+
+
+def _bounds(limit: Limit) -> str:
+    if len(set(limit.low)) > 1 or len(set(limit.high)) > 1:
+        return "sloped mask"
+    low, high = (
+        format_quantity(line[0], limit.unit, 9)
+        if line and limit.unit in ("H", "F", "Ω", "Hz")
+        else "".join(f"{bound:.9g} {limit.unit}".rstrip() for bound in line[:1])
+        for line in (limit.low, limit.high)
+    )
+    return f"{low} to {high}" if low and high else f"≥ {low}" if low else f"≤ {high}" if high else ""
+
+
+def _cell(check: Check) -> str:
+    limit, digits = check.limit, 4
+    failed = not check.passed and bool(limit.low or limit.high)
+    # A value that fails must not look the same as its bound.
+    while (
+        failed
+        and digits < 12
+        and _spelled(check.value, limit.unit, digits)
+        in (_spelled(bound, limit.unit, digits) for bound in check.bounds)
+    ):
+        digits += 1
+    text = _spelled(check.value, limit.unit, digits)
+    if check.note:
+        text = check.note if text == UNDEFINED else f"{text} ({check.note})"
+    if len(limit.f) > 1 and check.f is not None:
+        text += f" at {format_quantity(check.f, 'Hz')}"
+    return f"{_FAILED} {text}" if failed else text

@@ -1,0 +1,115 @@
+"""One job on many files: in order, past bad files, and on every core once the batch proves long."""
+
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
+
+from mmvna.errors import Error
+
+T = TypeVar("T")
+
+LONG = 3.0
+"""Seconds of work left, above which it pays to start processes."""
+_SAMPLE = 0.3
+"""Seconds of work from which the rest is estimated, and that a process is given at a time."""
+_WINDOWS_PROCESSES = 61
+
+
+@dataclass(frozen=True)
+class _Outcome(Generic[T]):
+    result: T | Error
+    warned: list[tuple[str, type[Warning]]]
+
+
+def run_batch(
+    job: Callable[[str], T],
+    paths: Sequence[str],
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Iterator[tuple[str, T | Error]]:
+    """Each path with its result or its error. Its warnings are raised here, whichever process met them.
+
+    `job` and its results have to pass through a pipe. `workers` is None for one process a core.
+    """
+    for done, outcome in enumerate(_outcomes(job, paths, workers or _cores())):
+        for message, category in outcome.warned:
+            warnings.warn(message, category, stacklevel=3)
+        if progress:
+            progress((done + 1) / len(paths))
+        yield paths[done], outcome.result
+
+
+def _outcomes(job: Callable[[str], T], paths: Sequence[str], workers: int) -> Iterator[_Outcome[T]]:
+    done, spent = 0, 0.0
+    while done < len(paths):
+        left = len(paths) - done
+        if workers > 1 and left > 1 and done > 1 and spent >= min(_SAMPLE, LONG):
+            each = spent / (done - 1)
+            if each * left >= LONG:
+                chunk = max(1, min(int(_SAMPLE / (each + 1e-9)), left // (4 * workers)))
+                for outcome in _in_processes(job, paths[done:], min(workers, left), chunk):
+                    done += 1
+                    yield outcome
+                workers = 1  # Whatever the processes left undone is done here.
+                continue
+        start = time.perf_counter()
+        outcome = _attempt(job, paths[done])
+        if done:  # The first file pays for the imports as well.
+            spent += time.perf_counter() - start
+        done += 1
+        yield outcome
+
+
+def _in_processes(
+    job: Callable[[str], T], paths: Sequence[str], workers: int, chunk: int
+) -> Iterator[_Outcome[T]]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    if sys.platform == "win32":
+        workers = min(workers, _WINDOWS_PROCESSES)
+    pool = None
+    try:
+        # Spawning is all that Windows has, and a fork is not safe beside threads.
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+        yield from pool.map(partial(_attempt, job), paths, chunksize=chunk)
+    except (BrokenExecutor, NotImplementedError, OSError) as error:
+        warnings.warn(f"the batch goes on in one process: {error}", RuntimeWarning, stacklevel=4)
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """Ctrl-C is for the parent to handle, and a worker does not outlive it."""
+    import multiprocessing
+    import threading
+
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _attempt(job: Callable[[str], T], path: str) -> _Outcome[T]:
+    result: T | Error
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result = job(path)
+        except Error as error:
+            result = error
+    return _Outcome(result, [(str(each.message), each.category) for each in caught])
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
