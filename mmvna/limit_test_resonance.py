@@ -22,7 +22,8 @@ def resonates_above_band(response: Response, kind: ResonanceKind) -> bool:
 
     No resonance is found in a resistor, a short, an open or noise either, nor in a band that begins above it.
     """
-    f, gamma, z = (values[response.f > 0] for values in (response.f, response.gamma, response.z))
+    above_dc = response.f > 0
+    f, gamma, z = response.f[above_dc], response.gamma[above_dc], response.z[above_dc]
     if len(f) < 2 or not np.isfinite(z).all() or not z.all():
         return False
     sign = 1 if kind == "parallel" else -1

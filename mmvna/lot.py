@@ -142,7 +142,7 @@ def check_lot(
 def lot_files(paths: Iterable[_Path]) -> list[str]:
     """With each folder replaced by its measurement files. An empty lot is an error, and not a pass."""
     names = []
-    for path in map(os.fspath, paths):
+    for path in [os.fspath(each) for each in paths]:
         if not is_folder(path):
             names.append(path)
         elif found := [str(each) for each in sweep_files(path) if not _is_lot_csv(each)]:
