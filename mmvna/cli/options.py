@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from mmvna import files
-from mmvna.errors import InputError
+from mmvna.errors import FileError, InputError
 from mmvna.files.atomic import require_folder
+from mmvna.files.recording_database import is_recording
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.ports import Pair, parse_pair
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from mmvna.calibration.chain import Corrections
 
 _TOUCHSTONE_NAME = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
+MAX_REPEATS = 1000
+_KEPT = (".mmvna", ".mmcal", ".mmsetup", ".partial", ".toml")
 
 Pairs = Annotated[
     list[str] | None,
@@ -129,10 +133,18 @@ def read_pairs(texts: list[str] | None) -> tuple[Pair, ...] | None:
 def read_csv_path(path: Path | None) -> Path | None:
     if path:
         # In `--csv *.s2p` the shell makes the first measurement the output.
-        if _TOUCHSTONE_NAME.search(path.name):
-            raise InputError(f"--csv: {path} is a Touchstone name: give the file to write, like figures.csv")
+        if _TOUCHSTONE_NAME.search(path.name) or path.suffix.lower() in _KEPT or _holds_sweeps(path):
+            raise InputError(
+                f"--csv: {path} names a Touchstone file or other data, which would be lost: give the file to write, like figures.csv"
+            )
         require_folder(path)
     return path
+
+
+def _holds_sweeps(path: Path) -> bool:
+    with warnings.catch_warnings(action="ignore"), suppress(FileError):
+        return path.is_file() and bool(is_recording(path) or files.load_all(path))
+    return False
 
 
 def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:

@@ -112,6 +112,8 @@ def _decoded(content: bytes) -> str:
             return content.decode(encoding)
         except UnicodeDecodeError as error:
             raise ValueError(f"its {encoding.upper()} text is damaged at byte {error.start:,}") from None
+    if content.startswith(b"SQLite format 3"):
+        raise ValueError("it is a database. For a recording, use `mmvna replay` or mmvna.Recording")
     # Fixed-width exports pad a comment with zero bytes. Anywhere else they are a sign of a binary file.
     if b"\0" in re.sub(rb"!.*", b"", content[:_SNIFF]):
         raise ValueError("it is not a text file. Unpack it, or export the data as Touchstone")

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from mmvna.files.blocks import Block
 from mmvna.files.citi import read_citi
 from mmvna.files.document import Document, quoted, read_document
@@ -11,10 +13,12 @@ from mmvna.files.instrument_csv import has_named_columns, read_channels, read_co
 from mmvna.files.mdif import read_mdif
 from mmvna.files.mdm import read_mdm
 from mmvna.files.touchstone.reader import read_touchstone
+from mmvna.interpolation import describe_band
 from mmvna.sweep import Sweep
 
 _OPENING = 1 << 14
 """A format shows within this many characters."""
+_UNMEASURED = 1e30
 _CHOICE = re.compile(r"(.+)#(?:([0-9]{1,9})(?::(\w+))?|([^\W\d]\w*))", re.S)
 _SIGNATURES: dict[str, Callable[[Document], list[Block]]] = {
     r"CITIFILE\b": read_citi,
@@ -44,9 +48,20 @@ def read_sweeps(name: str, mixed_mode_order: str | None, *, single: bool) -> tup
     sweeps = []
     for k in range(1, count + 1) if number is None else [number]:
         source = name if number or count == 1 else f"{path}#{k}{suffix}"
-        sweep = _chosen(document, blocks[k - 1], table)
+        sweep = _without_unmeasured(document, _chosen(document, blocks[k - 1], table))
         sweeps.append(sweep if sweep.source == source else sweep.replace(source=source))
     return sweeps, document.doubts
+
+
+def _without_unmeasured(document: Document, sweep: Sweep) -> Sweep:
+    """An instrument writes SCPI's 9.91E37 where it has no value."""
+    parts = sweep.s.view(float)
+    if not (np.fmax.reduce(parts, None) > _UNMEASURED or np.fmin.reduce(parts, None) < -_UNMEASURED):
+        return sweep
+    marked = np.abs(sweep.s) > _UNMEASURED
+    band = describe_band(sweep.f[marked.any(axis=(1, 2))])
+    document.doubt(f"values such as 9.91E37 ({band}) mark what was not measured, and were read as undefined")
+    return sweep.replace(s=np.where(marked, np.nan, sweep.s))
 
 
 def _split_choice(name: str) -> tuple[str, int | None, str | None]:

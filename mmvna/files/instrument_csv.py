@@ -47,6 +47,7 @@ _PARTS = {
 """The words that name each part, and those that may stand beside them. Any other word is another quantity."""
 _TRACE = re.compile(r"(?:trace|trc|tr|ch) ?\d+", re.I)
 _REFERENCE = re.compile(r"(?:\bz0|impedance)\W{1,6}(?:ohms?\W{1,6})?([0-9]+(?:\.[0-9]+)?)", re.I)
+_REFERENCE_COLUMN = re.compile(r"(?<![a-z])(?:z_?0|z_?ref|portz|ref\w*[ _]imp)", re.I)
 _PLAINLY_HERTZ = 1e5
 """A sweep without a unit that ends below this could well be in kHz, MHz or GHz."""
 
@@ -136,7 +137,12 @@ def _sweep(document: Document, text: str, line: int, comments: Sequence[str]) ->
     frequencies = {k: unit for k, name in enumerate(columns.names) if (unit := _FREQUENCY.fullmatch(name))}
     if not frequencies:
         raise document.error("no column is the frequency: name one like Freq(Hz)", line)
-    wanted = sorted({*frequencies, *(k for parts in places.values() for k in parts.values())})
+    references = [k for k, name in enumerate(columns.names) if _REFERENCE_COLUMN.search(name)]
+    if len(references) > 1:
+        raise document.error(
+            "several columns give a reference impedance: keep one, or export Touchstone", line
+        )
+    wanted = sorted({*frequencies, *references, *(k for parts in places.values() for k in parts.values())})
     rows, lines = read_rows(document, _picked(document, columns, body, wanted), line + 1, len(wanted))
     values = dict(zip(wanted, rows.T, strict=True))
 
@@ -146,11 +152,13 @@ def _sweep(document: Document, text: str, line: int, comments: Sequence[str]) ->
     angles = [values[parts["angle"]] for parts in places.values() if "angle" in parts]
     if angles and 0 < np.abs(angles).max() <= 2 * np.pi:
         document.doubt("the angles have no unit and were taken as degrees, but could be radians", line)
-    for comment in comments:
+    for comment in () if references else comments:
         if (stated := _REFERENCE.search(comment)) and float(stated[1]) != 50:
             document.doubt(f"a reference of 50 ohms was assumed, although the file says {quoted(comment)}")
     terms = {indices: _term({p: values[k] for p, k in parts.items()}) for indices, parts in places.items()}
-    return Points(document, line, f, lines, comments).sweep(terms)
+    z0 = values[references[0]].astype(complex) if references else np.full(len(f), 50 + 0j)
+    ports = {port for indices in places for port in indices}
+    return Points(document, line, f, lines, comments).sweep(terms, z0=dict.fromkeys(ports, z0))
 
 
 def _places(document: Document, columns: _Columns) -> dict[tuple[int, int], dict[str, int]]:

@@ -70,3 +70,9 @@ def test_assumptions_warn(read_all, text, message):
 def test_refusals(read_all, text, message):
     with pytest.raises(FileError, match=message):
         read_all(text + "\n")
+
+
+def test_a_column_of_references_is_used(read):
+    assert read("Freq(Hz),S11(REAL),S11(IMAG),Z0\n1e9,0.1,0.2,75\n", "a.csv").z0.tolist() == [[75]]
+    with pytest.raises(FileError, match="several columns"):
+        read("Freq(Hz),S11(REAL),S11(IMAG),Z0 re,Z0 im\n1e9,0.1,0.2,75,1\n", "a.csv")

@@ -122,3 +122,9 @@ def test_refusals_give_the_line_and_the_cause(read, content, message):
 def test_bare_numbers_are_touchstone_only_by_their_name(read):
     with pytest.raises(FileError, match="no option line"):
         read("1,0.5,0\n2,0.5,0\n", "a.csv")
+
+
+def test_what_an_instrument_did_not_measure_is_undefined(read):
+    with pytest.warns(DataWarning, match=r"9.91E37 \(2 GHz\)"):
+        sweep = read("# RI\n1 0.5 0\n2 9.91E37 9.91E37\n", "a.s1p")
+    np.testing.assert_array_equal(sweep.s.ravel(), [0.5, np.nan])
