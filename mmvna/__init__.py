@@ -16,11 +16,15 @@ from mmvna.errors import (
     LinkError,
 )
 from mmvna.files import load, load_all
+from mmvna.files.limit_file import load_limits
 from mmvna.files.recording import Recorder, Recording
 from mmvna.files.responses import save_csv
 from mmvna.hybrid import Hybrid
+from mmvna.limit_test import LimitTest, Verdict
 from mmvna.loads import Load
+from mmvna.lot import Lot, check_lot
 from mmvna.modes import MixedMode
+from mmvna.parts import PartFigures, part_figures
 from mmvna.playback import Player
 from mmvna.propagation import Residuals, Uncertainty, mean_sweep, uncertainty
 from mmvna.pure_mode import PureModeVNA
@@ -46,9 +50,12 @@ __all__ = [
     "InputError",
     "InstrumentError",
     "InstrumentTimeout",
+    "LimitTest",
     "LinkError",
     "Load",
+    "Lot",
     "MixedMode",
+    "PartFigures",
     "Player",
     "Point",
     "PureModeVNA",
@@ -60,14 +67,18 @@ __all__ = [
     "Sweep",
     "SweepSettings",
     "Uncertainty",
+    "Verdict",
     "Waves",
     "__version__",
+    "check_lot",
     "compare",
     "connect",
     "load",
     "load_all",
+    "load_limits",
     "mean_sweep",
     "open_source",
+    "part_figures",
     "plus_minus",
     "save_csv",
     "track",

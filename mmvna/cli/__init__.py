@@ -1,4 +1,4 @@
-"""The command line. Exit 0 is success and 2 an error; data goes to standard output, all else to stderr."""
+"""The command line. Exit 0 is success, 1 a failed test and 2 an error. Only data goes to standard output."""
 
 import signal
 import sys

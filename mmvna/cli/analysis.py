@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -51,14 +52,7 @@ class Analysis:
         at: options.Frequencies = None,
         as_json: options.Json = False,
         csv: options.Csv = None,
-        device: options.Device = None,
-        chip: options.Chip = None,
-        balun: options.Balun = None,
-        residuals: options.ResidualErrors = None,
-        coverage: options.Coverage = 95,
     ) -> Analysis:
-        if chip and device != "antenna":
-            raise InputError("--chip is the load of an antenna: give --device antenna too")
         return cls(
             pairs=read_pairs(pair),
             drives=tuple(port.strip().lower() for port in drive or ()),
@@ -66,17 +60,13 @@ class Analysis:
             at=read_frequencies(at),
             as_json=as_json,
             csv=read_csv_path(csv),
-            device=device,
-            chip=None if chip is None else options.read_load("--chip", chip),
-            balun=options.read_balun(balun),
-            residuals=None if residuals is None else Residuals.parse(residuals),
-            coverage=coverage / 100,
         )
 
     def examine(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
         """`repeats` are the sweeps whose mean `sweep` is."""
         findings = self._find(sweep, repeats)
-        for doubt in (*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)):
+        doubted = (sweep, *findings.responses, *([] if findings.figures is None else [findings.figures]))
+        for doubt in dict.fromkeys(doubt for each in doubted for doubt in each.doubts):
             show_warning(f"{sweep.source}: {doubt}")
         return findings
 
@@ -89,7 +79,9 @@ class Analysis:
 
     def _find(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
         with blaming(sweep.source):
-            vna = PureModeVNA(sweep, self.pairs)
+            # A part in a fixture has two terminals, but they are no balanced pair.
+            in_fixture = self.device in ("series", "shunt") and self.pairs is None
+            vna = PureModeVNA(sweep, () if in_fixture else self.pairs)
             comparisons = compare(vna, self.drives, self.loads)
             responses = [response for comparison in comparisons for response in comparison.responses]
             for frequency in self.at:  # One outside the band is this sweep's error, and not the printer's.
@@ -128,3 +120,22 @@ class Analysis:
 
             for findings in results:
                 print_findings(findings, self.at)
+
+
+def read_questions(
+    device: options.Device = None,
+    chip: options.Chip = None,
+    balun: options.Balun = None,
+    residuals: options.ResidualErrors = None,
+    coverage: options.Coverage = 95,
+) -> dict[str, Any]:
+    """The fields of an `Analysis` that add to the figures of one sweep."""
+    if chip and device != "antenna":
+        raise InputError("--chip is the load of an antenna: give --device antenna too")
+    return {
+        "device": device,
+        "chip": None if chip is None else options.read_load("--chip", chip),
+        "balun": options.read_balun(balun),
+        "residuals": None if residuals is None else Residuals.parse(residuals),
+        "coverage": coverage / 100,
+    }

@@ -1,26 +1,33 @@
 """`mmvna analyze`: figures from files, and whether a lot passes."""
 
+import dataclasses
+from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from mmvna.cli.analysis import Analysis
+from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.findings import Findings
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
+from mmvna.cli.options import MAX_REPEATS
 from mmvna.cli.terminal import ERROR, complain, progress_bar
+from mmvna.connection import is_address
 from mmvna.errors import Error, InputError
 from mmvna.files.limit_file import load_limits
 from mmvna.lot import is_folder, lot_files
 from mmvna.lot_batch import run_batch
+from mmvna.propagation import mean_sweep
+from mmvna.sources import open_source
+from mmvna.sweep import Sweep
 
 FAILED = 1
 """The exit status when a part fails a limit."""
 
 
-@with_groups(analysis=Analysis.read, corrections=FileCorrections.read)
+@with_groups(analysis=Analysis.read, questions=read_questions, corrections=FileCorrections.read)
 def analyze(
     paths: Annotated[
         list[str],
@@ -29,13 +36,26 @@ def analyze(
         ),
     ],
     analysis: Analysis,
+    questions: dict[str, Any],
     corrections: FileCorrections,
     limits: Annotated[
         Path | None,
         typer.Option(metavar="F.toml", help="Pass or fail each part by these limits; exit 1 if one fails."),
     ] = None,
+    repeats: Annotated[
+        bool,
+        typer.Option(
+            "--repeats", help="The sweeps are all of one part: give their mean, and its uncertainty."
+        ),
+    ] = False,
 ) -> None:
     """Z, L and Q from files, with the terminations side by side. A folder or --limits gives a row a part."""
+    analysis = dataclasses.replace(analysis, **questions)
+    if repeats and limits:
+        raise InputError("--repeats gives one part's uncertainty, and --limits tests a lot: choose one")
+    if repeats:
+        _analyze_repeats(paths, analysis, corrections)
+        return
     test = None if limits is None else load_limits(limits)
     names = lot_files(paths)
     if corrections.turned and len(names) > 1:
@@ -47,6 +67,20 @@ def analyze(
         status = ERROR if any(part.error for part in lot.parts) else 0 if lot.passed else FAILED
     if status:
         raise typer.Exit(status)
+
+
+def _analyze_repeats(names: list[str], analysis: Analysis, corrections: FileCorrections) -> None:
+    sweeps: list[Sweep] = []
+    for name in names:
+        if is_address(name):
+            raise InputError(f"{name} is an instrument: use `mmvna measure --repeats N`")
+        chain, order = corrections.chain or None, corrections.mixed_mode_order
+        with open_source(name, corrections=chain, mixed_mode_order=order) as source:
+            sweeps += islice(source, MAX_REPEATS + 1 - len(sweeps))
+    if not 2 <= len(sweeps) <= MAX_REPEATS:
+        raise InputError(f"--repeats needs from 2 to {MAX_REPEATS} sweeps")
+    mean = mean_sweep(sweeps).replace(source=f"mean of {len(sweeps)} sweeps from {', '.join(names)}")
+    analysis.put_out([analysis.examine(mean, sweeps)])
 
 
 def _analyze_files(paths: list[str], analysis: Analysis, corrections: FileCorrections) -> int:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from mmvna.cli import options
-from mmvna.cli.analysis import Analysis
+from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.groups import with_groups
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import progress_bar, say
@@ -24,13 +24,20 @@ if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
 
 
-@with_groups(bench=SweepOptions, analysis=Analysis.read)
+@with_groups(bench=SweepOptions, analysis=Analysis.read, questions=read_questions)
 def measure(
     address: Address,
     bench: SweepOptions,
     analysis: Analysis,
+    questions: dict[str, Any],
     repeats: Annotated[
-        int, Option(min=1, max=1000, metavar="N", help="Take the mean of N sweeps, and its uncertainty.")
+        int,
+        Option(
+            min=1,
+            max=options.MAX_REPEATS,
+            metavar="N",
+            help="Take the mean of N sweeps, and its uncertainty.",
+        ),
     ] = 1,
     cal: options.Cal = None,
     deembed: options.Deembed = None,
@@ -43,6 +50,7 @@ def measure(
     What is not given stays as on the instrument, or with --cal is as in the calibration. The instrument is
     left as it was found.
     """
+    analysis = dataclasses.replace(analysis, **questions)
     corrections = options.read_corrections(cal, deembed)
     calibration, only_saving = corrections.calibration, output and analysis == Analysis()
     if analysis.pairs is None and bench.ports is None:

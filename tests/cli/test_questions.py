@@ -1,5 +1,7 @@
 """The options for the Q range, a real balun, the uncertainty and the kind of part."""
 
+from pathlib import Path
+
 import pytest
 
 import mmvna
@@ -39,3 +41,14 @@ def test_a_transformers_figures(run, data):
     figures = run("analyze", *arguments, "--at", "7G", "--json").json[0]["device"]["figures"]
     assert abs(figures["k"]["at"][0]["value"]) == pytest.approx(0.694, abs=0.001)
     assert figures["k"]["conditions"] in run("analyze", *arguments).out
+
+
+def test_a_recording_serves_as_repeats_and_no_csv_replaces_it(run):
+    assert run("record", "sim:spiral", "--count=5", "--points=400", "-o", "run.mmvna").status == 0
+    (point,) = run("analyze", "run.mmvna", "--repeats", *AT, "--json").json[0]["results"][0]["at"]
+    assert abs(point["q"] - Q) < point["uncertainty"]["q"] < 0.1
+    assert "mmvna replay" in run("analyze", "run.mmvna").err
+    Path("run.mmvna").rename("run.db")
+    Path("part.csv").write_text("Freq(Hz),S11(REAL),S11(IMAG)\n1e9,0.1,0.2\n")
+    for kept in ("run.db", "part.csv", "bench.mmcal"):
+        assert run("analyze", "spiral.s2p", "--csv", kept).status == 2
