@@ -135,7 +135,8 @@ def read_csv_path(path: Path | None) -> Path | None:
         # In `--csv *.s2p` the shell makes the first measurement the output.
         if _TOUCHSTONE_NAME.search(path.name) or path.suffix.lower() in _KEPT or _holds_sweeps(path):
             raise InputError(
-                f"--csv: {path} names a Touchstone file or other data, which would be lost: give the file to write, like figures.csv"
+                f"--csv: {path} names a Touchstone file or other data, which would be lost: "
+                "give the file to write, like figures.csv"
             )
         require_folder(path)
     return path
