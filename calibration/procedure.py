@@ -259,7 +259,8 @@ class Procedure:
             )
         if any(not np.array_equal(sweep.f, other.f) for other in self._measured.values()):
             raise InputError(
-                "the frequencies are not those of the standards measured so far: put them back and measure again"
+                "the frequencies are not those of the standards measured so far: "
+                "put them back and measure again"
             )
 
     def _standard(self, step: Step | int) -> Standard:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
 
@@ -27,6 +28,15 @@ class Hybrid:
             value = getattr(self, name)
             if not isinstance(value, Real) or not -limit <= float(value) <= limit:
                 raise InputError(f"a hybrid's {name} is {value!r}: give a number from {-limit} to {limit}")
+
+    @classmethod
+    def parse(cls, text: str) -> "Hybrid":
+        """From `0.5dB,3deg`, or `0.5,3`."""
+        number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
+        match = re.fullmatch(rf"{number}(?:dB)?\s*,{number}(?:deg|°)?\s*", text, re.IGNORECASE)
+        if match is None:
+            raise InputError(f"cannot read {text!r}: give the amplitude and phase imbalance, like 0.5dB,3deg")
+        return cls(float(match[1]), float(match[2]))
 
     def __str__(self) -> str:
         return f"a hybrid with {self.amplitude_db:g} dB and {self.phase_deg:g}° of imbalance"

@@ -81,3 +81,10 @@ def plus_minus(value: float, half_width: float, unit: str = "") -> str:
     with localcontext(prec=700):
         middle = Decimal(value).scaleb(-exponent).quantize(step)
     return f"{middle:f} ± {width.quantize(step, ROUND_UP):f} {_PREFIXES[exponent]}{unit}".rstrip()
+
+
+def format_figure(value: float, unit: str) -> str:
+    """With a prefix where the unit takes one: `3.377 nH`, but `-0.2000 dB`."""
+    if unit in ("Ω", "H", "F", "Hz") or math.isnan(value):
+        return format_quantity(value, unit)
+    return f"{format_number(value)} {unit}".rstrip()

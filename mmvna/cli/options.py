@@ -98,6 +98,13 @@ ResidualErrors = Annotated[
 Coverage = Annotated[
     float, Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the uncertainty.")
 ]
+Plot = Annotated[
+    Path | None, Option("--plot", metavar="F.png", help="Save the window's plots, as PNG or SVG.")
+]
+Limits = Annotated[
+    Path | None,
+    Option("--limits", metavar="F.toml", help="Pass or fail each part by these; exit 1 if one fails."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
 
@@ -130,13 +137,13 @@ def read_pairs(texts: list[str] | None) -> tuple[Pair, ...] | None:
         return () if texts == ["none"] else tuple(map(parse_pair, texts))
 
 
-def read_csv_path(path: Path | None) -> Path | None:
+def read_output(option: str, path: Path | None) -> Path | None:
     if path:
         # In `--csv *.s2p` the shell makes the first measurement the output.
         if _TOUCHSTONE_NAME.search(path.name) or path.suffix.lower() in _KEPT or _holds_sweeps(path):
             raise InputError(
-                f"--csv: {path} names a Touchstone file or other data, which would be lost: "
-                "give the file to write, like figures.csv"
+                f"{option}: {path} names a Touchstone file or other data, which would be lost: "
+                "give another name"
             )
         require_folder(path)
     return path
@@ -189,13 +196,5 @@ def read_load(option: str, text: str) -> Load:
 
 
 def read_balun(text: str | None) -> Hybrid | None:
-    if text is None:
-        return None
-    number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
-    match = re.fullmatch(rf"{number}(?:dB)?\s*,{number}(?:deg|°)?\s*", text, re.IGNORECASE)
-    if match is None:
-        raise InputError(
-            f"--balun: cannot read {text!r}: give the amplitude and phase imbalance, like 0.5dB,3deg"
-        )
     with blaming("--balun"):
-        return Hybrid(float(match[1]), float(match[2]))
+        return None if text is None else Hybrid.parse(text)

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+FAILED = 1
+"""The exit status when a part fails a test."""
 ERROR = 2
 """The exit status of a command that could not do its job."""
 
