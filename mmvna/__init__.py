@@ -31,6 +31,7 @@ from mmvna.pure_mode import PureModeVNA
 from mmvna.q_range import QRange
 from mmvna.response import Point, Response
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.setups import Marker, Setup, Switched
 from mmvna.sources import open_source
 from mmvna.sweep import Sweep
 from mmvna.trend import track
@@ -54,6 +55,7 @@ __all__ = [
     "LinkError",
     "Load",
     "Lot",
+    "Marker",
     "MixedMode",
     "PartFigures",
     "Player",
@@ -64,8 +66,10 @@ __all__ = [
     "Recording",
     "Residuals",
     "Response",
+    "Setup",
     "Sweep",
     "SweepSettings",
+    "Switched",
     "Uncertainty",
     "Verdict",
     "Waves",

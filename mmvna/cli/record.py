@@ -10,6 +10,7 @@ from typer import Option
 
 from mmvna.cli import options
 from mmvna.cli.groups import with_groups
+from mmvna.cli.setup_option import SetupFile
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import say
 from mmvna.connection import simulated_pairs
@@ -36,6 +37,7 @@ def record(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")] = False,
     cal: options.Cal = None,
     deembed: options.Deembed = None,
+    setup: SetupFile = None,
 ) -> None:
     """Record raw sweeps with their corrections, until Ctrl-C or --count.
 
