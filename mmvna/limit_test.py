@@ -17,7 +17,7 @@ from mmvna.loads import Load
 from mmvna.ports import Pair
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
-from mmvna.units import format_quantity
+from mmvna.units import format_figure, format_quantity
 
 TRACES = {"L": "H", "C": "F", "Q": "", "R": "Ω", "X": "Ω", "|Z|": "Ω", "phase": "°", "gamma": "dB"}
 """The traces of a response, with their units. An S term is in dB."""
@@ -102,6 +102,14 @@ class Check:
     @property
     def name(self) -> str:
         return self.limit.name
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """For a table: the name, the conditions, the value, and the two bounds."""
+        unit = self.limit.unit
+        where = f" at {format_quantity(self.f, 'Hz')}" if len(self.limit.f) > 1 and self.f is not None else ""
+        bounds = (format_figure(bound, unit) if math.isfinite(bound) else "" for bound in self.bounds)
+        return self.name, self.limit.conditions, format_figure(self.value, unit) + where, *bounds
 
 
 @dataclass(frozen=True)

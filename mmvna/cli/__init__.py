@@ -15,10 +15,12 @@ from mmvna.cli import (
     cal,
     convert,
     doctor,
+    fit,
     instruments,
     measure,
     record,
     replay,
+    report,
     simulate,
     window,
 )
@@ -37,6 +39,8 @@ app.command()(analyze.analyze)
 app.command()(measure.measure)
 app.command()(record.record)
 app.command()(replay.replay)
+app.command()(fit.fit)
+app.command()(report.report)
 app.command()(convert.convert)
 app.add_typer(cal.app, name="cal")
 app.command()(assemble.assemble)

@@ -13,17 +13,21 @@ import numpy as np
 from mmvna.cli import options
 from mmvna.cli.findings import Findings
 from mmvna.cli.findings_json import as_json
-from mmvna.cli.options import blaming, read_csv_path, read_frequencies, read_loads, read_pairs
+from mmvna.cli.options import blaming, read_frequencies, read_loads, read_output, read_pairs
+from mmvna.cli.setup_option import SetupFile
 from mmvna.cli.terminal import show_warning
 from mmvna.comparison import compare
 from mmvna.errors import InputError
+from mmvna.files.atomic import require_folder
 from mmvna.files.responses import save_sources_csv
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
+from mmvna.modes import other_mode
 from mmvna.ports import Pair
 from mmvna.propagation import Residuals, uncertainty
 from mmvna.pure_mode import PureModeVNA
 from mmvna.settings import SweepSettings
+from mmvna.setups import Marker, Setup
 from mmvna.sweep import Sweep
 
 
@@ -42,6 +46,7 @@ class Analysis:
     balun: Hybrid | None = None
     residuals: Residuals | None = None
     coverage: float = 0.95
+    plot: Path | None = None
 
     @classmethod
     def read(
@@ -52,6 +57,7 @@ class Analysis:
         at: options.Frequencies = None,
         as_json: options.Json = False,
         csv: options.Csv = None,
+        setup: SetupFile = None,
     ) -> Analysis:
         return cls(
             pairs=read_pairs(pair),
@@ -59,14 +65,14 @@ class Analysis:
             loads=read_loads(load),
             at=read_frequencies(at),
             as_json=as_json,
-            csv=read_csv_path(csv),
+            csv=read_output("--csv", csv),
         )
 
     def examine(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
         """`repeats` are the sweeps whose mean `sweep` is."""
         findings = self._find(sweep, repeats)
-        doubted = (sweep, *findings.responses, *([] if findings.figures is None else [findings.figures]))
-        for doubt in dict.fromkeys(doubt for each in doubted for doubt in each.doubts):
+        doubts = [*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)]
+        for doubt in dict.fromkeys([*doubts, *(findings.figures.doubts if findings.figures else ())]):
             show_warning(f"{sweep.source}: {doubt}")
         return findings
 
@@ -111,6 +117,30 @@ class Analysis:
                     for each in results
                 ]
                 save_sources_csv(sources, self.csv)
+            if self.plot:
+                self._plot(results, self.plot)
+
+    def _plot(self, results: Sequence[Findings], path: Path) -> None:
+        """The first drive of the first sweep, with any others as its references."""
+        from mmvna.gui import save_plots
+
+        (comparison, *_), vna = results[0].comparisons, results[0].vna
+        other = other_mode(comparison.drive)
+        terminations = tuple(dict.fromkeys(each.loads[other] for each in comparison.responses if other))
+        if len(terminations) > 3 or len(comparison.q_ranges) > 1 or len(results) > 5:
+            raise InputError(
+                "--plot has room for five sweeps, three loads on the other mode, and one on each other port"
+            )
+        setup = Setup(
+            pairs=vna.pairs,
+            drive=comparison.drive,
+            terminations=terminations or Setup().terminations,
+            loads=comparison.responses[0].loads,
+            markers=tuple(map(Marker, self.at)) or (Marker(),),
+            residuals=self.residuals,
+            show_uncertainty=self.residuals is not None,
+        )
+        save_plots([each.vna.sweep for each in results], path, setup)
 
     def _print(self, results: Sequence[Findings]) -> None:
         if self.as_json:
@@ -128,11 +158,17 @@ def read_questions(
     balun: options.Balun = None,
     residuals: options.ResidualErrors = None,
     coverage: options.Coverage = 95,
+    plot: options.Plot = None,
 ) -> dict[str, Any]:
     """The fields of an `Analysis` that add to the figures of one sweep."""
     if chip and device != "antenna":
         raise InputError("--chip is the load of an antenna: give --device antenna too")
+    if plot:
+        if plot.suffix.lower() not in (".png", ".svg"):
+            raise InputError(f"--plot: name a .png or .svg file, not {plot}")
+        require_folder(plot)
     return {
+        "plot": plot,
         "device": device,
         "chip": None if chip is None else options.read_load("--chip", chip),
         "balun": options.read_balun(balun),

@@ -2,18 +2,18 @@
 
 import dataclasses
 from itertools import islice
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.findings import Findings
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
 from mmvna.cli.options import MAX_REPEATS
-from mmvna.cli.terminal import ERROR, complain, progress_bar
+from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
 from mmvna.connection import is_address
 from mmvna.errors import Error, InputError
 from mmvna.files.limit_file import load_limits
@@ -22,9 +22,6 @@ from mmvna.lot_batch import run_batch
 from mmvna.propagation import mean_sweep
 from mmvna.sources import open_source
 from mmvna.sweep import Sweep
-
-FAILED = 1
-"""The exit status when a part fails a limit."""
 
 
 @with_groups(analysis=Analysis.read, questions=read_questions, corrections=FileCorrections.read)
@@ -38,10 +35,7 @@ def analyze(
     analysis: Analysis,
     questions: dict[str, Any],
     corrections: FileCorrections,
-    limits: Annotated[
-        Path | None,
-        typer.Option(metavar="F.toml", help="Pass or fail each part by these limits; exit 1 if one fails."),
-    ] = None,
+    limits: options.Limits = None,
     repeats: Annotated[
         bool,
         typer.Option(

@@ -30,6 +30,8 @@ def analyze_lot(
             "the table of a lot has no room for --device, --balun or --residuals: add --json, "
             "or name the files and give no --limits"
         )
+    if analysis.plot:
+        raise InputError("--plot is for a few named files: `mmvna report` draws a lot")
     if limits:
         limits.require_pairs(analysis.pairs)
         if limits.pairs is not None:

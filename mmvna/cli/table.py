@@ -18,7 +18,7 @@ from mmvna.interpolation import describe_band
 from mmvna.propagation import PointUncertainty
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
-from mmvna.units import format_number, format_quantity, plus_minus
+from mmvna.units import format_figure, format_number, format_quantity, plus_minus
 
 if TYPE_CHECKING:
     from mmvna.parts import PartFigures
@@ -61,15 +61,9 @@ def _device_table(kind: str, figures: PartFigures, at: Sequence[float]) -> Table
         table.add_column(_hertz(frequency), justify="right")
     table.add_column("Conditions")
     for figure in figures:
-        values = (_spelled(figure.at(frequency), figure.unit) for frequency in frequencies)
+        values = (format_figure(figure.at(frequency), figure.unit) for frequency in frequencies)
         table.add_row(figure.name, *values, printable(figure.conditions))
     return table
-
-
-def _spelled(value: float, unit: str) -> str:
-    return (
-        format_quantity(value, unit) if unit in ("Ω", "H", "F") else f"{format_number(value)} {unit}".rstrip()
-    )
 
 
 def _provenance(vna: PureModeVNA) -> Iterator[str]:

@@ -9,6 +9,7 @@ from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.terminal import say
 from mmvna.connection import connect
+from mmvna.setups import Setup, Switched
 
 _DEMO = "sim:spiral"
 _DEMO_FREQUENCY = 2.45e9
@@ -26,13 +27,20 @@ def gui(
     pair: options.Pairs = None,
     cal: options.Cal = None,
     deembed: options.Deembed = None,
+    setup: Annotated[
+        Path | None, Option(metavar="F.mmsetup", help="Start with this set-up. It connects to nothing.")
+    ] = None,
     screenshot: Screenshot = None,
 ) -> None:
     """Open the window."""
     from mmvna.gui import run
 
-    corrections = options.read_corrections(cal, deembed) or None
-    run(source, screenshot=screenshot, pairs=options.read_pairs(pair), corrections=corrections)
+    chosen = Setup.load(setup) if setup else Setup() if cal or deembed else None
+    if chosen and cal:
+        chosen = chosen.replace(calibration=Switched(str(cal)))
+    if chosen and deembed:
+        chosen = chosen.replace(deembedding=tuple(map(Switched, deembed)))
+    run(source, screenshot=screenshot, pairs=options.read_pairs(pair), setup=chosen, remember=True)
 
 
 def demo(screenshot: Screenshot = None) -> None:
@@ -40,10 +48,10 @@ def demo(screenshot: Screenshot = None) -> None:
 
     With no display, takes one sweep and prints the table.
     """
-    from mmvna.gui import has_display
+    from mmvna.gui import has_display, run
 
     if screenshot or has_display():
-        gui(_DEMO, screenshot=screenshot)
+        run(_DEMO, screenshot=screenshot)
         return
     say("There is no display for the window, so here is one sweep of the simulated spiral as a table.")
     with connect(_DEMO) as analyzer:

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import pytest
+
+import mmvna
+from tests.reference import SPIRAL_TABLE
+
+SETUP = mmvna.Setup(
+    address="sim:spiral?ideal",
+    sweep={"ports": (2, 1), "start": 2.4e9, "stop": 2.5e9, "points": 3, "sweep_type": "linear"},
+    drive="c1",
+    terminations=(mmvna.Load.parse("short"),),
+    markers=(mmvna.Marker(2.45e9),),
+    deembedding=(mmvna.Switched("open=missing.s2p", on=False),),
+)
+
+
+def test_a_set_up_gives_the_defaults_and_an_option_overrules_it(run):
+    SETUP.save("a.mmsetup")
+    for command in (["measure"], ["analyze", "spiral.s2p"]):
+        (result,) = run(*command, "--setup", "a.mmsetup", "--json").json[0]["results"]
+        assert (result["drive"], result["loads"]) == ("c1", {"d1": "short"})
+        assert result["at"][0]["q"] == pytest.approx(SPIRAL_TABLE["c1", "short"][1], abs=1e-4)
+    assert run("record", "--setup", "a.mmsetup", "--points=5", "--count=1", "-o", "a.mmvna").status == 0
+    with mmvna.Recording("a.mmvna") as recording:
+        assert (recording[0].settings.ports, recording[0].points, recording[0].f[0]) == ((2, 1), 5, 2.4e9)
+    assert run("analyze", "spiral.s2p", "--setup", "spiral.s2p").status == 2
+
+
+def test_plot(run, needs_qt):
+    assert run("analyze", "spiral.s2p", "--drive", "c1", "--load", "d1=1k", "--plot", "a.svg").status == 0
+    assert "1000 Ω" in Path("a.svg").read_text(encoding="utf-8")
+    assert run("analyze", "spiral.s2p", "--plot", "a.pdf").status == 2
