@@ -46,6 +46,12 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line(f"The window's tests were left out: {NO_QT}", yellow=True)
 
 
+@pytest.fixture(autouse=True)
+def own_configuration(monkeypatch, tmp_path_factory):
+    """The window's memory of the person who runs the tests stays theirs."""
+    monkeypatch.setenv("MMVNA_CONFIG", str(tmp_path_factory.getbasetemp() / "configuration"))
+
+
 @pytest.fixture(scope="session")
 def needs_qt():
     if NO_QT:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mmvna.calibration import Corrections
 from mmvna.errors import Error
 from mmvna.gui.desktop import has_display, require_platform, require_qt
 from mmvna.ports import Pair
+from mmvna.setups import Setup
+from mmvna.sweep import Sweep
 
-__all__ = ["has_display", "require_qt", "run"]
+__all__ = ["has_display", "require_qt", "run", "save_plots"]
 
 
 def run(
@@ -16,12 +17,13 @@ def run(
     *,
     screenshot: Path | None = None,
     pairs: Sequence[Pair] | None = None,
-    corrections: Corrections | None = None,
+    setup: Setup | None = None,
+    remember: bool = False,
 ) -> None:
     """Show the window on a file, a folder, a recording or an address, until it is closed.
 
     With `screenshot` no display is needed: the window is saved as a PNG after the first sweep, and a
-    source that fails raises its error.
+    source that fails raises its error. With `remember`, the last set-up comes back, and is kept on closing.
     """
     if screenshot is None and not has_display():
         raise Error(
@@ -33,6 +35,16 @@ def run(
 
     if screenshot is None:
         require_platform()
-        application.show_window(source, pairs, corrections)
+        application.show_window(source, pairs, setup, remember)
     else:
-        application.save_screenshot(source, pairs, screenshot, corrections)
+        application.save_screenshot(source, pairs, screenshot, setup)
+
+
+def save_plots(sweeps: Sequence[Sweep], path: Path, setup: Setup | None = None) -> None:
+    """The window's plots of a corrected sweep, with any others as references. It needs no display."""
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise Error(f"plots are saved as .png or .svg, and {path} is neither")
+    require_qt()
+    from mmvna.gui import application
+
+    application.save_plots(sweeps, (setup or Setup()).replace(calibration=None, deembedding=()), path)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from enum import Enum, auto
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mmvna.calibration import Corrections
+from mmvna.calibration.recall import recalled
 from mmvna.connection import connect
 from mmvna.errors import Error, InputError, InstrumentError
 from mmvna.files.recording import Recorder
-from mmvna.gui.feed import Feed, Frame
+from mmvna.gui.feed import Feed, Frame, gather_warnings
 from mmvna.gui.signals import Signal
 from mmvna.ports import Pair
 from mmvna.sweep import Sweep
@@ -23,6 +24,11 @@ from mmvna.sweep import Sweep
 if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
 
+Work = Callable[["Analyzer", threading.Event, Callable[[float], None]], object]
+"""Is given the analyzer, an event that cancels, and where to report progress."""
+
+_SLOW = 0.5
+"""A sweep shows its progress once it has taken this many seconds."""
 _SHORTEST_PERIOD = 0.1
 """Seconds from one sweep to the next. An instant instrument would otherwise starve the window."""
 
@@ -43,7 +49,12 @@ class Acquisition(Feed):
     recorded = Signal(object)
     """With the number of sweeps that are saved, or None once the recording has ended."""
 
-    def __init__(self, address: str, corrections: Corrections | None, after: Feed | None = None) -> None:
+    progressed = Signal(float)
+    _worked = Signal(object)
+
+    def __init__(
+        self, address: str, corrections: Corrections | None, settings: Mapping[str, Any], after: Feed | None
+    ) -> None:
         """`after` is an earlier connection, which must have restored its instrument before this begins."""
         super().__init__(address, corrections)
         self.pairs: tuple[Pair, ...] | None = None
@@ -56,6 +67,10 @@ class Acquisition(Feed):
         self._jobs: deque[Callable[[Analyzer], None]] = deque()
         self._recorder: Recorder | None = None
         self._raw: Sweep | None = None
+        self._recalled: object = None
+        self.switchable = self.simulated = False
+        self._jobs.append(partial(self._recall, settings))
+        self._worked.connect(self._deliver)
 
     @property
     def trigger(self) -> Trigger:
@@ -78,7 +93,55 @@ class Acquisition(Feed):
             self._jobs.append(lambda analyzer: self._record(path))
             self._interrupt()
 
+    def recall(self, settings: Mapping[str, Any]) -> None:
+        """Take the settings of a set-up, but never a higher power."""
+        with self._wake:
+            self._jobs.append(partial(self._recall, settings))
+            self._interrupt()
+
+    def submit(self, work: Work, ended: Callable[[object, tuple[str, ...]], None]) -> None:
+        """`ended` gets the result or exception, and the warnings, on the GUI thread. Any request cancels."""
+
+        def job(analyzer: Analyzer) -> None:
+            warnings = gather_warnings([])
+            try:
+                result = work(analyzer, self._cancel, self._progress())
+            except Exception as error:
+                result = error
+            self._report_settings(analyzer)
+            self._worked.emit(partial(ended, result, tuple(warnings)))
+
+        with self._wake:
+            self._jobs.append(job)
+            self._interrupt()
+
+    def _deliver(self, action: Callable[[], None]) -> None:
+        action()
+
+    def _progress(self) -> Callable[[float], None]:
+        due = time.monotonic() + _SLOW
+        return lambda share: self.progressed.emit(share) if time.monotonic() > due else None
+
+    def _recall(self, settings: Mapping[str, Any], analyzer: Analyzer) -> None:
+        changes, calibration = dict(settings), self._corrections and self._corrections.calibration
+        if calibration and calibration is not self._recalled:
+            changes = recalled(calibration, self.switchable, changes)
+        self._recalled, power = calibration, changes.pop("power", None)
+        if changes:
+            self._configure(changes, analyzer)
+        with suppress(InstrumentError):
+            now = analyzer.settings.power if isinstance(power, int | float) else None
+            if now is not None and power < now:
+                self._configure({"power": power}, analyzer)
+            elif now is not None and power > now:
+                self.refused.emit(
+                    InputError(
+                        f"The power stays at {now:g} dBm. Type {power:g} to raise it as in the set-up."
+                    )
+                )
+
     def _redo(self) -> None:
+        self._jobs.append(partial(self._recall, {}))
         self._jobs.append(lambda analyzer: self._show_again())
         self._interrupt()
 
@@ -93,6 +156,7 @@ class Acquisition(Feed):
         if self._stopping:
             return
         analyzer = connect(self.name)
+        self.switchable, self.simulated = analyzer.limits.switchable_correction, analyzer.simulated
         try:
             self._report_settings(analyzer)
             while job := self._next_job():
@@ -144,7 +208,13 @@ class Acquisition(Feed):
         self._gather_warnings(standing=False)
         try:
             raw = next(
-                analyzer.stream(cancel=self._cancel, on_fault=self.failed.emit, patience=patience), None
+                analyzer.stream(
+                    cancel=self._cancel,
+                    progress=self._progress(),
+                    on_fault=self.failed.emit,
+                    patience=patience,
+                ),
+                None,
             )
         except Error as error:
             self.set_trigger(Trigger.HOLD)
@@ -162,14 +232,17 @@ class Acquisition(Feed):
                 self._trigger = Trigger.HOLD
             self._raw = raw
             if sweep:
-                self._publish(Frame(sweep, self._warnings()))
+                self._publish(self._frame(sweep))
         self._cancel.wait(due - time.monotonic())
 
     def _show_again(self) -> None:
         self._gather_warnings(standing=False)
         held = self._trigger is Trigger.HOLD
         if held and self._raw and (sweep := self._corrected(self._raw, self._corrections)):
-            self._publish(Frame(sweep, self._warnings()))
+            self._publish(self._frame(sweep))
+
+    def _frame(self, sweep: Sweep) -> Frame:
+        return Frame(sweep, self._warnings(), moment=sweep.time.timestamp() if sweep.time else None)
 
     def _corrected(self, raw: Sweep, corrections: Corrections | None) -> Sweep | None:
         """None where the corrections do not fit, since the raw sweep must not pass for a corrected one."""

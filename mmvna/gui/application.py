@@ -5,20 +5,24 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
+from PyQt6.QtCore import QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
-from mmvna.calibration import Corrections
-from mmvna.errors import InputError
+from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
+from mmvna.gui.exports import picture
 from mmvna.gui.feed import warnings_kept_with_sweeps
+from mmvna.gui.memory import Memory
 from mmvna.gui.window import Window
 from mmvna.ports import Pair
+from mmvna.scaling import is_logarithmic
+from mmvna.setups import Setup
+from mmvna.sweep import Sweep
 
 SIZE = QSize(1340, 700)
 """With its frame and a task bar, the window fits a screen of 1366 × 768."""
@@ -27,49 +31,89 @@ _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGH
 
 
 def show_window(
-    source: str | None, pairs: Sequence[Pair] | None, corrections: Corrections | None = None
+    source: str | None, pairs: Sequence[Pair] | None, setup: Setup | None, remember: bool
 ) -> None:
     _application(offscreen=False)
-    window, loop = Window(), QEventLoop()
-    window.session.correct(corrections)
+    memory = Memory() if remember else None
+    window, loop = Window(memory), QEventLoop()
     window.closed.connect(loop.quit)
     screen = window.screen()
     window.resize(SIZE.boundedTo(screen.availableSize()) if screen else SIZE)
     with attended(window, window.show_error):
         window.show()
+        if setup:
+            window.use_setup(setup)
+        elif memory:
+            recall(window, memory, whole=source is None)
         if source is not None:
             window.open_source(source, pairs)
         if window.isVisible():
             loop.exec()
+    # A look at a named source does not replace the bench's set-up.
+    if memory and source is None:
+        memory.keep_setup(window.present_setup())
+
+
+def recall(window: Window, memory: Memory, *, whole: bool) -> None:
+    """A source that the user named gets only the look of the last set-up, and none of its corrections."""
+    try:
+        last = memory.last_setup()
+    except Error as error:
+        window.show_error(error)
+        return
+    if whole:
+        window.use_setup(last)
+    else:
+        window.display.adjust(Setup(theme=last.theme, plots=last.plots))
 
 
 def save_screenshot(
-    source: str | None, pairs: Sequence[Pair] | None, path: Path, corrections: Corrections | None = None
+    source: str | None, pairs: Sequence[Pair] | None, path: Path, setup: Setup | None
 ) -> None:
     if path.suffix.lower() != ".png":
         raise InputError(f"a screenshot is a PNG, so its name must end in .png, and {path} does not")
+    with unseen_window(setup) as (window, wait):
+        if source is not None:
+            window.open_source(source, pairs)
+        wait(lambda: not window.jobs.activity and (source is None or window.display.sweep is not None))
+        if window.isVisible():
+            write_atomically(path, picture(window, ".png"))
+
+
+def save_plots(sweeps: Sequence[Sweep], setup: Setup, path: Path) -> None:
+    with unseen_window(None) as (window, wait):
+        window.display.references = {sweep.source: sweep for sweep in sweeps[1:]}
+        setup = setup.replace(log_frequency=setup.log_frequency or is_logarithmic(sweeps[0].f))
+        window.display.show_sweep(sweeps[0], setup, (), repeat=False, moment=None)
+        window.display.adjust(window.display.setup)
+        wait(lambda: not window.jobs.activity)
+        write_atomically(path, window.display.plots.picture(partial(picture, suffix=path.suffix)))
+
+
+@contextmanager
+def unseen_window(setup: Setup | None) -> Iterator[tuple[Window, Callable[[Callable[[], bool]], None]]]:
+    """A window that needs no display, and a way to wait for a condition that raises what fails meanwhile."""
     application = _application(offscreen=not has_own_windows())
     window = Window()
-    window.session.correct(corrections)
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     window.resize(SIZE)
     errors: list[BaseException] = []
     window.failed.connect(errors.append)
-    with attended(window, errors.append):
-        window.show()
-        if source is not None:
-            window.open_source(source, pairs)
-            while window.display.sweep is None and window.isVisible() and not errors:
-                application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    def wait(done: Callable[[], bool]) -> None:
+        while not (done() or errors) and window.isVisible():
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         # Layouts settle over a few turns of the event loop: widgets first, and then the plots in them.
         for _ in range(3):
             application.processEvents()
         if errors:
             raise errors[0]
-        if window.isVisible():
-            png = QBuffer()
-            window.grab().save(png, "PNG")
-            write_atomically(path, png.data().data())
+
+    with attended(window, errors.append):
+        window.show()
+        if setup:
+            window.use_setup(setup)
+        yield window, wait
 
 
 @cache

@@ -19,7 +19,7 @@ class QuantityAxis(pg.AxisItem):  # type: ignore[misc]
     """In `logMode`, positions are the logarithms of the values."""
 
     def __init__(self, side: str, unit: str) -> None:
-        super().__init__(side, pen=theme.RULE, textPen=theme.MUTED, tickPen=theme.MUTED)
+        super().__init__(side, pen=theme.now.rule, textPen=theme.now.muted, tickPen=theme.now.muted)
         self._unit = unit
         self.setGrid(45)
 
@@ -45,7 +45,9 @@ class QuantityAxis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         ticks = [10**value if self.logMode else value for value in values]
-        return [format_quantity(tick, self._unit, 10) if self._unit else f"{tick:.8g}" for tick in ticks]
+        if self._unit in ("", "dB", "°", "s"):  # These take no prefix.
+            return [f"{tick:.8g} {self._unit}".rstrip().replace(" °", "°") for tick in ticks]
+        return [format_quantity(tick, self._unit, 10) for tick in ticks]
 
     def _candidates(self, low: float, high: float) -> Iterator[list[float]]:
         """Sets of round ticks, ever further apart."""

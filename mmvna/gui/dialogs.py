@@ -7,6 +7,9 @@ from PyQt6.QtWidgets import QFileDialog, QWidget
 
 TOUCHSTONE = "Touchstone (*.s*p *.S*P *.ts)"
 RECORDINGS = "Recordings (*.mmvna)"
+CALIBRATIONS = "Calibrations (*.mmcal)"
+SETUPS = "Set-ups (*.mmsetup)"
+TOML = "TOML (*.toml)"
 SWEEPS = "Sweeps and recordings (*.s*p *.S*P *.ts *.mmvna *.cti *.mdf *.mdm *.csv);;All files (*)"
 
 Use = Callable[[str], None]

@@ -1,119 +1,180 @@
-"""One sweep as a `View` shows it: the pure-mode controls, the plots, the readout and the doubts."""
+"""One sweep as a set-up shows it: the plots, the tables under them, and the pure-mode panel."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
-from PyQt6.QtWidgets import QStackedLayout, QWidget
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QSplitter, QStackedLayout, QTabBar, QWidget
 
 from mmvna.errors import InputError
+from mmvna.gui.limits_page import LimitsPage
+from mmvna.gui.part_page import PartPage
 from mmvna.gui.plots import Plots
 from mmvna.gui.prompt import Prompt
 from mmvna.gui.pure_mode_panel import PureModePanel
 from mmvna.gui.readout import Readout
+from mmvna.gui.scene import Scene
 from mmvna.gui.signals import Signal
 from mmvna.gui.spelling import pairing_question
 from mmvna.gui.status import Doubts
-from mmvna.gui.view import Traces, View
+from mmvna.gui.trend import Trend
 from mmvna.gui.widgets import column, row
 from mmvna.pure_mode import PureModeVNA
-from mmvna.response import Response
+from mmvna.setups import Setup
 from mmvna.sweep import Sweep
+
+_REPEATS = 10
+"""The noise is judged from this many of the latest live sweeps."""
 
 
 class Display(QWidget):
     refused = Signal(str)
     adjusted = Signal()
-    """The user changed the view."""
+    """The set-up has changed."""
 
-    def __init__(self, prompt: Prompt) -> None:
+    def __init__(self, prompt: Prompt, ask_for_limits: Callable[[], None]) -> None:
         super().__init__()
         self.sweep: Sweep | None = None
-        self.view = View()
-        self._traces: dict[str, Traces] = {}
+        self.setup = Setup()
+        self.scene: Scene | None = None
+        self.references: dict[str, Sweep] = {}
+        self.trend = Trend()
+        self._repeats: deque[Sweep] = deque(maxlen=_REPEATS)
+        self._moment = 0.0
         self._warnings: Sequence[str] = ()
+        self._converted: tuple[object, dict[str, PureModeVNA]] = (None, {})
 
-        self.prompt = prompt
-        self.panel = PureModePanel(self)
+        self.prompt, self.panel, self.plots = prompt, PureModePanel(self), Plots()
+        self.readout, self.part, self.limits = Readout(self), PartPage(self), LimitsPage(self, ask_for_limits)
         self.doubts = Doubts()
-        self.plots = Plots()
-        self.readout = Readout(self.plots.autoscale)
-        self.panel.refused.connect(self.refused)
-        self.readout.marker.refused.connect(self.refused)
-        self.readout.marker_moved.connect(self._move_marker)
-        self.plots.marker_moved.connect(self._move_marker)
-        self.readout.log_chosen.connect(self._choose_log)
+        for part in (self.panel, self.readout, self.part):
+            part.refused.connect(self.refused)
+        self.plots.marker_moved.connect(self.readout.place)
+        self.plots.removed.connect(self.toggle_plot)
 
-        side = QWidget()
-        controls = column(self.panel, self.doubts, spacing=10)
-        controls.setStretch(1, 1)
-        side.setLayout(controls)
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("Pair 8: ports 8 (+), 8 (−)") + 76)
-        self._results = QWidget()
-        results = column(self.plots, self.readout)
-        results.setStretch(0, 1)
-        self._results.setLayout(results)
-        self._pages = QStackedLayout()
+        self.tabs, pages = QTabBar(), QStackedLayout()
+        self.tabs.setDrawBase(False)
+        for name, page in {
+            "Markers": self.readout,
+            "Part": self.part,
+            "Limits": self.limits,
+            "Doubts": self.doubts,
+        }.items():
+            self.tabs.addTab(name)
+            pages.addWidget(page)
+        self.tabs.currentChanged.connect(pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(self.refresh)
+        heading = row(self.tabs, self.limits.badge, self.doubts.summary, spacing=8)
+        heading.setStretch(2, 1)
+        tables = QFrame()
+        tables.setObjectName("card")
+        tables.setLayout(column(heading, pages, margin=4, spacing=3))
+        self._results = QSplitter(Qt.Orientation.Vertical)
+        for index, half in enumerate((self.plots, tables)):
+            self._results.addWidget(half)
+            self._results.setStretchFactor(index, 1 - index)
+        self._results.setChildrenCollapsible(False)
+        self._results.setSizes([1000, 1])
+        self._pages = QStackedLayout(self)
         self._pages.addWidget(prompt)
         self._pages.addWidget(self._results)
-        self.setLayout(row(side, self._pages, spacing=10))
 
-    def show_sweep(self, sweep: Sweep, view: View) -> None:
-        """If the view does not suit the sweep, this raises and nothing changes."""
-        try:
-            vna = PureModeVNA(sweep, view.pairs)
-        except InputError as error:
-            if view.pairs is not None:
-                raise
-            self._ask_for_pairs(sweep, view, error)
-            return
-        view = view.driven_from(vna.ports)
-        traces = view.traces(vna)
-        first = traces[view.drive][0]
-        self.sweep, self.view, self._traces = sweep, view.marked_on(first), traces
-        self._pages.setCurrentWidget(self._results)
-        self.panel.show_view(self.view, sweep.nports, vna, first)
-        self.plots.show_traces(self.view, traces)
-        self.readout.log.setChecked(view.log_frequency)
-        self._show_marker()
-        self._show_doubts()
+    def show_sweep(
+        self, sweep: Sweep, setup: Setup, warnings: Sequence[str], *, repeat: bool, moment: float | None
+    ) -> None:
+        """`repeat` says that it follows the last from a running instrument, and `moment` when it was taken.
 
-    def show_warnings(self, warnings: Sequence[str]) -> None:
-        """What the source had to say, to stand above the doubts about the traces."""
-        self._warnings = warnings
-        self._show_doubts()
-
-    def adjust(self, view: View) -> None:
-        """Redraw the last sweep in another view."""
-        if self.sweep is not None:
-            self.show_sweep(self.sweep, view)
-            self.adjusted.emit()
-
-    def _ask_for_pairs(self, sweep: Sweep, view: View, error: InputError) -> None:
-        self.sweep, self.view, self._traces = sweep, view, {}
-        self.prompt.say(
-            "Which ports are pairs?",
-            f"{pairing_question(error)}\n\nGive them under Pairs, on the left, positive port first.",
+        If the set-up does not suit the sweep, this raises and nothing changes.
+        """
+        last = self.sweep
+        alike = last and (last.settings, last.corrections) == (sweep.settings, sweep.corrections)
+        repeats = deque(
+            self._repeats if repeat and alike and last and last.time != sweep.time else (), _REPEATS
         )
-        self._pages.setCurrentWidget(self.prompt)
-        self.panel.show_view(view, sweep.nports, None, None)
-        self._show_doubts()
+        repeats.append(sweep)
+        scene = self._scene(repeats, setup)
+        self.sweep, self._repeats, self._warnings = sweep, repeats, warnings
+        self._moment = time.time() if moment is None else moment
+        self._show(scene, setup)
 
-    def _move_marker(self, frequency: float) -> None:
-        # The traces stay as they are, which keeps a drag smooth on a long sweep.
-        self.view = replace(self.view, marker=frequency)
-        self._show_marker()
+    def adjust(self, setup: Setup) -> None:
+        """Redraw the last sweep under another set-up."""
+        if self.sweep is None:
+            self.setup = setup
+        else:
+            self._show(self._scene(self._repeats, setup), setup)
         self.adjusted.emit()
 
-    def _choose_log(self, log: bool) -> None:
-        self.adjust(replace(self.view, log_frequency=log))
+    def refresh(self) -> None:
+        if self.sweep is not None:
+            self._show(self._scene(self._repeats, self.setup), self.setup)
 
-    def _show_marker(self) -> None:
-        if self.view.marker is not None:
-            self.plots.show_marker(self.view.marker)
-            self.readout.show_traces(self._traces[self.view.drive], self.view.marker)
+    def restyle(self) -> None:
+        self.plots.restyle()
+        self.panel.termination.restyle()
+        self.readout.table.show_rows([])
+        self.refresh()
 
-    def _show_doubts(self) -> None:
-        responses = [response for traces in self._traces.values() for response in traces]
-        responses.sort(key=lambda response: response.drive != self.view.drive)
-        doubted: list[Sweep | Response] = [self.sweep, *responses] if self.sweep else []
-        self.doubts.show_doubts([*self._warnings, *(doubt for each in doubted for doubt in each.doubts)])
+    def toggle_plot(self, kind: str) -> None:
+        plots = self.setup.plots
+        self.adjust(
+            self.setup.replace(
+                plots=tuple(each for each in plots if each != kind) if kind in plots else (*plots, kind)
+            )
+        )
+
+    def _scene(self, repeats: Sequence[Sweep], setup: Setup) -> Scene | InputError:
+        """Or the question about pairs, where none are stated."""
+        if setup.pairs is None and _needs_pairs(repeats[-1]):
+            try:
+                PureModeVNA(repeats[-1])
+            except InputError as question:
+                return question
+        return Scene(list(repeats), setup, self._reference_vnas(setup))
+
+    def _reference_vnas(self, setup: Setup) -> dict[str, PureModeVNA]:
+        key = (setup.pairs, setup.balun, list(self.references.items()))
+        if key != self._converted[0]:
+            self._converted = key, {}
+            for name, sweep in self.references.items():
+                with suppress(InputError):
+                    self._converted[1][name] = setup.vna(sweep)
+        return self._converted[1]
+
+    def _show(self, scene: Scene | InputError, setup: Setup) -> None:
+        assert self.sweep is not None
+        if isinstance(scene, InputError):
+            self.scene, self.setup = None, setup
+            advice = "Choose a preset or give the pairs on the left, positive port first."
+            self.prompt.say("Which ports are pairs?", f"{pairing_question(scene)}\n\n{advice}")
+            self._pages.setCurrentWidget(self.prompt)
+            self.panel.show_scene(self.sweep.nports, None)
+            return
+        self.scene, self.setup = scene, scene.setup
+        self._pages.setCurrentWidget(self._results)
+        self.panel.show_scene(self.sweep.nports, scene)
+        trend = self.trend.follow(scene, self._moment) if "trend" in setup.plots else None
+        self.plots.show_scene(scene, trend, self.limits.lines)
+        self.plots.show_markers(scene.marker_frequencies())
+        self.readout.show_scene(scene)
+        self.limits.show_scene(scene)
+        if self.tabs.tabText(self.tabs.currentIndex()) == "Part":
+            self.part.show_scene(scene)
+        unfit = [
+            name
+            for name in self.references
+            if name not in scene.references or not scene.traces(scene.drive, name)
+        ]
+        self.doubts.show_doubts(
+            [
+                *self._warnings,
+                *scene.doubts,
+                *(f"The reference {name} has other ports, and is not shown." for name in unfit),
+            ]
+        )
+
+
+def _needs_pairs(sweep: Sweep) -> bool:
+    return sweep.nports > 2 or sweep.one_path

@@ -29,6 +29,15 @@ class Frame:
     """Its place in a stored source of `count` sweeps."""
     count: int = 1
     note: str = ""
+    moment: float | None = None
+    """When it was taken, in seconds from any origin."""
+
+
+def gather_warnings(sink: list[str]) -> list[str]:
+    """From now on this thread's warnings go into `sink`, in place of what it holds."""
+    sink.clear()
+    _this_thread.warnings = sink
+    return sink
 
 
 @contextmanager
@@ -106,8 +115,7 @@ class Feed(QObject):
 
     def _gather_warnings(self, *, standing: bool) -> None:
         """From now on, in place of the earlier ones: those of the source as it is set, or of one sweep."""
-        _this_thread.warnings = self._standing if standing else self._passing
-        _this_thread.warnings.clear()
+        gather_warnings(self._standing if standing else self._passing)
 
     def _warnings(self) -> tuple[str, ...]:
         return (*self._standing, *self._passing)

@@ -11,7 +11,9 @@ DEMO = "sim:spiral"
 
 
 class Prompt(QFrame):
-    def __init__(self, connect: Callable[[str], None], open_file: Callable[[], None]) -> None:
+    def __init__(
+        self, connect: Callable[[str], None], find: Callable[[], None], open_file: Callable[[], None]
+    ) -> None:
         super().__init__()
         self.setObjectName("card")
         self.title = Text(role="title", wrap=True)
@@ -20,7 +22,9 @@ class Prompt(QFrame):
             text.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.demo = button("Measure a simulated spiral", lambda: connect(DEMO))
         self._ways = QWidget()
-        self._ways.setLayout(row(None, self.demo, button("Open a file…", open_file), None))
+        self._ways.setLayout(
+            row(None, self.demo, button("Find an analyzer…", find), button("Open a file…", open_file), None)
+        )
         self.setLayout(column(None, self.title, self.body, self._ways, None, margin=60, spacing=16))
         self.welcome()
 

@@ -1,107 +1,105 @@
-"""The marker's frequency, and the figures of each trace there."""
+"""The markers' controls, and the figures of each trace at them."""
 
-from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
+from PyQt6.QtWidgets import QCheckBox, QComboBox
 
-from mmvna.gui import theme
-from mmvna.gui.signals import Signal
-from mmvna.gui.view import ALL_STANDARD, Traces, termination_of
-from mmvna.gui.widgets import ElidedText, Entry, Text, button, column, row
-from mmvna.modes import other_mode
-from mmvna.response import Point, Response
-from mmvna.units import UNDEFINED, format_number, format_quantity, parse_quantity
+from mmvna.gui.readings import HEADINGS, readings
+from mmvna.gui.scene import Scene
+from mmvna.gui.section import Section, Viewer
+from mmvna.gui.table import Table
+from mmvna.gui.widgets import ElidedText, Entry, button, column, row
+from mmvna.setups import Marker
+from mmvna.units import UNDEFINED, format_quantity, parse_quantity
 
-HEADINGS = ("Load", "R", "X", "|Z|", "L or C", "Q", "Peak Q", "Peak Q at", "SRF")
+MAX_MARKERS = 6
+_TRACKING = {"Stays": None, "Tracks peak Q": "peak-q", "Tracks resonance": "srf"}
 
 
-class Readout(QFrame):
-    marker_moved = Signal(float)
-    log_chosen = Signal(bool)
-
-    def __init__(self, autoscale: Callable[[], None]) -> None:
-        super().__init__()
-        self.setObjectName("card")
-        self._traces: Traces = ()
+class Readout(Section):
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self._scene: Scene | None = None
+        self.active = 0
+        self.which, self.track = QComboBox(), QComboBox()
+        self.which.setAccessibleName("The marker to change")
+        self.which.activated.connect(self._activate)
         self.marker = Entry("Marker", self._type_marker, "888.888888 MHz")
         self.marker.setToolTip("Type a frequency, such as 2.45G, or drag the marker in any plot")
+        self.marker.refused.connect(self.refused)
+        self.track.addItems(_TRACKING)
+        self.track.textActivated.connect(self._choose_tracking)
+        self.delta = QCheckBox("Delta")
+        self.delta.setToolTip("Read the difference from marker 1")
+        self.delta.clicked.connect(lambda on: self._edit(delta=on))
+        self.add = button("Add", self._add, "Add a marker", "Ctrl+M")
+        self.remove = button("Remove", self._remove, "Remove this marker")
         self.remark = ElidedText(role="hint")
-        self.log = QCheckBox("Log frequency")
-        self.log.clicked.connect(self.log_chosen)
-        self.autoscale = button("Autoscale", autoscale, "Show the whole band, on automatic scales")
+        self.table = Table(HEADINGS, words=(0, 1, 2), coloured=2)
+        self.copy = button("Copy", self.table.copy, "Copy the table, for a spreadsheet", "Ctrl+Shift+C")
+        controls = row(
+            self.which, self.marker, self.track, self.delta, self.add, self.remove, self.remark, self.copy
+        )
+        controls.setStretch(6, 1)
+        self.setLayout(column(controls, self.table, spacing=2))
 
-        self.table = QTableWidget(0, len(HEADINGS))
-        self.table.setHorizontalHeaderLabels(HEADINGS)
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.table.setTabKeyNavigation(False)
-        self.table.setShowGrid(False)
-        self.table.setWordWrap(False)
-        across, down = self.table.horizontalHeader(), self.table.verticalHeader()
-        assert across is not None
-        assert down is not None
-        across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        across.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        across.setMaximumSectionSize(260)
-        across.setHighlightSections(False)
-        line = self.fontMetrics().height() + 6
-        across.setFixedHeight(line)
-        down.setMinimumSectionSize(line)
-        down.setDefaultSectionSize(line)
-        down.hide()
-        self.table.setFixedHeight(line * (len(ALL_STANDARD) + 1))
-        for index in range(len(HEADINGS)):
-            if heading := self.table.horizontalHeaderItem(index):
-                heading.setTextAlignment(_alignment(index))
+    def show_scene(self, scene: Scene) -> None:
+        self._scene, markers = scene, scene.setup.markers
+        self.active = min(self.active, len(markers) - 1)
+        if self.which.count() != len(markers):
+            self.which.clear()
+            self.which.addItems(f"Marker {number}" for number in range(1, len(markers) + 1))
+        marker, frequency = markers[self.active], scene.marker_frequencies()[self.active]
+        self.which.setCurrentIndex(self.active)
+        self.marker.show_value(UNDEFINED if frequency is None else format_quantity(frequency, "Hz", 9))
+        self.track.setCurrentIndex(list(_TRACKING.values()).index(marker.track))
+        self.delta.setChecked(marker.delta)
+        self.delta.setEnabled(self.active > 0)
+        self.add.setEnabled(len(markers) < MAX_MARKERS)
+        self.remove.setEnabled(len(markers) > 1)
+        remarks = [f"on {scene.drive}"]
+        if frequency is not None and scene.driven[0].at(frequency).interpolated:
+            remarks.append("interpolated between two points")
+        if band := next(iter(scene.uncertainties.values()), None):
+            remarks.append(
+                f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(scene.repeats)
+            )
+        self.remark.setText(", ".join(remarks))
+        rows = list(readings(scene))
+        self.table.show_rows([cells for cells, _ in rows], [load for _, load in rows])
 
-        controls = row(Text("Marker", "heading"), self.marker, self.remark, None, self.log, self.autoscale)
-        self.setLayout(column(controls, self.table, margin=6, spacing=2))
+    def place(self, index: int, frequency: float) -> None:
+        self.active = index
+        self._edit(frequency=frequency, track=None)
 
-    def show_traces(self, traces: Traces, marker: float) -> None:
-        self._traces = traces
-        points = [response.at(marker) for response in traces]
-        self.marker.show_value(format_quantity(marker, "Hz", 9))
-        between = ", interpolated between two points" if points[0].interpolated else ""
-        self.remark.setText(f"on {traces[0].drive}{between}")
-        self.table.setRowCount(len(traces))
-        for line, (response, point) in enumerate(zip(traces, points, strict=True)):
-            for index, text in enumerate(_cells(response, point)):
-                cell = self._cell(line, index)
-                if index == 0 and text != cell.text():
-                    cell.setIcon(theme.swatch_icon(termination_of(response)))
-                cell.setText(text)
+    def _activate(self, index: int) -> None:
+        self.active = index
+        self._edit()
 
-    def _cell(self, line: int, index: int) -> QTableWidgetItem:
-        cell = self.table.item(line, index)
-        if cell is None:
-            cell = QTableWidgetItem()
-            cell.setTextAlignment(_alignment(index))
-            self.table.setItem(line, index, cell)
-        return cell
+    def _edit(self, **changes: Any) -> None:
+        markers = list(self._viewer.setup.markers)
+        markers[self.active] = replace(markers[self.active], **changes)
+        self._change(markers=tuple(markers))
 
     def _type_marker(self, text: str) -> None:
-        # at() refuses a frequency outside the band.
-        self.marker_moved.emit(self._traces[0].at(parse_quantity(text, "Hz")).f)
+        if self._scene:
+            # at() refuses a frequency outside the band.
+            self.place(self.active, self._scene.driven[0].at(parse_quantity(text, "Hz")).f)
 
+    def _choose_tracking(self, text: str) -> None:
+        """One that stops tracking stays where it is."""
+        here = self._scene.marker_frequencies()[self.active] if self._scene else None
+        self._edit(track=_TRACKING[text], **{"frequency": here} if here else {})
 
-def _alignment(index: int) -> Qt.AlignmentFlag:
-    return (
-        Qt.AlignmentFlag.AlignRight if index else Qt.AlignmentFlag.AlignLeft
-    ) | Qt.AlignmentFlag.AlignVCenter
+    def _add(self) -> None:
+        if self._scene:
+            markers, f = self._viewer.setup.markers, self._scene.vna.sweep.f
+            self.active = len(markers)
+            self._change(
+                markers=(*markers, Marker(float(f[len(f) * (len(markers) + 1) // (MAX_MARKERS + 2)])))
+            )
 
-
-def _cells(response: Response, point: Point) -> tuple[str, ...]:
-    other = other_mode(response.drive)
-    capacitive = point.reactance < 0
-    return (
-        f"{other} {termination_of(response)}" if other else response.drive,
-        format_quantity(point.resistance, "Ω"),
-        format_quantity(point.reactance, "Ω"),
-        format_quantity(abs(point.z), "Ω"),
-        format_quantity(point.capacitance, "F") if capacitive else format_quantity(point.inductance, "H"),
-        f"{UNDEFINED} (R < 0)" if point.nonpassive else format_number(point.q),
-        format_number(response.peak_q),
-        format_quantity(response.peak_q_frequency, "Hz"),
-        format_quantity(response.srf, "Hz"),
-    )
+    def _remove(self) -> None:
+        first, *rest = (each for k, each in enumerate(self._viewer.setup.markers) if k != self.active)
+        self._change(markers=(replace(first, delta=False), *rest))

@@ -68,9 +68,8 @@ class Replay(Feed):
             shown = time.monotonic()
             self._gather_warnings(standing=False)
             try:
-                self._publish(
-                    Frame(player.seek(index), self._warnings(), index, len(source), source.note(index))
-                )
+                sweep, place = player.seek(index), (index, len(source), source.note(index))
+                self._publish(Frame(sweep, self._warnings(), *place, source.elapsed(index)))
             except Error as error:
                 self._pause()
                 self.failed.emit(error)

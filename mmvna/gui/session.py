@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from PyQt6.QtCore import QObject
 
@@ -26,6 +27,7 @@ class Session(QObject):
     framed = Signal(Frame, bool)
     """With the frame to draw, and whether it is the first of its source."""
     configured = Signal(SweepSettings)
+    progressed = Signal(float)
     failed = Signal(Exception)
     """The source failed."""
     refused = Signal(Exception)
@@ -37,6 +39,10 @@ class Session(QObject):
         self.frame: Frame | None = None
         self.corrections: Corrections | None = None
         self.stated_pairs: Sequence[Pair] | None = None
+        self.address = ""
+        self.settings: SweepSettings | None = None
+        """Those last read from the instrument at `address`."""
+        self._awaited: tuple[str, Mapping[str, Any]] = ("", {})
         self.recorded: int | None = None
         """How many sweeps are saved, while recording."""
         self.reports_restoring = True
@@ -56,6 +62,23 @@ class Session(QObject):
     def replay(self) -> Replay | None:
         return self._feed if isinstance(self._feed, Replay) else None
 
+    @property
+    def switchable(self) -> bool:
+        return bool(self.acquisition and self.acquisition.switchable)
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.acquisition and self.acquisition.simulated)
+
+    def await_address(self, address: str, settings: Mapping[str, Any]) -> None:
+        """Give the instrument at `address` these settings: now if it is connected, and else once it is."""
+        if self.acquisition and self.acquisition.name == address:
+            self.acquisition.recall(settings)
+            self._await_sweep()
+        else:
+            self._awaited = address, settings
+            self.settings = self.settings if self.acquisition else None
+
     def open(self, source: str, pairs: Sequence[Pair] | None = None) -> None:
         (self.connect_to if is_address(source) else self.open_stored)(source, pairs)
 
@@ -69,7 +92,9 @@ class Session(QObject):
 
     def connect_to(self, address: str, pairs: Sequence[Pair] | None = None) -> None:
         earlier = [feed for feed in self._feeds if isinstance(feed, Acquisition)]
-        acquisition = Acquisition(address, self.corrections, earlier[-1] if earlier else None)
+        settings = self._awaited[1] if self._awaited[0] == address else {}
+        acquisition = Acquisition(address, self.corrections, settings, earlier[-1] if earlier else None)
+        acquisition.progressed.connect(self.progressed)
         acquisition.configured.connect(self._take_settings)
         acquisition.refused.connect(self._take_refusal)
         acquisition.recorded.connect(self._count_recorded)
@@ -161,6 +186,8 @@ class Session(QObject):
             self._adopt(*self._opening)
         if self._feed is None or (frame := self._feed.take()) is None:
             return
+        if self.acquisition and frame.sweep.settings:
+            self.settings = frame.sweep.settings
         self.frame, self._stored = frame, self.acquisition is None
         first, self._first = self._first, False
         self.framed.emit(frame, first)
@@ -171,8 +198,12 @@ class Session(QObject):
 
     def _take_settings(self, settings: SweepSettings | None) -> None:
         if self._sent_by(self._feed):
-            if settings:
+            if settings and self._feed:
+                self.address, self.settings = self._feed.name, settings
+                if self._awaited[0] == self.address:
+                    self._awaited = "", {}
                 self.configured.emit(settings)
+                self.changed.emit()
             if self.liveness is Liveness.CONNECTING:
                 self.liveness = Liveness.SWEEPING
                 self._await_sweep()

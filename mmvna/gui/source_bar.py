@@ -13,7 +13,8 @@ class SourceBar(QWidget):
     connect_asked = Signal(str)
     disconnect_asked = Signal()
     open_asked = Signal()
-    folder_asked = Signal()
+    find_asked = Signal()
+    store_asked = Signal()
     record_asked = Signal()
     save_asked = Signal()
     triggered = Signal(Trigger)
@@ -29,10 +30,13 @@ class SourceBar(QWidget):
         self.address.setMaximumWidth(460)
         self.link = button("Disconnect", self._toggle_link)
         self.link.setFixedWidth(self.link.sizeHint().width() + 20)
-        self.open = button("Open…", self.open_asked.emit, "Open a sweep or a recording", "Ctrl+O")
-        self.folder = button("Folder…", self.folder_asked.emit, "Replay a folder of sweeps", "Ctrl+Shift+O")
+        self.open = button("Open…", self.open_asked.emit, "Open a sweep or a recording")
+        self.finder = button("Find…", self.find_asked.emit, "Recent, discovered and simulated instruments")
+        self.store = button(
+            "Store reference", self.store_asked.emit, "Keep this sweep on the plots, to compare"
+        )
         self.record = button("Record…", self.record_asked.emit, "Save every sweep", "Ctrl+R", checkable=True)
-        self.save = button("Save…", self.save_asked.emit, "Save this sweep as Touchstone", "Ctrl+S")
+        self.save = button("Save…", self.save_asked.emit, "Save this sweep as Touchstone")
         self.triggers = {
             Trigger.RUN: button("Run", self._trigger, "Sweep again and again", "F5", checkable=True),
             Trigger.SINGLE: button(
@@ -47,15 +51,16 @@ class SourceBar(QWidget):
             Text("Instrument", "heading"),
             self.address,
             self.link,
+            self.finder,
             row(*self.triggers.values(), spacing=2),
             self.record,
             None,
+            self.store,
             self.open,
-            self.folder,
             self.save,
         )
         layout.setStretch(1, 3)
-        layout.insertSpacing(3, 18)
+        layout.insertSpacing(4, 18)
         self.setLayout(layout)
         self.show_trigger(None)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mmvna.errors import InputError
 from mmvna.ports import Pair, parse_pair
+from mmvna.sweep import Sweep
 from mmvna.units import parse_quantity
 
 NO_PAIRS = "none"
@@ -44,3 +45,9 @@ def pairing_question(error: InputError) -> str:
     """The API's question about pairs, with its suggestions spelled as the Pairs box takes them."""
     question = str(error).rsplit(". In Python", 1)[0].replace("pairs. ", "pairs.\n")
     return question.replace("--pair ", " ") + "."
+
+
+def terminal_names(sweep: Sweep) -> tuple[int, ...]:
+    """The number that each port of the sweep has on the instrument's front panel."""
+    names = sweep.settings.ports if sweep.settings else ()
+    return names if len(names) == sweep.nports else tuple(range(1, sweep.nports + 1))

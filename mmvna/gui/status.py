@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from PyQt6.QtWidgets import QScrollArea, QWidget
+from PyQt6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
-from mmvna.gui.theme import PAPER, Liveness
-from mmvna.gui.widgets import ElidedText, Text, column, row
+from mmvna.gui.jobs import Jobs
+from mmvna.gui.theme import Liveness
+from mmvna.gui.widgets import Badge, ElidedText, Text, button, column, row
 from mmvna.sweep import Sweep
 
 _CORRECTIONS = {
@@ -17,49 +18,76 @@ _CORRECTIONS = {
 
 
 class StatusLine(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, jobs: Jobs) -> None:
         super().__init__()
-        self.badge = Text()
-        self.origin = ElidedText()
-        self.time = Text(role="hint")
-        self.correction = Text()
-        layout = row(self.badge, self.origin, self.time, self.correction, spacing=12)
+        self._jobs = jobs
+        self.badge, self.origin = Badge(), ElidedText()
+        self.progress = QProgressBar()
+        self.progress.setFixedSize(120, 10)
+        self.progress.setTextVisible(False)
+        self.activity, self.cancel = Text(role="hint"), button("Cancel", jobs.cancel)
+        self.cancel.setProperty("role", "flat")
+        self.time, self.correction = Text(role="hint"), Text()
+        layout = row(
+            self.badge,
+            self.origin,
+            self.activity,
+            self.cancel,
+            self.progress,
+            self.time,
+            self.correction,
+            spacing=12,
+        )
         layout.setStretch(1, 1)
         self.setLayout(layout)
+        jobs.changed.connect(self._show_jobs)
+        self._show_jobs()
+        self.show_progress(1.0)
 
     def show_liveness(self, liveness: Liveness) -> None:
-        if liveness.text != self.badge.text():
-            self.badge.setText(liveness.text)
-            self.badge.setStyleSheet(
-                f"background: {liveness.colour}; color: {PAPER}; font-weight: bold;"
-                "padding: 2px 8px; border-radius: 3px;"
-            )
+        self.badge.say(liveness.text, liveness.colour)
+        if liveness not in (Liveness.LIVE, Liveness.SWEEPING):
+            self.show_progress(1.0)
+
+    def show_progress(self, share: float) -> None:
+        self.progress.setValue(round(100 * share))
+        self.progress.setVisible(share < 1)
 
     def show_sweep(self, sweep: Sweep) -> None:
         self.origin.setText("  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part))
         self.time.setText(f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else "")
         text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
         if sweep.calibrated:
-            between = any(step.interpolated for step in sweep.corrections)
-            text, role = ("Calibrated, interpolated", "caution") if between else ("Calibrated", "")
+            text, role = "Calibrated", ""
+        if any(step.kind == "de-embedding" for step in sweep.corrections):
+            text += ", de-embedded"
+        if any(step.interpolated for step in sweep.corrections):
+            text, role = f"{text}, interpolated", "caution"
         self.correction.setText(text)
         self.correction.set_role(role)
 
+    def _show_jobs(self) -> None:
+        self.activity.setText(f"{self._jobs.activity}…")
+        for part in (self.activity, self.cancel):
+            part.setVisible(bool(self._jobs.activity))
+
 
 class Doubts(QScrollArea):
-    """Takes the same room with or without doubts, so that nothing moves as noise makes them come and go."""
+    """All of them. `summary` gives the first, for a place that is always on show."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.text = Text(role="caution", wrap=True)
+        self.text, self.summary = Text(wrap=True), ElidedText()
         self.text.setAccessibleName("Doubts about the data")
-        self.text.hide()
         sheet = QWidget()
-        sheet.setLayout(column(self.text, None))
+        sheet.setLayout(column(self.text, None, margin=2))
         self.setWidget(sheet)
         self.setWidgetResizable(True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
 
     def show_doubts(self, doubts: Iterable[str]) -> None:
-        self.text.setText("\n\n".join(dict.fromkeys(doubts)))
-        self.text.setVisible(bool(self.text.text()))
+        distinct = list(dict.fromkeys(doubts))
+        self.text.setText("\n".join(distinct) or "Nothing gives cause for doubt.")
+        more = f" ({len(distinct) - 1} more under Doubts)" * (len(distinct) > 1)
+        self.summary.setText(f" {distinct[0]}{more}" if distinct else "")
+        self.summary.set_role("caution" if distinct else "")

@@ -19,6 +19,7 @@ from PyQt6.QtWidgets import (
 )
 
 from mmvna.errors import Error
+from mmvna.gui import theme
 from mmvna.gui.signals import Signal
 
 
@@ -49,6 +50,23 @@ class ElidedText(Text):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
         QPainter(self).drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+class Badge(Text):
+    """A word on a colour. It takes no room while it has none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.hide()
+
+    def say(self, word: str, colour: str) -> None:
+        if word != self.text():
+            self.setText(word)
+            self.setStyleSheet(
+                f"background: {colour}; color: white; font-weight: bold; "
+                "padding: 2px 8px; border-radius: 3px;"
+            )
+            self.setVisible(bool(word))
 
 
 class Entry(QLineEdit):
@@ -168,7 +186,15 @@ class Notice(QFrame):
 
     def tell(self, message: str) -> None:
         self.message.setText(message if len(message) <= 700 else f"{message[:500]} … {message[-195:]}")
+        self.setStyleSheet("")
         self.show()
+
+    def inform(self, message: str) -> None:
+        """Of something that is no error."""
+        self.tell(message)
+        self.setStyleSheet(
+            f"QFrame#notice {{ background: {theme.now.caution}; border-color: {theme.now.rule}; }}"
+        )
 
     def clear(self) -> None:
         self.message.clear()
@@ -184,6 +210,16 @@ def button(
     made.setCheckable(checkable)
     made.clicked.connect(lambda: action())
     return made
+
+
+def menu_box(name: str, tip: str = "") -> QComboBox:
+    """A list to pick from, which long entries do not widen."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setToolTip(tip)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return box
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:

@@ -5,14 +5,23 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QApplication, QScrollArea, QTabWidget, QWidget
 
 from mmvna.errors import Error, InputError
 from mmvna.gui import dialogs, theme
 from mmvna.gui.acquisition import Trigger
+from mmvna.gui.attachments import Attachments
+from mmvna.gui.checklist import Checklist
+from mmvna.gui.connect_dialog import ConnectDialog
+from mmvna.gui.corrections_panel import CorrectionsPanel
 from mmvna.gui.display import Display
+from mmvna.gui.exports import Exports
 from mmvna.gui.feed import Frame
+from mmvna.gui.jobs import Jobs
+from mmvna.gui.memory import Memory
+from mmvna.gui.menus import Menus
 from mmvna.gui.prompt import Prompt
 from mmvna.gui.replay_bar import ReplayBar
 from mmvna.gui.session import Session
@@ -21,10 +30,10 @@ from mmvna.gui.source_bar import SourceBar
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.view import View
-from mmvna.gui.widgets import Notice, column
+from mmvna.gui.transitions import for_new_source, for_next_sweep, plainest
+from mmvna.gui.widgets import Notice, column, row
 from mmvna.ports import Pair
-from mmvna.sweep import Sweep
+from mmvna.setups import Setup, Switched
 
 _WAITS = {Liveness.CONNECTING: "Connecting…", Liveness.SWEEPING: "Waiting for the first sweep…"}
 
@@ -32,48 +41,58 @@ _WAITS = {Liveness.CONNECTING: "Connecting…", Liveness.SWEEPING: "Waiting for 
 class Window(QWidget):
     closed = Signal()
     failed = Signal(Exception)
-    """The source failed, and the window says so."""
+    """The source or a job failed, and the window says so."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory: Memory | None = None) -> None:
         super().__init__()
-        self.session = session = Session()
+        self._memory, self._theme = memory, ""
+        self._loaded: Setup | None = None
+        """A set-up whose pairs and axis are meant for the next source."""
+        self.session, self.jobs = session, jobs = Session(), Jobs()
         self.questions = dialogs.FileQuestions(self)
-        self.source_bar = SourceBar()
-        self.sweep_bar = SweepBar()
-        self.replay_bar = ReplayBar(session)
         self.notice = Notice()
-        self.display = Display(Prompt(session.connect_to, self.ask_to_open))
-        self.status = StatusLine()
-        bars = column(self.source_bar, self.sweep_bar, self.replay_bar)
-        layout = column(bars, self.display, self.notice, self.status, margin=8)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.display = display = Display(
+            Prompt(self.connect_to, self.ask_to_connect, self.ask_to_open), self._ask_for_limits
+        )
+        self._attachments = Attachments(display, session, jobs)
+        self.exports = Exports(display, self.questions, jobs, self.notice.inform)
+        self.checklist = Checklist(self, session, self.questions)
+        self.connect_dialog = ConnectDialog(self, jobs)
+        self.corrections = CorrectionsPanel(display, session, self.questions, self.checklist.begin)
+        self.menus = Menus(self)
+        self.source_bar, self.sweep_bar, self.replay_bar = SourceBar(), SweepBar(), ReplayBar(session)
+        self.status = StatusLine(jobs)
+        self._lay_out()
+        self._wire()
         self.setWindowTitle("mmvna")
-        self.setPalette(theme.palette())
-        self.setStyleSheet(theme.STYLE_SHEET)
         self.setAcceptDrops(True)
-
-        session.began.connect(self._begin_source)
-        session.changed.connect(self._show_state)
-        session.framed.connect(self._draw)
-        session.configured.connect(self.sweep_bar.show_settings)
-        session.failed.connect(self._fail)
-        session.refused.connect(self.show_error)
-        self.source_bar.connect_asked.connect(session.connect_to)
-        self.source_bar.disconnect_asked.connect(session.release)
-        self.source_bar.open_asked.connect(self.ask_to_open)
-        self.source_bar.folder_asked.connect(self.ask_for_folder)
-        self.source_bar.save_asked.connect(self.ask_to_save)
-        self.source_bar.record_asked.connect(self._toggle_recording)
-        self.source_bar.triggered.connect(self._set_trigger)
-        self.sweep_bar.changed.connect(self._configure)
-        for part in (self.source_bar.address.entry, self.sweep_bar, self.display):
-            part.refused.connect(self.notice.tell)
-        self.display.adjusted.connect(self._take_adjustment)
+        self._take_adjustment()
         self._show_state()
 
     def open_source(self, source: str, pairs: Sequence[Pair] | None = None) -> None:
-        self.session.open(source, pairs)
+        self.jobs.when_idle(partial(self.session.open, source, pairs))
+
+    def connect_to(self, address: str) -> None:
+        self.session.connect_to(address)
+
+    def use_setup(self, setup: Setup) -> None:
+        """It connects to nothing. Its sweep settings wait for its address, unless that is connected."""
+        self._loaded = setup
+        self.session.await_address(setup.address, setup.sweep)
+        if self.session.acquisition is None:
+            self.source_bar.address.entry.show_value(setup.address)
+        try:
+            self.display.adjust(setup)
+        except InputError as error:
+            self.display.adjust(plainest(setup))
+            self.show_error(error)
+
+    def present_setup(self) -> Setup:
+        setup, session = self.display.setup, self.session
+        return setup.measuring(session.address, session.settings) if session.settings else setup
+
+    def ask_to_connect(self) -> None:
+        self.connect_dialog.begin(self._memory.addresses() if self._memory else ())
 
     def ask_to_open(self) -> None:
         self.questions.to_open("Open a sweep or a recording", dialogs.SWEEPS, self.session.open_stored)
@@ -81,11 +100,14 @@ class Window(QWidget):
     def ask_for_folder(self) -> None:
         self.questions.for_folder("Replay a folder of sweeps", self.session.open_stored)
 
-    def ask_to_save(self) -> None:
-        """Saves the sweep that is on show now, however many more come while the dialog is open."""
-        if (sweep := self.display.sweep) is not None:
-            name = f"sweep.s{sweep.nports}p"
-            self.questions.to_save("Save this sweep", dialogs.TOUCHSTONE, name, partial(self._save, sweep))
+    def ask_for_setup(self) -> None:
+        self.questions.to_open("Load a set-up", dialogs.SETUPS, self._load_setup)
+
+    def ask_to_save_setup(self) -> None:
+        def save(path: str) -> None:
+            self.jobs.start("Saving the set-up", partial(self.present_setup().save, path), lambda _: None)
+
+        self.questions.to_save("Save the set-up", dialogs.SETUPS, "bench.mmsetup", save)
 
     def show_error(self, error: BaseException) -> None:
         if isinstance(error, Error):
@@ -96,6 +118,7 @@ class Window(QWidget):
 
     def finish(self) -> None:
         """Wait until every instrument is restored, and raise if one could not be."""
+        self.jobs.abandon()
         self.session.finish()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
@@ -111,37 +134,81 @@ class Window(QWidget):
 
     def dropEvent(self, event: QDropEvent | None) -> None:
         if event and (path := _dropped_file(event)):
-            self.session.open_stored(path)
+            uses = {".mmsetup": self._load_setup, ".mmcal": self._calibrate_with, ".toml": self._test_with}
+            uses.get(Path(path).suffix.lower(), self.session.open_stored)(path)
+
+    def _lay_out(self) -> None:
+        self.side = QTabWidget()
+        for name, panel in (("Pure mode", self.display.panel), ("Corrections", self.corrections)):
+            area = QScrollArea()
+            area.setWidget(panel)
+            area.setWidgetResizable(True)
+            area.setFrameShape(QScrollArea.Shape.NoFrame)
+            area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            self.side.addTab(area, name)
+        self.side.setFixedWidth(
+            max(300, self.fontMetrics().horizontalAdvance("short: grounded-centre source, V8 = −V8") + 40)
+        )
+        bars = column(self.source_bar, self.sweep_bar, self.replay_bar, spacing=4)
+        layout = column(bars, row(self.side, self.display), self.notice, self.status, margin=6, spacing=5)
+        layout.setStretch(1, 1)
+        layout.setMenuBar(self.menus)
+        self.setLayout(layout)
+
+    def _wire(self) -> None:
+        session, bar = self.session, self.source_bar
+        session.began.connect(self._begin_source)
+        session.changed.connect(self._show_state)
+        session.framed.connect(self._draw)
+        session.configured.connect(self.sweep_bar.show_settings)
+        session.progressed.connect(self.status.show_progress)
+        session.refused.connect(self.show_error)
+        for origin in (session, self.jobs):
+            origin.failed.connect(self._fail)
+        self.jobs.warned.connect(self.notice.inform)
+        bar.connect_asked.connect(self.connect_to)
+        bar.find_asked.connect(self.ask_to_connect)
+        bar.disconnect_asked.connect(session.release)
+        bar.open_asked.connect(self.ask_to_open)
+        bar.save_asked.connect(self.exports.touchstone)
+        bar.store_asked.connect(self.menus.store_reference)
+        bar.record_asked.connect(self._toggle_recording)
+        bar.triggered.connect(self._set_trigger)
+        self.sweep_bar.changed.connect(self._configure)
+        self.connect_dialog.chosen.connect(self.connect_to)
+        self.checklist.calibrated.connect(self._take_calibration)
+        for part in (bar.address.entry, self.sweep_bar, self.display, self.corrections):
+            part.refused.connect(self.notice.tell)
+        self.display.adjusted.connect(self._take_adjustment)
 
     def _begin_source(self) -> None:
         self.notice.clear()
+        self.display.trend.clear()
         if self.session.acquisition:
             self.source_bar.address.entry.show_value(self.session.acquisition.name)
         elif self.session.replay:
             self.questions.folder = Path(self.session.replay.name).parent
 
     def _draw(self, frame: Frame, first: bool) -> None:
-        session, sweep = self.session, frame.sweep
-        view, shown = self.display.view, self.display.sweep
+        session, display, sweep = self.session, self.display, frame.sweep
         if session.liveness is Liveness.STALE:
             self.notice.clear()
         if first:
-            view = view.started_on(
-                sweep, sweep.pairs if session.stated_pairs is None else session.stated_pairs
-            )
-            feed = session.acquisition or session.replay
+            setup = for_new_source(display.setup, sweep, session.stated_pairs, keep=self._loaded is not None)
+            self._loaded, feed = None, session.acquisition or session.replay
             self.setWindowTitle(f"{Path(feed.name if feed else '').name} — mmvna")
-        elif shown and _terminals(shown) != _terminals(sweep):
-            # Pairs count the sweep's ports, and those are now other terminals.
-            view = view.paired(sweep.pairs)
+            if self._memory and session.acquisition:
+                self._memory.keep_address(session.acquisition.name)
+        else:
+            setup = for_next_sweep(display.setup, display.sweep, sweep)
+        show = partial(display.show_sweep, sweep, warnings=frame.warnings, moment=frame.moment)
         try:
-            self.display.show_sweep(sweep, view)
+            show(setup, repeat=session.liveness is Liveness.LIVE and not first)
         except InputError as error:
-            self.display.show_sweep(sweep, View())
+            show(plainest(setup), repeat=False)
             self._fail(error)
         if first:
-            self.display.plots.autoscale()
-        self.display.show_warnings(frame.warnings)
+            display.plots.autoscale()
         self.sweep_bar.show_sweep(sweep)
         self.status.show_sweep(sweep)
         self._pass_on_pairs()
@@ -157,8 +224,43 @@ class Window(QWidget):
         self.display.plots.show_liveness(liveness)
         self.source_bar.show_trigger(acquisition.trigger if acquisition else None)
         self.source_bar.show_recording(session.recorded)
-        self.source_bar.save.setEnabled(self.display.sweep is not None)
+        for control in (self.source_bar.save, self.source_bar.store):
+            control.setEnabled(self.display.sweep is not None)
         self.sweep_bar.setEnabled(acquisition is not None and liveness is not Liveness.CONNECTING)
+        self.corrections.refresh()
+        self.menus.refresh()
+
+    def _take_adjustment(self) -> None:
+        if (name := self.display.setup.theme) != self._theme:
+            self._theme = name
+            theme.choose(name)
+            QApplication.setPalette(theme.palette())
+            self.setStyleSheet(theme.style_sheet())
+            self.display.restyle()
+        self._pass_on_pairs()
+        self._forget_refusal()
+        self.corrections.refresh()
+        self.menus.refresh()
+
+    def _load_setup(self, path: str) -> None:
+        self.jobs.start("Reading the set-up", partial(Setup.load, path), self.use_setup)
+
+    def _calibrate_with(self, path: str) -> None:
+        self.display.adjust(self.display.setup.replace(calibration=Switched(path)))
+
+    def _take_calibration(self, path: str) -> None:
+        if self.display.setup.calibration == Switched(path):
+            self._attachments.reload_corrections()
+        self._calibrate_with(path)
+        self.jobs.when_idle(partial(self.session.set_trigger, Trigger.RUN))
+
+    def _ask_for_limits(self) -> None:
+        self.questions.to_open("Load limits", dialogs.TOML, self._test_with)
+
+    def _test_with(self, path: str) -> None:
+        # By way of none, so that a file that was edited is read again.
+        for limits in (None, path):
+            self.display.adjust(self.display.setup.replace(limits=limits))
 
     def _toggle_recording(self) -> None:
         acquisition = self.session.acquisition
@@ -172,25 +274,13 @@ class Window(QWidget):
         self.session.set_trigger(trigger)
         self._forget_refusal()
 
-    def _configure(self, name: str, value: object) -> None:
-        self.session.configure(**{name: value})
-        self._forget_refusal()
-
-    def _take_adjustment(self) -> None:
-        self._pass_on_pairs()
+    def _configure(self, changes: dict[str, object]) -> None:
+        self.session.configure(**changes)
         self._forget_refusal()
 
     def _pass_on_pairs(self) -> None:
         if self.session.acquisition:
-            self.session.acquisition.pairs = self.display.view.pairs
-
-    def _save(self, sweep: Sweep, path: str) -> None:
-        try:
-            sweep.save(path)
-        except Error as error:
-            self.show_error(error)
-        else:
-            self._forget_refusal()
+            self.session.acquisition.pairs = self.display.setup.pairs
 
     def _fail(self, error: Exception) -> None:
         self.show_error(error)
@@ -200,10 +290,6 @@ class Window(QWidget):
         """The reason why the data is stale stays for as long as it is."""
         if self.session.liveness is not Liveness.STALE:
             self.notice.clear()
-
-
-def _terminals(sweep: Sweep) -> object:
-    return sweep.settings.ports if sweep.settings else sweep.nports
 
 
 def _dropped_file(event: QDropEvent) -> str:

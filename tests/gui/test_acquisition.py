@@ -46,20 +46,18 @@ def test_the_plots_follow_the_device(window, qtbot, simulator):
     simulator.connect_device(device)
     qtbot.waitUntil(lambda: np.allclose(window.display.sweep.s, device.s), timeout=PATIENCE)
     vna = mmvna.PureModeVNA(device)
-    assert_plotted(
-        window.display.plots.zd, [vna.respond("d1", {"c1": x}) for x in ("open", "short", "matched")]
-    )
+    assert_plotted(window, "zd", [vna.respond("d1", {"c1": x}) for x in ("open", "short", "matched")])
 
 
 def test_a_simulated_device_is_picked_from_the_list_and_brings_its_pairs(window, qtbot):
     pick(window.source_bar.address, "sim:choke")
     wait_for(qtbot, window, "LIVE")
     assert window.display.panel.pairing.choice.currentText() == "1,2  3,4"
-    assert window.display.readout.log.isChecked()
+    assert window.display.setup.log_frequency
 
     type_in(window.sweep_bar.entries["ports"], "1,3,2,4")
     wait_for(qtbot, window, "LIVE")
-    assert window.display.view.pairs is None
+    assert window.display.setup.pairs is None
     assert not window.display.plots.isVisible()
 
     type_in(window.sweep_bar.entries["ports"], "4 3")
@@ -134,7 +132,7 @@ def test_fields_take_prefixes_and_show_what_was_read_back(window, qtbot, simulat
         "-12.5 dBm",
         "2",
     ]
-    assert 1e9 <= window.display.view.marker <= 3.2e9
+    assert 1e9 <= window.display.setup.markers[0].frequency <= 3.2e9
 
 
 def test_new_sweeps_leave_half_typed_text_alone(window, qtbot, simulator):
@@ -181,9 +179,7 @@ def test_scales_stand_still_in_noise(window, qtbot):
     scales = {}
 
     def note():
-        scales[window.display.sweep] = str(
-            [plot.viewRange() for plot in (*plots.merit.plots, *plots.zd.plots)]
-        )
+        scales[window.display.sweep] = str([plot.viewRange() for plot in plots.all[:3]])
         return len(scales) == 6
 
     qtbot.waitUntil(note, timeout=PATIENCE)

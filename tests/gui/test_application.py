@@ -11,7 +11,12 @@ from mmvna import gui
 from mmvna.gui import application
 from mmvna.gui.theme import load_colour
 from mmvna.sim_instrument import Simulator
-from tests.gui.user import connect, notice, type_in, wait_for
+from tests.gui.user import (
+    connect,
+    notice,
+    type_in,
+    wait_for,
+)
 
 
 def test_correction_and_the_drivers_warnings_are_on_show(window, qtbot):
@@ -62,7 +67,7 @@ def test_a_screenshot_that_fails_raises(qapp, tmp_path, source, pairs, name, com
 def test_a_signal_mid_sweep_restores_the_instrument(number):
     script = (
         "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "from mmvna.gui.application import show_window; show_window(sys.argv[1], None)"
+        "from mmvna.gui.application import show_window; show_window(sys.argv[1], None, None, False)"
     )
     with Simulator("spiral") as simulator:
         before = simulator.state()

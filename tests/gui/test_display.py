@@ -6,7 +6,18 @@ from PyQt6.QtWidgets import QApplication
 
 import mmvna
 from tests import reference
-from tests.gui.user import assert_plotted, click, notice, pick, readout, turn_wheel, type_in, wait_for
+from tests.gui.user import (
+    assert_plotted,
+    choose,
+    click,
+    notice,
+    pick,
+    plot_of,
+    readout,
+    turn_wheel,
+    type_in,
+    wait_for,
+)
 
 LOADS = ("open", "short", "matched")
 
@@ -17,19 +28,18 @@ def colours(plot):
 
 def test_the_first_view_overlays_the_standard_loads(window, spiral):
     vna, plots = mmvna.PureModeVNA(spiral), window.display.plots
-    assert [plot.quantity for plot in plots.all] == ["q", "inductance", *["resistance", "reactance"] * 2]
-    assert_plotted(plots.merit, [vna.drive("d1", c1=load) for load in LOADS])
-    assert_plotted(plots.zd, [vna.drive("d1", c1=load) for load in LOADS])
-    assert_plotted(plots.zc, [vna.drive("c1", d1=load) for load in LOADS])
-    assert plots.zd.legend.text() == "c1: open short matched"
-    assert plots.zc.legend.text() == "d1: open short matched"
+    assert_plotted(window, "q", [vna.drive("d1", c1=load) for load in LOADS])
+    assert_plotted(window, "zd", [vna.drive("d1", c1=load) for load in LOADS])
+    assert_plotted(window, "zc", [vna.drive("c1", d1=load) for load in LOADS])
+    assert plots.tiles["zd"].legend.text() == "c1: open short matched"
+    assert plots.tiles["zc"].legend.text() == "d1: open short matched"
 
 
 def test_the_switch_puts_the_common_mode_in_q_l_and_the_readout(window, spiral):
     click(window.display.panel.drive.common)
-    vna, plots = mmvna.PureModeVNA(spiral), window.display.plots
-    assert_plotted(plots.merit, [vna.drive("c1", d1=load) for load in LOADS])
-    assert_plotted(plots.zd, [vna.drive("d1", c1=load) for load in LOADS])
+    vna = mmvna.PureModeVNA(spiral)
+    assert_plotted(window, "q", [vna.drive("c1", d1=load) for load in LOADS])
+    assert_plotted(window, "zd", [vna.drive("d1", c1=load) for load in LOADS])
     type_in(window.display.readout.marker, "2.45G")
     row = readout(window)["d1 short"]
     # 113.25988 − 130.14104j Ω, from the reference table.
@@ -43,10 +53,10 @@ def test_a_load_keeps_its_colour_and_is_drawn_at_once(window, spiral):
     assert len(set(overlaid)) == 3
     for load, colour in zip(LOADS, overlaid, strict=True):
         click(termination.standard[load])
-        assert_plotted(plots.merit, [mmvna.PureModeVNA(spiral).drive("d1", c1=load)])
-        assert all(colours(plot) == [colour] for plot in plots.all)
-        assert plots.merit.legend.text() == f"c1: {load}"
-    assert "a1 = −a2" in termination.boundary.text()
+        assert_plotted(window, "q", [mmvna.PureModeVNA(spiral).drive("d1", c1=load)])
+        assert all(set(colours(plot)) == {colour} for plot in plots.all[:4])
+        assert plots.tiles["q"].legend.text() == f"c1: {load}"
+    assert "a1 = −a2" in window.display.panel.drive.boundary.text()
     click(termination.overlay)
     assert colours(plots.all[0]) == overlaid
 
@@ -55,7 +65,7 @@ def test_any_load_can_be_typed(window, spiral):
     termination = window.display.panel.termination
     type_in(termination.typed, "series:r=5,l=3n")
     expected = mmvna.PureModeVNA(spiral).drive("d1", c1=mmvna.Load.series(r=5, l=3e-9))
-    assert_plotted(window.display.plots.merit, [expected])
+    assert_plotted(window, "q", [expected])
     assert termination.other.isChecked()
     assert list(readout(window)) == ["c1 series:r=5,l=3n"]
 
@@ -64,11 +74,11 @@ def test_any_load_can_be_typed(window, spiral):
     ("text", "complaint"), [("banana", "cannot read 'banana'"), ("-25", "without bound")]
 )
 def test_a_bad_load_changes_nothing(window, spiral, text, complaint):
-    termination, before = window.display.panel.termination, window.display.view
+    termination, before = window.display.panel.termination, window.display.setup
     type_in(termination.typed, text)
     assert complaint in notice(window)
     assert termination.typed.text() == text
-    assert window.display.view == before
+    assert window.display.setup == before
     assert termination.overlay.isChecked()
     QTest.keyClick(termination.typed, Qt.Key.Key_Escape)
     assert termination.typed.text() == "100 Ω"
@@ -77,19 +87,19 @@ def test_a_bad_load_changes_nothing(window, spiral, text, complaint):
 
 
 def test_a_marker_outside_the_band_is_refused(window, spiral):
-    before = window.display.view.marker
+    before = window.display.setup.markers[0].frequency
     type_in(window.display.readout.marker, "99G")
     assert "50 MHz to 20 GHz" in notice(window)
-    assert window.display.view.marker == before
+    assert window.display.setup.markers[0].frequency == before
 
 
 def test_dragging_the_marker_moves_it_in_every_plot(window, spiral, qtbot):
-    plot = window.display.plots.zd.plots[0]
+    plot = window.display.plots.tiles["zd"].plot
     plot.grab()
     middle = np.mean(plot.viewRange()[1])
     start, end = (
         plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(f, middle)))
-        for f in (window.display.view.marker, 12e9)
+        for f in (window.display.setup.markers[0].frequency, 12e9)
     )
     QTest.mouseMove(plot.viewport(), start + QPoint(0, 1))
     qtbot.wait(20)  # pyqtgraph drops mouse moves that come within 10 ms of each other.
@@ -99,9 +109,9 @@ def test_dragging_the_marker_moves_it_in_every_plot(window, spiral, qtbot):
         qtbot.wait(20)
         QTest.mouseMove(plot.viewport(), spot)
     QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
-    marker = window.display.view.marker
+    marker = window.display.setup.markers[0].frequency
     assert marker == pytest.approx(12e9, abs=0.3e9)
-    assert {each.marker.value() for each in window.display.plots.all} == {marker}
+    assert {each.markers[0].value() for each in window.display.plots.all} == {marker}
     q = mmvna.PureModeVNA(spiral).drive("d1", c1="open").at(marker).q
     assert float(readout(window)["c1 open"]["Q"]) == pytest.approx(q, rel=1e-3)
 
@@ -113,22 +123,22 @@ def test_zoom_is_linked_and_autoscale_undoes_it(window, spiral):
     low, high = plots.all[0].viewRange()[0]
     assert 50e6 < low < high < 20e9
     assert all(plot.viewRange()[0] == pytest.approx([low, high]) for plot in plots.all)
-    click(window.display.readout.autoscale)
+    choose(window, "Autoscale")
     assert all(plot.viewRange()[0] == pytest.approx([50e6, 20e9]) for plot in plots.all)
 
 
 def test_axes_read_as_engineers_write(window, spiral):
     def labels(side):
-        axis = window.display.plots.merit.plots[1].getAxis(side)
+        axis = window.display.plots.tiles["l"].plot.getAxis(side)
         return axis.tickStrings(axis.tickValues(*axis.range, 330)[0][1], 1, 1)
 
     assert "10 GHz" in labels("bottom")
     assert "4 nH" in labels("left")
-    click(window.display.readout.log)
+    choose(window, "Log frequency")
     assert {"100 MHz", "1 GHz", "10 GHz"} <= set(labels("bottom"))
     plot = window.display.plots.all[0]
-    np.testing.assert_allclose(10 ** plot.curves[0].getOriginalDataset()[0], spiral.f)
-    assert 10 ** plot.marker.value() == pytest.approx(window.display.view.marker)
+    np.testing.assert_allclose(10 ** plot.curves[0].getData()[0], spiral.f)
+    assert 10 ** plot.markers[0].value() == pytest.approx(window.display.setup.markers[0].frequency)
 
 
 def test_four_ports_wait_for_their_pairs(window, opened):
@@ -140,15 +150,15 @@ def test_four_ports_wait_for_their_pairs(window, opened):
     type_in(panel.others.choices["d2"], "100+5j")
     pick(panel.others.choices["c2"], "short")
     vna = mmvna.PureModeVNA(sweep, [(1, 3), (2, 4)])
-    assert_plotted(plots.merit, [vna.drive("d1", c1=load, d2=100 + 5j, c2="short") for load in LOADS])
-    assert plots.zc.legend.shared.text() == "d2 100+5j Ω, c2 short"
+    assert_plotted(window, "q", [vna.drive("d1", c1=load, d2=100 + 5j, c2="short") for load in LOADS])
+    assert plots.tiles["zc"].legend.notes.text().startswith("d2 100+5j Ω, c2 short")
 
     pick(panel.drive.target, "Pair 2")
-    assert_plotted(plots.zc, [vna.drive("c2", d2=load) for load in LOADS])
+    assert_plotted(window, "zc", [vna.drive("c2", d2=load) for load in LOADS])
 
     type_in(panel.pairing.choice, "1,2 2,3")
     assert "port 2 stands twice" in notice(window)
-    assert window.display.view.pairs == ((1, 3), (2, 4))
+    assert window.display.setup.pairs == ((1, 3), (2, 4))
 
 
 def test_the_question_about_pairs_shows_what_the_data_suggests(window, opened):
@@ -167,18 +177,18 @@ def test_a_single_ended_port_can_be_driven(window, opened):
     panel, plots = window.display.panel, window.display.plots
     pick(panel.drive.target, "s2")
     type_in(panel.others.choices["c1"], "open")
-    assert_plotted(plots.zd, [mmvna.PureModeVNA(sweep, [(3, 1)]).drive("s2", c1="open")])
-    assert not plots.zc.isVisible()
+    assert_plotted(window, "zd", [mmvna.PureModeVNA(sweep, [(3, 1)]).drive("s2", c1="open")])
+    assert "zc" not in plots.tiles
     assert not panel.termination.isVisible()
 
 
 def test_negative_resistance_is_flagged(window, opened):
     opened(mmvna.Sweep([1e9, 2e9], [1.2j, 1.1j]))
-    assert window.display.doubts.text.isVisible()
+    assert "R is negative" in window.display.doubts.summary.text()
     assert "R is negative at 2 of 2 points" in window.display.doubts.text.text()
     assert "R < 0" in readout(window)["s1"]["Q"]
     opened(reference.spiral())
-    assert not window.display.doubts.text.isVisible()
+    assert not window.display.doubts.summary.text()
 
 
 @pytest.mark.parametrize("log", [False, True])
@@ -187,7 +197,7 @@ def test_negative_resistance_is_flagged(window, opened):
 def test_ideal_parts_and_dc_are_drawn_without_complaint(window, opened, s, f, log):
     opened(mmvna.Sweep(f, [s] * len(f)))
     if log:
-        click(window.display.readout.log)
+        choose(window, "Log frequency")
     window.grab()
     assert len(readout(window)) == 3
     assert all(np.isfinite(plot.viewRange()).all() for plot in window.display.plots.all)
@@ -199,6 +209,6 @@ def test_a_measured_coil_shows_its_published_figures_and_not_its_pole(window, qt
     row = readout(window)["c1 open"]
     assert float(row["Peak Q"]) == pytest.approx(23.5, abs=0.1)
     assert float(row["SRF"].removesuffix(" GHz")) == pytest.approx(25.5, abs=0.1)
-    q, inductance = window.display.plots.merit.plots
+    q, inductance = plot_of(window, "q"), plot_of(window, "l")
     assert 23.5 < q.viewRange()[1][1] < 40
-    assert inductance.viewRange()[1][1] < 4e-9 < inductance.curves[0].getOriginalDataset()[1].max()
+    assert inductance.viewRange()[1][1] < 4e-9 < inductance.curves[0].getData()[1].max()

@@ -3,7 +3,15 @@ from PyQt6.QtWidgets import QFileDialog
 
 import mmvna
 from mmvna.calibration import Corrections, PortExtension
-from tests.gui.user import PATIENCE, assert_plotted, click, connect, notice, pick, wait_for
+from tests.gui.user import (
+    PATIENCE,
+    assert_plotted,
+    click,
+    connect,
+    notice,
+    pick,
+    wait_for,
+)
 from tests.reference import random_device, spiral
 
 LOADS = ("open", "short", "matched")
@@ -11,7 +19,7 @@ LOADS = ("open", "short", "matched")
 
 def assert_shows(window, sweep):
     vna = mmvna.PureModeVNA(sweep)
-    assert_plotted(window.display.plots.merit, [vna.respond("d1", {"c1": load}) for load in LOADS])
+    assert_plotted(window, "q", [vna.respond("d1", {"c1": load}) for load in LOADS])
 
 
 def reach(qtbot, window, position):

@@ -1,18 +1,20 @@
 import numpy as np
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit
+from PyQt6.QtWidgets import QApplication, QLabel
 
 import mmvna
 from tests import reference
-from tests.gui.user import PATIENCE, click, connect, notice, type_in, wait_for
-
-
-def answer_dialog(window, path):
-    dialog = next(dialog for dialog in window.findChildren(QFileDialog) if dialog.isVisible())
-    name = dialog.findChild(QLineEdit, "fileNameEdit")
-    name.setText(str(path))
-    dialog.accept()
+from tests.gui.user import (
+    PATIENCE,
+    answer_dialog,
+    click,
+    connect,
+    notice,
+    settle,
+    type_in,
+    wait_for,
+)
 
 
 def test_with_no_source_it_says_how_to_begin(window, qtbot):
@@ -31,6 +33,7 @@ def test_save_writes_the_sweep_that_was_on_show_and_open_reads_it(window, qtbot,
     click(window.source_bar.save)
     qtbot.waitUntil(lambda: window.display.sweep is not shown, timeout=PATIENCE)
     answer_dialog(window, tmp_path / "kept")
+    settle(qtbot, window)
     np.testing.assert_allclose(mmvna.load(tmp_path / "kept.s2p").s, shown.s, atol=1e-9)
 
     click(window.source_bar.open)
@@ -41,9 +44,10 @@ def test_save_writes_the_sweep_that_was_on_show_and_open_reads_it(window, qtbot,
     np.testing.assert_allclose(window.display.sweep.s, shown.s, atol=1e-9)
 
 
-def test_a_failed_save_is_a_message(window, spiral, tmp_path):
+def test_a_failed_save_is_a_message(window, qtbot, spiral, tmp_path):
     click(window.source_bar.save)
     answer_dialog(window, tmp_path / "two-port.s4p")
+    settle(qtbot, window)
     assert "two-port.s4p" in notice(window)
 
 

@@ -4,9 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication, QComboBox, QRadioButton
-
-from mmvna.gui.readout import HEADINGS
+from PyQt6.QtWidgets import QApplication, QCheckBox, QComboBox, QFileDialog, QLineEdit, QRadioButton
 
 PATIENCE = 30_000
 
@@ -15,7 +13,7 @@ def click(button):
     assert button.isVisible()
     assert button.isEnabled()
     spot = button.rect().center()
-    if isinstance(button, QRadioButton):
+    if isinstance(button, QRadioButton | QCheckBox):
         spot.setX(8)
     QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=spot)
 
@@ -55,16 +53,42 @@ def notice(window):
     return window.notice.message.text() if window.notice.isVisible() else ""
 
 
-def readout(window):
-    table = window.display.readout.table
-    rows = ([table.item(r, c).text() for c in range(len(HEADINGS))] for r in range(table.rowCount()))
-    return {cells[0]: dict(zip(HEADINGS, cells, strict=True)) for cells in rows}
+def choose(window, command):
+    action = window.menus.commands[command]
+    assert action.isEnabled()
+    action.trigger()
 
 
-def assert_plotted(card, responses):
-    for plot in card.plots:
-        assert len(plot.curves) == len(responses)
-        for curve, response in zip(plot.curves, responses, strict=True):
-            x, y = curve.getOriginalDataset()
-            np.testing.assert_allclose(x, response.f, rtol=1e-12)
-            np.testing.assert_allclose(y, getattr(response, plot.quantity), rtol=1e-6)
+def answer_dialog(window, path):
+    dialog = next(dialog for dialog in window.findChildren(QFileDialog) if dialog.isVisible())
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    dialog.accept()
+
+
+def settle(qtbot, window):
+    qtbot.waitUntil(lambda: not window.jobs.activity, timeout=PATIENCE)
+
+
+def rows(table):
+    cells = ([table.item(r, c).text() for c in range(table.columnCount())] for r in range(table.rowCount()))
+    return [dict(zip(table.headings, row, strict=True)) for row in cells]
+
+
+def readout(window, marker="1"):
+    """That marker's rows, by their load."""
+    return {row["Load"]: row for row in rows(window.display.readout.table) if row["Marker"] == marker}
+
+
+def plot_of(window, kind):
+    return window.display.plots.tiles[kind].plot
+
+
+def assert_plotted(window, kind, responses):
+    """`q` stands for L too."""
+    figures = {"q": ["q"], "l": ["inductance"]}.get(kind, ["resistance", "reactance"])
+    expected = [(response.f, getattr(response, figure)) for figure in figures for response in responses]
+    for curve, (f, values) in zip(plot_of(window, kind).curves, expected, strict=True):
+        np.testing.assert_allclose(curve.xData, f, rtol=1e-12)
+        np.testing.assert_allclose(curve.yData, values, rtol=1e-6)
+    if kind == "q":
+        assert_plotted(window, "l", responses)

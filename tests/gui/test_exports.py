@@ -1,0 +1,49 @@
+import threading
+from xml.etree import ElementTree
+
+import mmvna
+from tests.gui.user import (
+    PATIENCE,
+    answer_dialog,
+    choose,
+    notice,
+    settle,
+    type_in,
+)
+
+
+def save(qtbot, window, command, path):
+    choose(window, command)
+    answer_dialog(window, path)
+    settle(qtbot, window)
+    return path
+
+
+def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
+    assert save(qtbot, window, "Save plots as PNG…", tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
+    assert {"open", "10 GHz"} <= {text.strip() for text in svg.itertext()}
+    vna = mmvna.PureModeVNA(spiral)
+    mmvna.save_csv([r for each in mmvna.compare(vna) for r in each.responses], tmp_path / "expected.csv")
+    assert (
+        save(qtbot, window, "Save CSV…", tmp_path / "a.csv").read_text()
+        == (tmp_path / "expected.csv").read_text()
+    )
+
+
+def test_a_report_and_a_fit(window, qtbot, spiral, tmp_path):
+    type_in(window.display.readout.marker, "2.45G")
+    assert "7.07" in save(qtbot, window, "Save report…", tmp_path / "a.html").read_text(encoding="utf-8")
+    assert ".subckt dut p1 p2" in save(qtbot, window, "Save SPICE fit…", tmp_path / "a.cir").read_text()
+    assert "fit" in notice(window)
+
+
+def test_a_cancelled_fit_writes_nothing(window, qtbot, spiral, tmp_path):
+    choose(window, "Save SPICE fit…")
+    answer_dialog(window, tmp_path / "a.cir")
+    window.status.cancel.click()
+    qtbot.waitUntil(
+        lambda: not any("Saving" in each.name for each in threading.enumerate()), timeout=PATIENCE
+    )
+    qtbot.wait(50)
+    assert not (tmp_path / "a.cir").exists()

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from PyQt6.QtGui import QGuiApplication
+
+import mmvna
+from tests import reference
+from tests.gui.user import (
+    answer_dialog,
+    assert_plotted,
+    choose,
+    click,
+    pick,
+    plot_of,
+    readout,
+    rows,
+    settle,
+    type_in,
+)
+
+LOADS = ("open", "short", "matched")
+
+LIMITS = """
+version = 1
+
+[[limit]]
+figure = "Q"
+drive = "d1"
+loads = { c1 = "open" }
+at = "2.45 GHz"
+min = 7
+"""
+
+
+def test_delta_and_tracking_markers_and_a_copy(window, spiral):
+    markers = window.display.readout
+    type_in(markers.marker, "2.45G")
+    click(markers.add)
+    type_in(markers.marker, "5G")
+    click(markers.delta)
+    response = mmvna.PureModeVNA(spiral).drive("d1", c1="open")
+    row = readout(window, "2 − 1")["c1 open"]
+    assert row["Frequency"] == "2.55 GHz"
+    assert float(row["Q"]) == pytest.approx(response.at(5e9).q - 7.0745, abs=1e-3)
+    click(markers.add)
+    pick(markers.track, "Tracks peak Q")
+    row = readout(window, "3 peak Q")["c1 open"]
+    assert (row["Frequency"], row["Q"]) == ("2.85 GHz", "7.198")
+    pick(markers.track, "Tracks resonance")
+    assert plot_of(window, "q").markers[2].value() == pytest.approx(13.23e9, rel=1e-3)
+    click(markers.copy)
+    lines = QGuiApplication.clipboard().text().splitlines()
+    assert len(lines) == 10
+    assert lines[1].split("\t")[:4] == ["1", "2.45 GHz", "c1 open", "7.347 Ω"]
+    click(markers.remove)
+    assert len(plot_of(window, "q").markers) == 2
+
+
+def test_references_from_memory_and_files_have_traces_and_marker_values(
+    window, qtbot, spiral, opened, tmp_path
+):
+    click(window.source_bar.store)
+    other = opened(reference.random_device(2))
+    reference.random_device(2, seed=1).save(tmp_path / "golden.s2p")
+    choose(window, "Reference from file…")
+    answer_dialog(window, tmp_path / "golden.s2p")
+    settle(qtbot, window)
+    sweeps = (other, spiral, reference.random_device(2, seed=1))
+    assert_plotted(window, "q", [mmvna.PureModeVNA(each).drive("d1", c1=x) for each in sweeps for x in LOADS])
+    type_in(window.display.readout.marker, "2.45G")
+    assert readout(window)["c1 open of memory 1"]["Q"] == "7.075"
+    assert "c1 short of golden.s2p" in readout(window)
+    opened(reference.random_device(3), [(1, 2)])
+    assert "has other ports" in window.display.doubts.text.text()
+    choose(window, "Clear references")
+    assert len(plot_of(window, "q").curves) == 3
+
+
+def test_limits_are_drawn_and_judged(window, qtbot, spiral, opened, tmp_path):
+    (tmp_path / "limits.toml").write_text(LIMITS)
+    limits = window.display.limits
+    window.display.tabs.setCurrentIndex(2)
+    click(limits.load)
+    answer_dialog(window, tmp_path / "limits.toml")
+    settle(qtbot, window)
+    assert (limits.badge.text(), rows(limits.table)[0]["Value"]) == ("PASS", "7.075")
+    assert np.nanmax(plot_of(window, "q").limit_lines.yData) == 7
+    assert len(plot_of(window, "l").limit_lines.yData) == 0
+    opened(spiral.replace(s=0.95 * spiral.s))
+    assert limits.badge.text() == "FAIL"
+    click(window.display.panel.termination.standard["short"])
+    assert len(plot_of(window, "q").limit_lines.yData) == 0
