@@ -44,7 +44,7 @@ class ConnectDialog(QDialog):
         self.setLayout(
             column(self.tree, hint, row(self.search, self.address, self.connect_button), margin=10)
         )
-        self.resize(760, 420)
+        self.resize(900, 420)
         self.tree.currentItemChanged.connect(self._select)
         self.tree.itemDoubleClicked.connect(lambda item: self._choose() if item.parent() else None)
 

@@ -64,6 +64,7 @@ class Plot(_Axes):
         super().__init__("Hz", unit)
         self.markers: list[pg.InfiniteLine] = []
         self.limit_lines = pg.PlotCurveItem(pen=pg.mkPen(theme.FAIL, width=2 * self.devicePixelRatioF()))
+        self.limit_lines.setZValue(5)
         self.addItem(self.limit_lines, ignoreBounds=True)
         self._drawing = Drawing("", unit, [])
         self._limits: Sequence[tuple[Reals, Reals]] = ()

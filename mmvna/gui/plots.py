@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
 from mmvna.arrays import Reals
@@ -30,6 +31,7 @@ class Legend(QWidget):
         self._keys = [(QLabel(), ElidedText()) for _ in ALL_STANDARD]
         self._port = ElidedText()
         self.notes = ElidedText(role="hint")
+        self.notes.elision = Qt.TextElideMode.ElideRight  # The loads come first, and matter most.
         keys = (part for key in self._keys for part in key)
         self.setLayout(column(row(self._port, *keys, None, spacing=5), self.notes, spacing=0))
 

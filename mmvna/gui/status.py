@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressBar, QScrollArea, QWidget
 
 from mmvna.gui.jobs import Jobs
@@ -78,6 +79,7 @@ class Doubts(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self.text, self.summary = Text(wrap=True), ElidedText()
+        self.summary.elision = Qt.TextElideMode.ElideRight
         self.text.setAccessibleName("Doubts about the data")
         sheet = QWidget()
         sheet.setLayout(column(self.text, None, margin=2))
@@ -88,6 +90,6 @@ class Doubts(QScrollArea):
     def show_doubts(self, doubts: Iterable[str]) -> None:
         distinct = list(dict.fromkeys(doubts))
         self.text.setText("\n".join(distinct) or "Nothing gives cause for doubt.")
-        more = f" ({len(distinct) - 1} more under Doubts)" * (len(distinct) > 1)
-        self.summary.setText(f" {distinct[0]}{more}" if distinct else "")
+        more = f"1 of {len(distinct)}: " * (len(distinct) > 1)
+        self.summary.setText(f" {more}{distinct[0]}" if distinct else "")
         self.summary.set_role("caution" if distinct else "")

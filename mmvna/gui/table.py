@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from mmvna.files.spreadsheet import as_text
@@ -17,6 +17,7 @@ class Table(QTableWidget):
         super().__init__(0, len(headings))
         self.headings, self.rows = tuple(headings), list[Sequence[str]]()
         self._words, self._coloured = words, coloured
+        self._needed = [0] * len(headings)
         self.setHorizontalHeaderLabels(headings)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
@@ -25,11 +26,9 @@ class Table(QTableWidget):
         across, down = self.horizontalHeader(), self.verticalHeader()
         assert across is not None
         assert down is not None
-        across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        across.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         across.setHighlightSections(False)
-        across.setStretchLastSection(len(words) == len(headings))
-        # Scroll bars that come and go resize the columns, which can bring them back without end.
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # A scroll bar that comes and goes resizes the columns, which can bring it back without end.
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         line = self.fontMetrics().height() + 4
         across.setFixedHeight(line)
@@ -38,19 +37,13 @@ class Table(QTableWidget):
         down.hide()
         self.setMinimumHeight(4 * line)
         for index in range(len(headings)):
-            if index in words:
-                across.setSectionResizeMode(index, QHeaderView.ResizeMode.Fixed)
             if heading := self.horizontalHeaderItem(index):
                 heading.setTextAlignment(self._alignment(index))
 
     def show_rows(self, rows: Sequence[Sequence[str]], loads: Sequence[str] = ()) -> None:
         self.rows = list(rows)
         self.setRowCount(len(rows))
-        for index in self._words:
-            widest = max(
-                map(self.fontMetrics().horizontalAdvance, (row[index] for row in (self.headings, *rows)))
-            )
-            self.setColumnWidth(index, min(widest, 280) + (44 if loads and index == self._coloured else 22))
+        self._fit_columns(bool(loads))
         for line, texts in enumerate(rows):
             for index, text in enumerate(texts):
                 if (cell := self.item(line, index)) is None:
@@ -61,6 +54,24 @@ class Table(QTableWidget):
                     cell.setText(text)
                     if loads and index == self._coloured:
                         cell.setIcon(theme.swatch_icon(loads[line]))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._share_room()
+
+    def _fit_columns(self, coloured: bool) -> None:
+        """No digit is cut off. A column narrows only by much, so that noise does not rock it."""
+        for index, texts in enumerate(zip(self.headings, *self.rows, strict=True)):
+            needed = max(map(self.fontMetrics().horizontalAdvance, texts)) + 18
+            needed += 22 * (coloured and index == self._coloured)
+            if not needed <= self._needed[index] <= needed + 20:
+                self._needed[index] = needed
+        self._share_room()
+
+    def _share_room(self) -> None:
+        spare = max(0, self.maximumViewportSize().width() - sum(self._needed)) // len(self._needed)
+        for index, needed in enumerate(self._needed):
+            self.setColumnWidth(index, needed + min(spare, 40))
 
     def copy(self) -> None:
         """The whole table, with its headings."""

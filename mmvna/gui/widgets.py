@@ -43,12 +43,14 @@ class Text(QLabel):
 class ElidedText(Text):
     """One line that gives up its middle when there is no room for it."""
 
+    elision = Qt.TextElideMode.ElideMiddle
+
     def __init__(self, text: str = "", role: str = "") -> None:
         super().__init__(text, role)
         self.setMinimumWidth(1)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
+        shown = self.fontMetrics().elidedText(self.text(), self.elision, self.width() + 1)
         QPainter(self).drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
 
 

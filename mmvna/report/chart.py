@@ -40,7 +40,7 @@ def chart(responses: Sequence[Response], figure: str, unit: str) -> str:
         label = format_quantity(10.0**tick if log else tick, "Hz", 7)
         parts.append(f'<path class="rule" d="M{across(tick):.1f} {_TOP}V{_BOTTOM}"/>')
         parts.append(f'<text x="{across(tick):.1f}" y="{_BOTTOM + 16}" text-anchor="middle">{label}</text>')
-    for tick in _ticks(low, high):
+    for tick in _ticks(low, high, 8):
         label = format_quantity(tick, unit) if unit else f"{tick:.6g}"
         parts.append(f'<path class="rule" d="M{_LEFT} {up(tick):.1f}H{_RIGHT}"/>')
         parts.append(f'<text x="{_LEFT - 5}" y="{up(tick) + 4:.1f}" text-anchor="end">{label}</text>')
@@ -60,9 +60,9 @@ def chart(responses: Sequence[Response], figure: str, unit: str) -> str:
     return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img">{"".join(parts)}</svg>'
 
 
-def _ticks(low: float, high: float) -> Reals:
-    decade = 10.0 ** math.floor(math.log10((high - low) / 5))
-    step = next(decade * k for k in (1, 2, 5, 10) if decade * k * 5 >= high - low)
+def _ticks(low: float, high: float, most: int = 5) -> Reals:
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(decade * k for k in (1, 2, 5, 10) if decade * k * most >= high - low)
     return np.asarray(step * np.arange(math.ceil(low / step), math.floor(high / step) + 1))
 
 

@@ -44,7 +44,7 @@ def test_a_trace_is_drawn_where_the_axes_say():
     across = {label: float(x) for x, label in re.findall(r'<text x="([\d.]+)"[^>]*middle">(\d+) GHz', svg)}
     up = {label: float(y) - 4 for y, label in re.findall(r'y="([\d.]+)" text-anchor="end">(-?\d+)<', svg)}
     x, y = np.array(re.findall(r"L([\d.]+) ([-\d.]+)", svg), dtype=float).T
-    assert 5 * (y.min() - up["0"]) / (up["5"] - up["0"]) == pytest.approx(7.198, abs=0.02)
+    assert 4 * (y.min() - up["0"]) / (up["4"] - up["0"]) == pytest.approx(7.198, abs=0.02)
     assert np.interp(up["0"], y[60:], x[60:]) == pytest.approx(
         across["10"] + 0.646 * (across["15"] - across["10"]), abs=0.3
     )
