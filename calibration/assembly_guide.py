@@ -78,9 +78,9 @@ class GuidedAssembly:
             self._analyzer.connect_setup(f"dut:{connection[0]},{connection[1]}")
         raw = self._analyzer.measure(progress=progress)
         # Rehearsed now, so that a mistake shows before the cables have been moved five more times.
-        trial = self._corrected(raw, raw)
+        trial = self._trial(raw)
         other = next((sweep for key, sweep in self._raw.items() if key != connection), None)
-        require_alike(connection, trial, trial if other is None else self._corrected(other, other))
+        require_alike(connection, trial, trial if other is None else self._trial(other))
         for load in self._loads.values():
             load.gamma(trial.f, 50.0)
         self._raw[connection] = raw
@@ -97,6 +97,10 @@ class GuidedAssembly:
             raise InputError(f"ports {missing} have not been measured yet")
         sweeps = {(i, j): self._corrected(self._raw[i, j], self._raw.get((j, i))) for i, j in self._pairs}
         return assemble(sweeps, self._loads)
+
+    def _trial(self, raw: Sweep) -> Sweep:
+        """A nameless copy stands in for the other way round, since one sweep given twice is refused."""
+        return self._corrected(raw, raw.replace(source=""))
 
     def _corrected(self, raw: Sweep, turned: Sweep | None) -> Sweep:
         if self._correct is None:
