@@ -1,5 +1,7 @@
 """The command line. Exit 0 is success, 1 a failed test and 2 an error. Only data goes to standard output."""
 
+import importlib
+import os
 import signal
 import sys
 import warnings
@@ -9,47 +11,51 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from mmvna.cli import (
-    analyze,
-    assemble,
-    cal,
-    convert,
-    doctor,
-    fit,
-    instruments,
-    measure,
-    record,
-    replay,
-    report,
-    simulate,
-    window,
-)
 from mmvna.cli.terminal import ERROR, complain, prepare_streams, show_warning
-from mmvna.errors import DataWarning, Error
+from mmvna.errors import DataWarning, Error, InputError
 from mmvna.version import __version__
 
-app = typer.Typer(
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-app.command()(window.demo)
-app.command()(window.gui)
-app.command()(analyze.analyze)
-app.command()(measure.measure)
-app.command()(record.record)
-app.command()(replay.replay)
-app.command()(fit.fit)
-app.command()(report.report)
-app.command()(convert.convert)
-app.add_typer(cal.app, name="cal")
-app.command()(assemble.assemble)
-app.command()(simulate.sim)
-app.command("list")(instruments.list_instruments)
-app.command()(doctor.doctor)
+COMMANDS = {
+    "demo": ("window.demo", "Measure a simulated spiral, live in the window."),
+    "gui": ("window.gui", "Open the window."),
+    "analyze": ("analyze.analyze", "Z, L and Q from files; pass or fail for a lot."),
+    "measure": ("measure.measure", "Take one sweep and analyze it."),
+    "record": ("record.record", "Record sweep after sweep into one file."),
+    "replay": ("replay.replay", "Follow stored sweeps against time, or export them."),
+    "fit": ("fit.fit", "Fit an equivalent circuit to a coil, for SPICE."),
+    "report": ("report.report", "Write an HTML report."),
+    "convert": ("convert.convert", "Write a file in another format, with corrections."),
+    "cal": ("cal.app", "Make, show and verify calibrations."),
+    "assemble": ("assemble.assemble", "Make a three- or four-port from two-port sweeps."),
+    "sim": ("simulate.sim", "Serve a simulated VNA on this computer."),
+    "list": ("instruments.list_instruments", "Find instruments."),
+    "doctor": ("doctor.doctor", "Check the installation and an instrument."),
+}
+"""Where each is, and its line in the help. Only the one that runs is imported, to keep the start quick."""
 
 
-@app.callback(invoke_without_command=True)
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_top)
+    for name, (place, summary) in COMMANDS.items():
+        module, _, attribute = place.partition(".")
+        needed = name in arguments[:2] or "_MMVNA_COMPLETE" in os.environ
+        command = getattr(importlib.import_module(f"mmvna.cli.{module}"), attribute) if needed else _unused
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, short_help=summary)
+        else:
+            app.command(name, short_help=summary)(command)
+    return app
+
+
+def _unused() -> None:
+    raise InputError("name the command first, as in `mmvna analyze FILE`")
+
+
 def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
@@ -62,7 +68,9 @@ def _top(
         print(f"mmvna {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        window.gui()
+        from mmvna.cli.window import gui
+
+        gui()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -74,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = show_warning
-            app(arguments, prog_name="mmvna")
+            _application(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mmvna")
     except Error as error:
         complain(error)
         sys.exit(ERROR)

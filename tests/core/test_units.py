@@ -1,8 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mmvna import InputError
 from mmvna.units import format_number, format_quantity, parse_quantity

@@ -4,8 +4,7 @@ import contextlib
 import warnings
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 import mmvna
 from tests.files.other_samples import FORMATS, assert_close, devices

@@ -4,8 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
-from hypothesis import HealthCheck, example, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, example, given, settings, strategies as st
 
 from mmvna import Error, FileError, Identity, Sweep, SweepSettings
 from mmvna.files import load
