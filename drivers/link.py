@@ -19,6 +19,7 @@ TIMEOUT = 10.0
 _CHUNK = 1 << 16
 # pyvisa-py receives this much at a time, and would keep any excess where select() cannot see it.
 _SOCKET_CHUNK = 4096
+_BLOCK_CHUNK = 1 << 20
 _LONGEST_LINE = 1 << 24
 _WAKE_INTERVAL = 0.05
 _DRAIN_TIME = 0.5
@@ -159,7 +160,13 @@ class Link:
         """Add to what has arrived. A stream is read no further than `count` bytes, or else the line."""
         resource = self._resource
         first, self._reply_due = self._reply_due, False
-        if self._socket is not None:
+        if self._socket is not None and count is not None and count > _SOCKET_CHUNK:
+            # pyvisa-py would take a block 4 KB at a time. It holds nothing back, so its socket can be read.
+            self._await_readable(self._socket)
+            if not (data := self._socket.recv(min(count, _BLOCK_CHUNK))):
+                raise ConnectionResetError
+            self._arrived += data
+        elif self._socket is not None:
             waiting = self._peek(self._socket)
             with self._terminator_ignored():
                 self._arrived += resource.read_bytes(

@@ -4,6 +4,7 @@ import re
 from functools import cached_property
 
 import numpy as np
+from fastnumbers import try_array
 from numpy.typing import NDArray
 
 from mmvna.arrays import Reals
@@ -51,7 +52,7 @@ class Table:
             if chunk.isspace():
                 continue
             try:
-                parts.append(np.loadtxt([chunk.replace("\n", " ")], comments=None, ndmin=1))
+                parts.append(try_array(chunk.encode("ascii").split(), dtype=np.float64))
             except ValueError:
                 raise self._unreadable(k) from None
         values = np.concatenate(parts)
