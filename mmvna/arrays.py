@@ -16,3 +16,8 @@ def frozen(array: _Array) -> _Array:
     """Make `array` read-only and return it."""
     array.flags.writeable = False
     return array
+
+
+def distinct_rows(array: Complexes) -> Complexes:
+    """The first row alone, where the others are only a broadcast of it."""
+    return array if array.strides[0] else array[:1]

@@ -12,24 +12,30 @@ _LOSSLESS = 1e-12
 
 def impedance(gamma: Complexes, reference: float) -> Complexes:
     """Z = Zref (1 + Γ) / (1 − Γ); NaN for an ideal open. An R or X that is only round-off is exactly 0."""
-    real, imag = gamma.real, gamma.imag
     z = np.empty(gamma.shape, dtype=complex)
     with np.errstate(all="ignore"):
-        imag_squared = imag * imag
-        distance = (1 - real) ** 2 + imag_squared
-        absorbed = 1 - real * real - imag_squared
-        scale = reference / distance
-        lossless, resistive = np.abs(absorbed) < _LOSSLESS, imag_squared < _ROUND_OFF**2
-        z.real = np.where(lossless, 0, absorbed) * scale
-        z.imag = np.where(resistive, 0, 2 * imag) * scale
-    z[(distance < _LOSSLESS**2)] = complex(np.nan, np.nan)
+        # In place, since this runs for every trace of every live sweep.
+        absorbed, imag = 1 - gamma.real, gamma.imag.copy()
+        imag_squared, distance = imag * imag, absorbed * absorbed
+        distance += imag_squared  # |1 − Γ|²
+        absorbed *= 2
+        absorbed -= distance  # 1 − |Γ|²
+        imag[imag_squared < _ROUND_OFF**2] = 0
+        absorbed[np.abs(absorbed, out=imag_squared) < _LOSSLESS] = 0
+        distance[distance < _LOSSLESS**2] = np.nan
+        scale = np.divide(reference, distance, out=distance)
+        np.multiply(absorbed, scale, out=z.real)
+        scale *= 2
+        np.multiply(imag, scale, out=z.imag)
     return z
 
 
 def quality(f: Reals, z: Complexes) -> Reals:
     """Q = X / R, signed; infinite for a lossless part, and undefined at DC."""
     with np.errstate(all="ignore"):
-        return np.where(f > 0, z.imag / z.real, np.nan)
+        q = z.imag / z.real
+    np.copyto(q, np.nan, where=f <= 0)
+    return q
 
 
 def inductance(f: Reals, z: Complexes) -> Reals:

@@ -10,14 +10,15 @@ Pair k gives the modal ports `dk` and `ck`. A port n in no pair stays single-end
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals, frozen
+from mmvna.arrays import Complexes, Reals, distinct_rows, frozen
 from mmvna.errors import InputError
 from mmvna.hybrid import Hybrid
+from mmvna.loads import Load
 from mmvna.ports import Pair
 from mmvna.sweep import Sweep
 
@@ -97,6 +98,10 @@ class MixedMode:
             return self.terminal_references[number - 1]
         return self.terminal_references[self.pairs[number - 1][0] - 1] * (2 if mode == "d" else 0.5)
 
+    def reflections(self, loads: Mapping[str, Load]) -> dict[int, Complexes]:
+        """Γ of each load against its port's reference, by the port's index."""
+        return {self.index(name): load.gamma(self.f, self.reference(name)) for name, load in loads.items()}
+
 
 def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...], hybrid: Hybrid | None = None) -> MixedMode:
     """M·S·Mᵀ, after the references have been made real, and equal within each pair."""
@@ -104,17 +109,21 @@ def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...], hybrid: Hybrid | None =
     order = [port - 1 for pair in pairs for port in pair] + [n - 1 for n in unpaired(pairs, sweep.nports)]
     s = sweep.renormalized(references).s
     terms = np.empty((sweep.nports, sweep.nports, sweep.points), dtype=complex)
-    for row, i in enumerate(order):
-        for column, j in enumerate(order):
-            terms[row, column] = s[:, i, j]
     # Sums and differences, where a matrix product would spread one undefined term over all the others.
     paired = 2 * len(pairs)
-    for view in (terms, terms.swapaxes(0, 1)):
-        positive, negative = view[0:paired:2], view[1:paired:2]
-        difference = positive - negative
-        negative += positive
-        positive[...] = difference
-    terms[:paired, :paired] *= 0.5
+    for column, j in enumerate(order):
+        for k, (p, n) in enumerate(pairs):
+            np.subtract(s[:, p - 1, j], s[:, n - 1, j], out=terms[2 * k, column])
+            np.add(s[:, p - 1, j], s[:, n - 1, j], out=terms[2 * k + 1, column])
+        for row in range(paired, len(order)):
+            terms[row, column] = s[:, order[row], j]
+    for row in range(len(order)):
+        for column in range(0, paired, 2):
+            positive, negative = terms[row, column : column + 2]
+            difference = positive - negative
+            negative += positive
+            positive[...] = difference
+    terms.view(float)[:paired, :paired] *= 0.5
     terms[:paired, paired:] *= math.sqrt(0.5)
     terms[paired:, :paired] *= math.sqrt(0.5)
     if hybrid:
@@ -131,7 +140,7 @@ def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[float, ...]:
     groups: list[Sequence[int]] = [*pairs, *([port] for port in unpaired(pairs, sweep.nports))]
     for group in groups:
         ohms = float(sweep.z0[0, group[0] - 1].real)
-        if all((sweep.z0[:, port - 1] == ohms).all() for port in group):
+        if all((distinct_rows(sweep.z0)[:, port - 1] == ohms).all() for port in group):
             for port in group:
                 references[port - 1] = ohms
     return tuple(references)

@@ -20,7 +20,7 @@ from mmvna.interpolation import locate
 from mmvna.modes import to_mixed_mode
 from mmvna.response import Response
 from mmvna.sweep import Sweep
-from mmvna.termination import terminate
+from mmvna.termination import incident_waves
 
 _RESIDUAL = re.compile(
     r"\s*(directivity|match|tracking)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*(db)?\s*"
@@ -172,11 +172,8 @@ def uncertainty(
 def _sensitivities(response: Response) -> tuple[Complexes, Complexes]:
     """u and v at the modal ports, (N, P) each."""
     mixed = response.mixed_mode
-    loads = {
-        mixed.index(port): load.gamma(mixed.f, mixed.reference(port)) for port, load in response.loads.items()
-    }
     u, v = (
-        terminate(terms, mixed.index(response.drive), loads).incident(len(mixed.ports))
+        incident_waves(terms, mixed.index(response.drive), mixed.reflections(response.loads))
         for terms in (mixed.terms.swapaxes(0, 1), mixed.terms)
     )
     return u, v

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmvna.arrays import Reals
+from mmvna.arrays import Reals, frozen
 from mmvna.errors import DataWarning, InputError
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load, LoadLike
@@ -16,7 +16,7 @@ from mmvna.ports import Pair
 from mmvna.q_range import QRange
 from mmvna.response import Response
 from mmvna.sweep import Sweep
-from mmvna.termination import close_ports, terminate
+from mmvna.termination import close_ports
 
 _MATCHED = Load.parse("matched")
 _ONE_PATH_ADVICE = (
@@ -95,14 +95,12 @@ class PureModeVNA:
                 f'{other}="open", "short", "matched" or any other load'
             )
         stated = {name: Load.of(loads.get(name, _MATCHED)) for name in mixed.ports if name != port}
-        reflections = {
-            mixed.index(name): load.gamma(mixed.f, mixed.reference(name)) for name, load in stated.items()
-        }
+        reflections = mixed.reflections(stated)
         if port == "s2":
             self._require_both_paths("driving s2")
         elif "s2" in stated and reflections[mixed.index("s2")].any():
             self._require_both_paths("a load on s2")
-        return Response(port, stated, mixed, terminate(mixed.terms, driven, reflections))
+        return Response(port, stated, mixed, frozen(close_ports(mixed.terms, (driven,), reflections)[0, 0]))
 
     def q_range(self, port: str, /, **loads: LoadLike) -> QRange:
         """The lowest and the highest Q over every passive load on the other mode: `low, high = …`.
@@ -117,10 +115,7 @@ class PureModeVNA:
             raise InputError(f"the range is over every load on {other}, so it takes none for that port")
         outside = dict(self.respond(port, {**loads, other: _MATCHED}).loads)
         del outside[other]
-        reflections = {
-            mixed.index(name): load.gamma(mixed.f, mixed.reference(name)) for name, load in outside.items()
-        }
-        s = close_ports(mixed.terms, (driven, mixed.index(other)), reflections)[0]
+        s = close_ports(mixed.terms, (driven, mixed.index(other)), mixed.reflections(outside))
         terms = np.array([s[0, 0], s[1, 1], s[0, 1] * s[1, 0]])
         return QRange(mixed.f, port, outside, terms, (mixed.reference(port), mixed.reference(other)))
 

@@ -12,7 +12,7 @@ from mmvna.interpolation import describe_band, locate
 from mmvna.landmarks import Landmarks, ResonanceKind, find_landmarks
 from mmvna.loads import Load
 from mmvna.modes import MixedMode, other_mode
-from mmvna.termination import Termination
+from mmvna.termination import incident_waves
 from mmvna.units import format_quantity
 from mmvna.waves import Waves, terminal_waves
 
@@ -53,7 +53,8 @@ class Response:
     loads: Mapping[str, Load]
     """The load on every other modal port."""
     mixed_mode: MixedMode
-    _termination: Termination
+    gamma: Complexes
+    """The reflection at the driven port."""
 
     def __repr__(self) -> str:
         return f"<Response: {self.label}; {len(self.f)} points, {describe_band(self.f)}>"
@@ -82,10 +83,6 @@ class Response:
     def reference(self) -> float:
         """The impedance that `gamma` is taken against."""
         return self.mixed_mode.reference(self.drive)
-
-    @property
-    def gamma(self) -> Complexes:
-        return frozen(self._termination.gamma)
 
     @cached_property
     def z(self) -> Complexes:
@@ -157,7 +154,9 @@ class Response:
 
     @cached_property
     def waves(self) -> Waves:
-        return terminal_waves(self.mixed_mode, self._termination.incident(len(self.mixed_mode.ports)))
+        mixed = self.mixed_mode
+        incident = incident_waves(mixed.terms, mixed.index(self.drive), mixed.reflections(self.loads))
+        return terminal_waves(mixed, incident)
 
     def at(self, frequency: float | str) -> Point:
         """The figures at one frequency within the band, interpolated if it is not a sample."""

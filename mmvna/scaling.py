@@ -16,6 +16,7 @@ _NARROWEST = 0.1
 """The least span, as a share of the values: a flat trace must look flat, not like its noise."""
 _CALMING = 11
 """The width of the running median that takes the noise out, in 201 steps across the axis."""
+_NEIGHBOURS = sliding_window_view(np.pad(np.arange(201), _CALMING // 2, mode="reflect"), _CALMING)
 _MARGIN = 0.1
 
 
@@ -46,8 +47,8 @@ def useful_span(x: Reals, y: Reals) -> Span | None:
         return None
     # Each stretch of the axis counts alike, however many samples it holds.
     evenly = np.interp(np.linspace(x[0], x[-1], 201), x, y)
-    calm = np.median(sliding_window_view(np.pad(evenly, _CALMING // 2, mode="reflect"), _CALMING), axis=1)
-    lowest, lower, middle, upper, highest = np.percentile(calm, [5, 25, 50, 75, 95])
+    calm = np.sort(np.sort(evenly[_NEIGHBOURS], axis=1)[:, _CALMING // 2])
+    least, lowest, lower, middle, upper, highest, most = calm[[0, 10, 50, 100, 150, 190, 200]].tolist()
     reach = _FENCE * max(upper - lower, _NARROWEST * max(abs(lower), abs(upper)))
     low, high = y.min(), y.max()
     # A peak that is still half as high over 5 % of the axis is a hump worth seeing, such as a choke's.
@@ -56,8 +57,8 @@ def useful_span(x: Reals, y: Reals) -> Span | None:
     if high - middle > 2 * (highest - middle):
         high = min(high, upper + reach)
     # Spikes of noise get a little room, and no say beyond that.
-    room = np.ptp(calm) / 4
-    return float(max(low, calm.min() - room)), float(min(high, calm.max() + room))
+    room = (most - least) / 4
+    return float(max(low, least - room)), float(min(high, most + room))
 
 
 def steady_scale(spans: Iterable[Span | None], present: Span | None) -> Span | None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmvna.arrays import Complexes, Reals, frozen
+from mmvna.arrays import Complexes, Reals, distinct_rows, frozen
 from mmvna.errors import InputError
 from mmvna.interpolation import describe_band, interpolate, require_cover
 from mmvna.ports import Pair, checked_pairs
@@ -129,7 +129,7 @@ class Sweep:
     def renormalized(self, z0: ArrayLike) -> Sweep:
         """The same device, described against other reference impedances."""
         new = _checked_references(z0, self.points, self.nports)
-        if np.array_equal(new, self.z0):
+        if (distinct_rows(new) == distinct_rows(self.z0)).all():
             return self
         if not self.one_path:
             return self.replace(s=renormalize(self.s, self.z0, new, self.wave_definition), z0=new)
@@ -198,13 +198,13 @@ def _numbers(values: ArrayLike, name: str) -> Complexes:
 
 
 def _checked_frequencies(f: ArrayLike) -> Reals:
-    given = np.atleast_1d(_numbers(f, "f"))
+    given = np.atleast_1d(f if isinstance(f, np.ndarray) and f.dtype == float else _numbers(f, "f"))
     if given.ndim != 1 or given.size == 0:
         raise InputError(f"f has shape {given.shape}: give one or more frequencies in a flat array")
-    hertz = given.real.copy()
-    if given.imag.any() or not np.isfinite(hertz).all() or hertz.min() < 0:
+    hertz = np.array(given.real, dtype=float)
+    if np.iscomplex(given).any() or not np.isfinite(hertz).all() or hertz.min() < 0:
         raise InputError("f holds a negative, complex or undefined frequency")
-    steps_back = np.flatnonzero(np.diff(hertz) <= 0)
+    steps_back = np.flatnonzero(hertz[1:] <= hertz[:-1])
     if steps_back.size:
         k = int(steps_back[0])
         raise InputError(f"f must rise, but f[{k + 1}] = {hertz[k + 1]:.12g} Hz follows {hertz[k]:.12g} Hz")
@@ -218,7 +218,7 @@ def _checked_matrices(s: ArrayLike, points: int) -> Complexes:
     shape = matrices.shape
     if len(shape) != 3 or shape[0] != points or shape[1] != shape[2] or shape[1] == 0:
         raise InputError(f"s has shape {shape}, but {points} frequencies need ({points}, N, N)")
-    if np.isinf(matrices).any():
+    if np.isinf(matrices.view(float)).any():
         raise InputError("s holds an infinite value: mark an undefined one with NaN")
     return frozen(matrices)
 
