@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mmvna.arrays import Reals
 from mmvna.errors import FileError
 from mmvna.files import limits
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
@@ -26,6 +27,7 @@ class ArchiveWriter:
 
     def __init__(self) -> None:
         self._members: dict[str, bytes] = {}
+        self._axis: tuple[Reals, str] | None = None
 
     def array(self, values: NDArray[Any]) -> str:
         name, buffer = f"{len(self._members)}.npy", io.BytesIO()
@@ -34,8 +36,14 @@ class ArchiveWriter:
         return name
 
     def sweep(self, sweep: Sweep) -> dict[str, Any]:
+        # Stored once where they can be, so that a four-port calibration of 100,001 points keeps to the limit.
+        if self._axis is None or self._axis[0].tobytes() != sweep.f.tobytes():
+            self._axis = sweep.f, self.array(sweep.f)
+        steady = sweep.z0.tobytes() == sweep.z0[0].tobytes() * sweep.points
         return {
-            **{name: self.array(getattr(sweep, name)) for name in ("f", "s", "z0")},
+            "f": self._axis[1],
+            "s": self.array(sweep.s),
+            "z0": self.array(sweep.z0[0] if steady else sweep.z0),
             **{name: getattr(sweep, name) for name in ("wave_definition", "source", "comments")},
             "time": sweep.time and sweep.time.isoformat(),
             "instrument": sweep.instrument and dataclasses.asdict(sweep.instrument),

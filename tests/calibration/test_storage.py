@@ -67,3 +67,11 @@ def test_damage_is_refused_or_harmless():
         with contextlib.suppress(mmvna.FileError):
             flipped = good[:k] + bytes([good[k] ^ 0x55]) + good[k + 1 :]
             assert storage.dumps(storage.loads(flipped, "")) == expected
+
+
+@pytest.mark.parametrize("z0", [[50, 75 + 1j], np.outer(np.arange(1, len(F) + 1), [50, 60])])
+def test_references_come_back_whether_or_not_they_change_with_frequency(z0, tmp_path):
+    recipe, measured = solt()
+    thru = measured[THRU].replace(z0=z0)
+    storage.save_progress(tmp_path / "run", recipe, {THRU: thru}, None)
+    assert np.array_equal(storage.load_progress(tmp_path / "run")[1][THRU].z0, thru.z0)
