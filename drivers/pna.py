@@ -11,7 +11,7 @@ from mmvna.drivers.limits import Limits
 from mmvna.drivers.pna_segments import SegmentTable
 from mmvna.drivers.request import Request, Segment
 from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
-from mmvna.drivers.scpi_sense import SenseAnalyzer
+from mmvna.drivers.scpi_sense import SpanAnalyzer
 from mmvna.drivers.switch_terms import idle_and_source, passing_traces
 from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
 from mmvna.settings import CorrectionState, SweepSettings
@@ -25,7 +25,7 @@ _DTYPE = "<f8"
 _SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
 
 
-class PNA(SenseAnalyzer):
+class PNA(SpanAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
 
     def _discover(self) -> Limits:
@@ -71,30 +71,12 @@ class PNA(SenseAnalyzer):
                 return port - 1 or None
         return None  # Past four the numbers may stand for a second source, or be ignored.
 
-    def _read_settings(self) -> SweepSettings:
-        headers = ("SWE:TYPE", "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN", "CORR")
-        kind, start, stop, points, ifbw, averaging, count, corrected, *powers = self._scpi.ask_all(
-            *(f"{self._sense}:{header}?" for header in headers),
-            *(f"SOUR{self._channel}:POW{port}?" for port in self._ports),
-        )
-        sweep_type = self._sweep_type(kind)
-        axis, own_ifbw, own_power = None, False, False
-        if sweep_type == "segmented":
-            axis = self._segment_axis()
-            controls = self._scpi.ask_all(*(f"{self._sense}:{control}?" for control in _SEGMENT_CONTROLS))
-            own_ifbw, own_power = map(boolean, controls)
-        levels = {number(power) for power in powers}
-        return SweepSettings(
-            ports=self._ports,
-            start=number(start) if axis is None else float(axis[0]),
-            stop=number(stop) if axis is None else float(axis[-1]),
-            points=integer(points) if axis is None else len(axis),
-            sweep_type=sweep_type,
-            ifbw=None if own_ifbw else number(ifbw),
-            power=levels.pop() if not own_power and len(levels) == 1 else None,
-            average=integer(count) if boolean(averaging) else 1,
-            correction=self._correction() if boolean(corrected) else "off",
-        )
+    def _power_headers(self) -> list[str]:
+        return [f"SOUR{self._channel}:POW{port}" for port in self._ports]
+
+    def _segment_overrides(self) -> tuple[bool, bool]:
+        ifbw, power = self._scpi.ask_all(*(f"{self._sense}:{control}?" for control in _SEGMENT_CONTROLS))
+        return boolean(ifbw), boolean(power)
 
     def _segment_axis(self) -> Reals:
         self._change(_FORMATS)
@@ -102,6 +84,8 @@ class PNA(SenseAnalyzer):
 
     def _correction(self) -> CorrectionState:
         """A calibration may cover only some of the ports, so each of our traces is asked."""
+        if not self._correcting():
+            return "off"
         parameters = self._parameters()
         if not (set(parameters) <= self._traces.keys() == set(self._own_traces())):
             replies = [self._scpi.probe(f"{self._calc}:CORR:IND?") or ""]

@@ -9,23 +9,19 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import boolean, complex_pairs, integer, number
-from mmvna.drivers.scpi_sense import SWEEP_TYPES, SenseAnalyzer
+from mmvna.drivers.scpi import complex_pairs, integer, number
+from mmvna.drivers.scpi_sense import SWEEP_TYPES, SpanAnalyzer
 from mmvna.errors import Cancelled, Error, InstrumentTimeout
 from mmvna.settings import CorrectionState, SweepSettings
 
 
-class ChannelAnalyzer(SenseAnalyzer):
+class ChannelAnalyzer(SpanAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
 
     _ACTIVE_CHANNEL: ClassVar[str | None]
     """The query that names it. Without one, commands go without a channel number."""
     _CORRECTION: ClassVar[str] = "CORR:STAT"
     _TIME: ClassVar[str] = "SWE:TIME"
-
-    @abstractmethod
-    def _power_headers(self) -> list[str]:
-        """The settings that hold the power of the chosen ports."""
 
     @abstractmethod
     def _term_query(self, receiver: int, source: int) -> str: ...
@@ -49,30 +45,8 @@ class ChannelAnalyzer(SenseAnalyzer):
     def _count_limit(self, query: str) -> int | None:
         return round(self._limit(query) or 0) or None
 
-    def _read_settings(self) -> SweepSettings:
-        headers = (self._TYPE, "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN")
-        kind, start, stop, points, ifbw, averaging, count, *powers = self._scpi.ask_all(
-            *(f"{self._sense}:{header}?" for header in headers), *(f"{h}?" for h in self._power_headers())
-        )
-        sweep_type = self._sweep_type(kind)
-        axis = self._read_text(self._axis_query) if sweep_type == "segmented" else None
-        own_ifbw, own_power = (False, False) if axis is None else self._segment_overrides()
-        levels = {number(power) for power in powers}
-        return SweepSettings(
-            ports=self._ports,
-            start=number(start) if axis is None else float(axis[0]),
-            stop=number(stop) if axis is None else float(axis[-1]),
-            points=integer(points) if axis is None else len(axis),
-            sweep_type=sweep_type,
-            ifbw=None if own_ifbw else number(ifbw),
-            power=None if own_power or len(levels) > 1 else levels.pop(),
-            average=integer(count) if boolean(averaging) else 1,
-            correction=self._correction(),
-        )
-
-    def _segment_overrides(self) -> tuple[bool, bool]:
-        """Whether the segments may have a bandwidth, and a power, of their own."""
-        return True, True
+    def _segment_axis(self) -> Reals:
+        return self._read_text(self._axis_query)
 
     def _correction(self) -> CorrectionState:
         if not self.limits.switchable_correction:

@@ -1,14 +1,16 @@
 """What bench analyzers share in a channel's SENSe commands: the axis, the average and the correction."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import ClassVar
 
+from mmvna.arrays import Reals
 from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import boolean
+from mmvna.drivers.scpi import boolean, integer, number
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
 from mmvna.errors import InstrumentError
-from mmvna.settings import CorrectionState, SweepType
+from mmvna.settings import CorrectionState, SweepSettings, SweepType
 
 SWEEP_TYPES: dict[str, SweepType] = {
     "LIN": "linear",
@@ -108,3 +110,42 @@ class SenseAnalyzer(ScpiAnalyzer):
         if states == {"on", "interpolated"}:
             return "interpolated"
         return states.pop() if len(states) == 1 else "unknown"
+
+
+class SpanAnalyzer(SenseAnalyzer):
+    """One that tells its start, stop and points in every sweep type, so that one query reads all settings."""
+
+    @abstractmethod
+    def _power_headers(self) -> list[str]:
+        """The settings that hold the power of the chosen ports."""
+
+    @abstractmethod
+    def _segment_axis(self) -> Reals: ...
+
+    @abstractmethod
+    def _correction(self) -> CorrectionState: ...
+
+    def _read_settings(self) -> SweepSettings:
+        headers = (self._TYPE, "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN")
+        kind, start, stop, points, ifbw, averaging, count, *powers = self._scpi.ask_all(
+            *(f"{self._sense}:{header}?" for header in headers), *(f"{h}?" for h in self._power_headers())
+        )
+        sweep_type = self._sweep_type(kind)
+        axis = self._segment_axis() if sweep_type == "segmented" else None
+        own_ifbw, own_power = (False, False) if axis is None else self._segment_overrides()
+        levels = {number(power) for power in powers}
+        return SweepSettings(
+            ports=self._ports,
+            start=number(start) if axis is None else float(axis[0]),
+            stop=number(stop) if axis is None else float(axis[-1]),
+            points=integer(points) if axis is None else len(axis),
+            sweep_type=sweep_type,
+            ifbw=None if own_ifbw else number(ifbw),
+            power=None if own_power or len(levels) > 1 else levels.pop(),
+            average=integer(count) if boolean(averaging) else 1,
+            correction=self._correction(),
+        )
+
+    def _segment_overrides(self) -> tuple[bool, bool]:
+        """Whether the segments may have a bandwidth, and a power, of their own."""
+        return True, True

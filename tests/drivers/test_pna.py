@@ -225,7 +225,7 @@ def test_the_system_impedance_is_the_reference(cable):
 
 SETTINGS = (
     "SENS1:SWE:TYPE?;:SENS1:FREQ:STAR?;:SENS1:FREQ:STOP?;:SENS1:SWE:POIN?;:SENS1:BWID?;:SENS1:AVER?;"
-    ":SENS1:AVER:COUN?;:SENS1:CORR?;:SOUR1:POW2?"
+    ":SENS1:AVER:COUN?;:SOUR1:POW2?\nSENS1:CORR?"
 )
 EXCHANGE = f"""
 SYST:ERR?
