@@ -5,11 +5,13 @@ import errno
 import os
 import secrets
 import stat
+import time
 from pathlib import Path
 
 from mmvna.errors import FileError
 
 _NO_FOLDER = "its folder does not exist"
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0)
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
@@ -57,12 +59,22 @@ def _write(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        _replace(draft, target)
     except BaseException:
         with contextlib.suppress(OSError):
             draft.unlink()
         raise
     _sync_folder(target.parent)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while either file is open elsewhere, as in a virus scanner for a moment."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    raise OSError(errno.EACCES, "it may not be replaced. If another program has it open, close it there")
 
 
 def _sync_folder(folder: Path) -> None:

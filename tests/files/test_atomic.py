@@ -82,3 +82,29 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, failure, rais
 def test_a_bad_path_is_named(tmp_path, name, cause):
     with pytest.raises(FileError, match=f"cannot write .*{cause}"):
         write_atomically(tmp_path / name, b"")
+
+
+def held_open(monkeypatch, times):
+    """What Windows does while another program has the file open."""
+    refusals, replace = iter(range(times)), os.replace
+
+    def refusing(source, target):
+        if next(refusals, None) is not None:
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refusing)
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    held_open(monkeypatch, 2)
+    write_atomically(tmp_path / "a", b"new")
+    assert (tmp_path / "a").read_bytes() == b"new"
+
+
+def test_a_file_that_stays_held_is_left_whole(tmp_path, monkeypatch):
+    (tmp_path / "a").write_bytes(b"old")
+    held_open(monkeypatch, 100)
+    with pytest.raises(FileError, match="another program has it open"):
+        write_atomically(tmp_path / "a", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
