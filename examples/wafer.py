@@ -4,7 +4,6 @@ from pathlib import Path
 
 import mmvna
 from mmvna.calibration import OpenShort
-from mmvna.report import save_report
 
 # The simulator stands in for the prober. The third die is of another design.
 Path("wafer").mkdir(exist_ok=True)
@@ -22,4 +21,4 @@ limits = mmvna.load_limits(Path(__file__).with_name("limits.toml"))
 dies = [mmvna.PureModeVNA(pads.apply(mmvna.load(path))) for path in sorted(Path("wafer").glob("die*.s2p"))]
 for die in dies:
     print(Path(die.sweep.source).stem, "passes" if limits.check(die).passed else "fails")
-save_report(dies, "wafer.html", drives=["d1"], limits=limits)
+mmvna.save_report(dies, "wafer.html", drives=["d1"], limits=limits)

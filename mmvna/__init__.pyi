@@ -17,6 +17,8 @@ from .files import load as load, load_all as load_all
 from .files.limit_file import load_limits as load_limits
 from .files.recording import Recorder as Recorder, Recording as Recording
 from .files.responses import save_csv as save_csv
+from .fitting import Fit as Fit, fit as fit
+from .fitting.model import PiModel as PiModel
 from .hybrid import Hybrid as Hybrid
 from .limit_test import LimitTest as LimitTest, Verdict as Verdict
 from .loads import Load as Load
@@ -32,6 +34,7 @@ from .propagation import (
 )
 from .pure_mode import PureModeVNA as PureModeVNA
 from .q_range import QRange as QRange
+from .report import save_report as save_report
 from .response import Point as Point, Response as Response
 from .settings import (
     AppliedCorrection as AppliedCorrection,
@@ -39,7 +42,7 @@ from .settings import (
     SweepSettings as SweepSettings,
 )
 from .setups import Marker as Marker, Setup as Setup, Switched as Switched
-from .sources import open_source as open_source
+from .sources import Source as Source, open_source as open_source
 from .sweep import Sweep as Sweep
 from .trend import track as track
 from .units import plus_minus as plus_minus

@@ -11,18 +11,17 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mmvna import files
+from mmvna.batch import run_batch
 from mmvna.errors import DataWarning, Error, FileError, InputError
+from mmvna.files.folders import is_folder, sweep_files
 from mmvna.files.limits import MAX_PORTS
 from mmvna.files.spreadsheet import as_text, write_csv
 from mmvna.limit_test import Check, Limit, LimitTest
-from mmvna.lot_batch import run_batch
 from mmvna.ports import checked_pairs
 from mmvna.pure_mode import PureModeVNA
-from mmvna.sources import sweep_files
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -145,17 +144,13 @@ def lot_files(paths: Iterable[_Path]) -> list[str]:
     for path in [os.fspath(each) for each in paths]:
         if not is_folder(path):
             names.append(path)
-        elif found := [str(each) for each in sweep_files(path) if not _is_lot_csv(each)]:
+        elif found := [str(each) for each in sweep_files(path)]:
             names += found
         else:
             raise FileError(f"{path} holds no Touchstone, CITI, MDIF, MDM or instrument CSV file")
     if not names:
         raise InputError("the lot is empty: give one or more files or folders")
     return names
-
-
-def is_folder(path: str) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
 
 
 def check_part(sweep: Sweep, limits: LimitTest, pairs: tuple[Pair, ...] | None) -> Part:
@@ -177,17 +172,6 @@ def _check_file(
 ) -> list[Part]:
     sweeps = files.load_all(path)
     return [check_part(corrections.apply(each) if corrections else each, limits, pairs) for each in sweeps]
-
-
-def _is_lot_csv(path: Path) -> bool:
-    """The results of an earlier run may lie among the parts, with an S term in a heading."""
-    if path.suffix.lower() != ".csv":
-        return False
-    try:
-        with path.open(encoding="utf-8-sig", errors="replace") as file:
-            return file.read(100).startswith(",".join(_CSV_OPENING))
-    except OSError:
-        return False
 
 
 def _trusted(check: Check) -> bool:

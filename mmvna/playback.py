@@ -9,8 +9,6 @@ from mmvna.errors import InputError
 from mmvna.sources import StoredSource, seconds_between
 from mmvna.sweep import Sweep
 
-__all__ = ["Player"]
-
 _UNTIMED_GAP = 1.0
 _LONGEST_WAIT = 0.2
 """Seconds. Windows does not let Ctrl-C into a wait, and a change of speed should be felt soon."""

@@ -4,9 +4,8 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from mmvna.arrays import Reals, frozen
+from mmvna.arrays import frozen
 from mmvna.errors import DataWarning, InputError
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load, LoadLike
@@ -118,10 +117,6 @@ class PureModeVNA:
         s = close_ports(mixed.terms, (driven, mixed.index(other)), mixed.reflections(outside))
         terms = np.array([s[0, 0], s[1, 1], s[0, 1] * s[1, 0]])
         return QRange(mixed.f, port, outside, terms, (mixed.reference(port), mixed.reference(other)))
-
-    def q_plane(self, port: str, frequency: float | str, gamma: ArrayLike, /, **loads: LoadLike) -> Reals:
-        """Q at one frequency, for each reflection `gamma` of the other mode's load."""
-        return self.q_range(port, **loads).plane(frequency, gamma)
 
     def _require_both_paths(self, purpose: str) -> None:
         if self._sweep.one_path:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 import os
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -14,17 +13,12 @@ from typing import TYPE_CHECKING, Self
 from mmvna import files
 from mmvna.connection import connect, is_address, simulated_pairs
 from mmvna.errors import Error, FileError, InputError
+from mmvna.files.folders import TOUCHSTONE_SUFFIX, is_folder, sweep_files
 from mmvna.files.recording import NoSuchSweep, Recording, is_recording
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.calibration.chain import Corrections
-
-__all__ = ["LiveSource", "Source", "StoredSource", "open_source", "sweep_files"]
-
-TOUCHSTONE_SUFFIX = re.compile(r"\.([syzhg]\d+p|ts)", re.IGNORECASE)
-_BLOCK_SUFFIXES = {".cti", ".citi", ".mdf", ".mdif", ".mdm"}
-_S_COLUMN = re.compile(rb"(?<![a-z])S[dcs]{0,2}[\[(]?\d[,_]?\d", re.IGNORECASE)
 
 
 def open_source(
@@ -41,21 +35,11 @@ def open_source(
     if not name:
         raise InputError("the source has no name: give an address, a recording, a folder or a file")
     live = is_address(name)
-    if live or is_recording(name) or (name.lower().endswith(".mmvna") and not _is_folder(name)):
+    if live or is_recording(name) or (name.lower().endswith(".mmvna") and not is_folder(name)):
         if mixed_mode_order is not None:
             raise InputError(f"{name} gives single-ended sweeps, so it takes no mixed-mode order")
         return LiveSource(name, corrections) if live else RecordedSource(name, corrections)
     return FileSource(name, corrections, mixed_mode_order)
-
-
-def sweep_files(folder: str | os.PathLike[str]) -> list[Path]:
-    """The measurement files directly in `folder`, in natural order: 2 before 10. Hidden ones are left out."""
-    try:
-        paths = [path for path in Path(folder).iterdir() if _holds_sweeps(path)]
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise FileError(f"cannot read the folder {os.fspath(folder)}: {cause}") from error
-    return sorted(paths, key=_natural_order)
 
 
 class Source(ABC):
@@ -179,7 +163,7 @@ class FileSource(StoredSource):
         self._order = mixed_mode_order
         self._held: tuple[str, Sequence[Sweep]] = "", ()
         self._times: dict[str, list[datetime | None]] = {}
-        if _is_folder(name):
+        if is_folder(name):
             self._blocks = [(str(path), k) for path in sweep_files(name) for k in range(self._count(path))]
             if not self._blocks:
                 raise FileError(f"{name} holds no Touchstone, CITI, MDIF, MDM or instrument CSV file")
@@ -232,26 +216,3 @@ def seconds_between(first: datetime | None, second: datetime | None) -> float | 
         if first is None or second is None
         else (second.astimezone() - first.astimezone()).total_seconds()
     )
-
-
-def _is_folder(name: str) -> bool:
-    return os.path.isdir(name)  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-
-
-def _holds_sweeps(path: Path) -> bool:
-    if path.name.startswith(".") or not path.is_file():
-        return False
-    if path.suffix.lower() != ".csv":
-        return bool(TOUCHSTONE_SUFFIX.fullmatch(path.suffix)) or path.suffix.lower() in _BLOCK_SUFFIXES
-    # Logs and exported figures are CSV too. Dropping the zero bytes lets UTF-16 be searched as well.
-    try:
-        with path.open("rb") as file:
-            opening = file.read(1 << 14).replace(b"\0", b"")
-    except OSError:
-        return True
-    return b"(ohm) of " not in opening and b"Elapsed (s)" not in opening and bool(_S_COLUMN.search(opening))
-
-
-def _natural_order(path: Path) -> tuple[list[int | str], str]:
-    parts = re.split(r"([0-9]+)", path.stem.casefold())
-    return [int(part) if k % 2 else part for k, part in enumerate(parts)], path.name

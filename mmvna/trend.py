@@ -21,8 +21,6 @@ from mmvna.sources import StoredSource, seconds_between
 from mmvna.sweep import Sweep
 from mmvna.units import format_quantity, parse_quantity
 
-__all__ = ["Column", "Reading", "track"]
-
 
 @dataclass(frozen=True)
 class Figure:

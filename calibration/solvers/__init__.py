@@ -15,8 +15,6 @@ from mmvna.calibration.solvers.trl import trl
 from mmvna.errors import DataWarning, InputError
 from mmvna.sweep import Sweep
 
-__all__ = ["solve"]
-
 _KIT_SOLVERS = {"sol": solt, "solt": solt, "one-path": one_path, "unknown-thru": unknown_thru, "lrrm": lrrm}
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from mmvna.cli.terminal import ERROR, complain, prepare_streams, show_warning
+from mmvna.endings import ending_signals
 from mmvna.errors import DataWarning, Error, InputError
 from mmvna.version import __version__
 
@@ -34,7 +35,7 @@ COMMANDS = {
 """Where each is, and its line in the help. Only the one that runs is imported, to keep the start quick."""
 
 
-def _application(arguments: Sequence[str]) -> typer.Typer:
+def application(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -75,14 +76,12 @@ def _top(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
-    # SIGHUP is a closed terminal or a dropped remote login, unless nohup has set it aside.
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    before = {n: signal.signal(n, _interrupt) for n in endings if signal.getsignal(n) != signal.SIG_IGN}
+    before = {number: signal.signal(number, _interrupt) for number in ending_signals()}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = show_warning
-            _application(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mmvna")
+            application(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mmvna")
     except Error as error:
         complain(error)
         sys.exit(ERROR)

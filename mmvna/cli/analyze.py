@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mmvna.batch import run_batch
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.correcting import FileCorrections
@@ -16,9 +17,9 @@ from mmvna.cli.options import MAX_REPEATS
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
 from mmvna.connection import is_address
 from mmvna.errors import Error, InputError
+from mmvna.files.folders import is_folder
 from mmvna.files.limit_file import load_limits
-from mmvna.lot import is_folder, lot_files
-from mmvna.lot_batch import run_batch
+from mmvna.lot import lot_files
 from mmvna.propagation import mean_sweep
 from mmvna.sources import open_source
 from mmvna.sweep import Sweep
@@ -36,18 +37,16 @@ def analyze(
     questions: dict[str, Any],
     corrections: FileCorrections,
     limits: options.Limits = None,
-    repeats: Annotated[
+    mean: Annotated[
         bool,
-        typer.Option(
-            "--repeats", help="The sweeps are all of one part: give their mean, and its uncertainty."
-        ),
+        typer.Option("--mean", help="The sweeps are all of one part: give their mean, and its uncertainty."),
     ] = False,
 ) -> None:
     """Z, L and Q from files, with the terminations side by side. A folder or --limits gives a row a part."""
     analysis = dataclasses.replace(analysis, **questions)
-    if repeats and limits:
-        raise InputError("--repeats gives one part's uncertainty, and --limits tests a lot: choose one")
-    if repeats:
+    if mean and limits:
+        raise InputError("--mean gives one part's uncertainty, and --limits tests a lot: choose one")
+    if mean:
         _analyze_repeats(paths, analysis, corrections)
         return
     test = None if limits is None else load_limits(limits)
@@ -72,7 +71,7 @@ def _analyze_repeats(names: list[str], analysis: Analysis, corrections: FileCorr
         with open_source(name, corrections=chain, mixed_mode_order=order) as source:
             sweeps += islice(source, MAX_REPEATS + 1 - len(sweeps))
     if not 2 <= len(sweeps) <= MAX_REPEATS:
-        raise InputError(f"--repeats needs from 2 to {MAX_REPEATS} sweeps")
+        raise InputError(f"--mean needs from 2 to {MAX_REPEATS} sweeps")
     mean = mean_sweep(sweeps).replace(source=f"mean of {len(sweeps)} sweeps from {', '.join(names)}")
     analysis.put_out([analysis.examine(mean, sweeps)])
 

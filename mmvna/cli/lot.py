@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from mmvna.batch import run_batch
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.findings_json import Json, as_json
@@ -17,7 +18,6 @@ from mmvna.comparison import compare
 from mmvna.errors import DataWarning, Error, InputError
 from mmvna.limit_test import Check, Limit, LimitTest, check_response
 from mmvna.lot import Lot, Part, bad_part, check_part
-from mmvna.lot_batch import run_batch
 from mmvna.pure_mode import PureModeVNA
 from mmvna.sweep import Sweep
 

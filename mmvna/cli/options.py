@@ -106,7 +106,7 @@ Limits = Annotated[
     Option("--limits", metavar="F.toml", help="Pass or fail each part by these; exit 1 if one fails."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
-Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures at every frequency.")]
+Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures for a spreadsheet.")]
 
 
 @contextmanager

@@ -22,9 +22,10 @@ from mmvna.cli.replay_summary import summarise
 from mmvna.cli.terminal import ERROR, say, show_warning
 from mmvna.connection import is_address
 from mmvna.errors import FileError, InputError
+from mmvna.files.folders import TOUCHSTONE_SUFFIX, sweep_files
 from mmvna.playback import Player
 from mmvna.ports import Pair
-from mmvna.sources import TOUCHSTONE_SUFFIX, RecordedSource, StoredSource, open_source, sweep_files
+from mmvna.sources import RecordedSource, StoredSource, open_source
 from mmvna.sweep import Sweep
 from mmvna.trend import Reading, track
 

@@ -23,9 +23,9 @@ class SweepOptions:
     ports: Annotated[
         str | None, Option(metavar="1,2", help="The instrument's ports, which become ports 1, 2, … in order.")
     ] = None
-    start: Annotated[str | None, Option(metavar="FREQUENCY")] = None
-    stop: Annotated[str | None, Option(metavar="FREQUENCY")] = None
-    points: Annotated[int | None, Option(metavar="N")] = None
+    start: Annotated[str | None, Option(metavar="FREQUENCY", help="The first frequency.")] = None
+    stop: Annotated[str | None, Option(metavar="FREQUENCY", help="The last frequency.")] = None
+    points: Annotated[int | None, Option(metavar="N", help="The number of frequencies.")] = None
     ifbw: Annotated[str | None, Option(metavar="FREQUENCY", help="IF bandwidth.")] = None
     power: Annotated[str | None, Option(metavar="DBM", help="Source power.")] = None
     average: Annotated[int | None, Option(metavar="N", help="Sweeps to average; 1 for none.")] = None

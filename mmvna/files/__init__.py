@@ -10,8 +10,6 @@ from mmvna.files.formats import read_sweeps
 from mmvna.files.touchstone.writer import touchstone_text
 from mmvna.sweep import Sweep
 
-__all__ = ["load", "load_all", "save"]
-
 
 def load(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -> Sweep:
     """Read a Touchstone, CITI, MDIF, IC-CAP MDM or instrument CSV file.

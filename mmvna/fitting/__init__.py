@@ -18,8 +18,6 @@ from mmvna.pure_mode import PureModeVNA
 from mmvna.references import solve
 from mmvna.sweep import Sweep
 
-__all__ = ["Fit", "FitErrors", "PiModel", "fit"]
-
 TOLERANCES = {"inductance": 0.02, "q": 0.1, "srf": 0.05, "s": 0.1}
 _FEWEST_POINTS, _MOST_POINTS = 8, 200
 

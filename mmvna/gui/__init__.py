@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mmvna.errors import Error
-from mmvna.gui.desktop import has_display, require_platform, require_qt
+from mmvna.gui.desktop import has_display as has_display, require_platform, require_qt
 from mmvna.ports import Pair
 from mmvna.setups import Setup
 from mmvna.sweep import Sweep
-
-__all__ = ["has_display", "require_qt", "run", "save_plots"]
 
 
 def run(

@@ -11,6 +11,7 @@ from pathlib import Path
 from PyQt6.QtCore import QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
+from mmvna.endings import ending_signals
 from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
@@ -26,8 +27,6 @@ from mmvna.sweep import Sweep
 
 SIZE = QSize(1340, 700)
 """With its frame and a task bar, the window fits a screen of 1366 × 768."""
-
-_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def show_window(
@@ -167,8 +166,8 @@ def _deferred_signals(stop: Callable[[], object]) -> Iterator[None]:
     on_main_thread = threading.current_thread() is threading.main_thread()
     usual = {
         number: signal.signal(number, lambda number, frame: received.append(number))
-        for number in _ENDING_SIGNALS
-        if on_main_thread and signal.getsignal(number) not in (signal.SIG_IGN, None)
+        for number in ending_signals()
+        if on_main_thread
     }
     try:
         yield

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from mmvna.errors import InputError
 from mmvna.loads import Load, LoadLike
 from mmvna.parts import balanced, fixtures, windings
-from mmvna.parts.figure import Figure, PartFigures
+from mmvna.parts.figure import PartFigures as PartFigures
 from mmvna.pure_mode import PureModeVNA
 from mmvna.sweep import Sweep
-
-__all__ = ["PARTS", "Figure", "PartFigures", "part_figures"]
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ from mmvna.report.markup import Html, page, table, tag
 from mmvna.units import format_figure, format_number, format_quantity
 from mmvna.version import __version__
 
-__all__ = ["save_report"]
-
 MAX_PLOTTED = 50
 """Later parts get their tables but no plots, so that the page stays quick to open."""
 _MODES = {"d": "Differential", "c": "Common-mode", "s": "Single-ended"}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna import lot_batch
+from mmvna import batch
 from mmvna.files.limit_file import load_limits
 from mmvna.lot import check_lot
 from tests.files.test_limit_file import VERSION_1
@@ -62,7 +62,7 @@ def test_a_folder_needs_no_limits(run):
 
 @pytest.mark.parametrize("long", [False, True])
 def test_json_goes_on_past_bad_files(run, monkeypatch, long):
-    monkeypatch.setattr(lot_batch, "LONG", 0 if long else 3600)
+    monkeypatch.setattr(batch, "LONG", 0 if long else 3600)
     Path("wafer/p3.s2p").write_text("junk")
     mmvna.Sweep(F, np.zeros(400)).save("wafer/p4.s1p")
     sweep_from_y(F, -spiral_y(F).conj()).save("wafer/p5.s2p")
@@ -82,7 +82,7 @@ def test_json_goes_on_past_bad_files(run, monkeypatch, long):
 def test_plain_files_come_out_the_same_from_other_processes(run, monkeypatch):
     arguments = "analyze", *["wafer/p1.s2p", "wafer/p10.s2p"] * 3, "--json"
     alone = run(*arguments).json
-    monkeypatch.setattr(lot_batch, "LONG", 0)
+    monkeypatch.setattr(batch, "LONG", 0)
     assert run(*arguments).json == alone
 
 

@@ -45,7 +45,7 @@ def test_a_transformers_figures(run, data):
 
 def test_a_recording_serves_as_repeats_and_no_csv_replaces_it(run):
     assert run("record", "sim:spiral", "--count=5", "--points=400", "-o", "run.mmvna").status == 0
-    (point,) = run("analyze", "run.mmvna", "--repeats", *AT, "--json").json[0]["results"][0]["at"]
+    (point,) = run("analyze", "run.mmvna", "--mean", *AT, "--json").json[0]["results"][0]["at"]
     assert abs(point["q"] - Q) < point["uncertainty"]["q"] < 0.1
     assert "mmvna replay" in run("analyze", "run.mmvna").err
     Path("run.mmvna").rename("run.db")

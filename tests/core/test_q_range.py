@@ -15,7 +15,7 @@ def test_the_spirals_published_range():
     assert (low[48], high[48]) == pytest.approx((5.6072, 7.0955), abs=1e-4)
     assert "the termination matters" in vna.q_range("d1").at("2.45G").verdict
     expected = [SPIRAL_TABLE["d1", load][1] for load in ("open", "short", "matched")]
-    assert vna.q_plane("d1", 2.45e9, [[1, -1, 0]]) == pytest.approx(np.array([expected]), abs=1e-4)
+    assert vna.q_range("d1").plane(2.45e9, [[1, -1, 0]]) == pytest.approx(np.array([expected]), abs=1e-4)
 
 
 @given(st.integers(0, 1000), st.sampled_from(["d1", "c1", "c2"]))
@@ -51,7 +51,7 @@ def test_a_floating_or_symmetric_part_has_one_q(to_ground):
     bounds = vna.q_range("d1").at(1e9)
     assert (bounds.low, bounds.high) == pytest.approx((z.imag / z.real,) * 2)
     assert "symmetric enough" in bounds.verdict
-    assert vna.q_plane("d1", 1e9, [1, -1]) == pytest.approx(z.imag / z.real)
+    assert vna.q_range("d1").plane(1e9, [1, -1]) == pytest.approx(z.imag / z.real)
 
 
 @pytest.mark.parametrize("y", [SERIES / 40j + np.diag([2e-3j, 0]), SERIES / (1 + 40j) + np.diag([-5e-3, 0])])

@@ -6,8 +6,9 @@ import pytest
 
 import mmvna
 from mmvna.calibration import Corrections, PortExtension
+from mmvna.files.folders import sweep_files
 from mmvna.files.recording import Recorder
-from mmvna.sources import open_source, sweep_files
+from mmvna.sources import open_source
 from tests.reference import SPIRAL_TABLE, random_device, spiral
 
 

@@ -1,6 +1,4 @@
 import dataclasses
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -99,10 +97,3 @@ def test_a_mixed_mode_network_is_refused():
 def test_only_a_network_is_taken_from_scikit_rf():
     with pytest.raises(InputError, match=r"mmvna\.load"):
         Sweep.from_skrf("coil.s2p")
-
-
-def test_the_mathematics_loads_no_heavy_library():
-    script = "import sys, mmvna; print(*{'skrf', 'pyvisa', 'PyQt6'} & set(sys.modules))"
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
-    )

@@ -1,6 +1,4 @@
 import socket
-import subprocess
-import sys
 import threading
 
 import numpy as np
@@ -116,12 +114,6 @@ def test_only_named_devices_have_known_pairs():
     assert simulated_pairs("sim:choke?ideal") == ((1, 2), (3, 4))
     assert simulated_pairs("sim:choke.s4p") is None
     assert simulated_pairs("GPIB0::16::INSTR") is None
-
-
-def test_importing_loads_no_instrument_code():
-    heavy = ("pyvisa", "mmvna.drivers", "mmvna.sim_instrument")
-    code = f"import sys, mmvna.connection; sys.exit(any(name in sys.modules for name in {heavy}))"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 @pytest.mark.parametrize(

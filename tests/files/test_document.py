@@ -1,8 +1,6 @@
 """Files as people, editors and transfers leave them."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -117,10 +115,3 @@ def test_too_many_points_are_refused_before_any_is_converted(read):
 def test_too_many_ports(read, name):
     with pytest.raises(FileError, match="65 ports are more than the limit of 64"):
         read("# Hz RI\n1" + " 0 0" * 65**2 + "\n", name)
-
-
-def test_importing_is_light():
-    script = (
-        "import sys, mmvna.files; sys.exit(bool({'skrf', 'scipy', 'pyvisa', 'PyQt6'} & set(sys.modules)))"
-    )
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from mmvna import lot_batch
+from mmvna import batch
 from mmvna.errors import DataWarning, FileError
 
 PATHS = [str(k) for k in range(20)]
@@ -25,10 +25,10 @@ def dying_job(path):
 
 @pytest.mark.parametrize("long", [False, True])
 def test_order_warnings_and_errors_are_kept(monkeypatch, long):
-    monkeypatch.setattr(lot_batch, "LONG", 0 if long else 3600)
+    monkeypatch.setattr(batch, "LONG", 0 if long else 3600)
     shares = []
     with pytest.warns(DataWarning) as caught:
-        results = dict(lot_batch.run_batch(job, PATHS, 2, shares.append))
+        results = dict(batch.run_batch(job, PATHS, 2, shares.append))
     assert list(results) == [str(each.message) for each in caught] == PATHS
     assert isinstance(results["7"], FileError)
     assert (results["19"] != os.getpid()) == long
@@ -36,6 +36,6 @@ def test_order_warnings_and_errors_are_kept(monkeypatch, long):
 
 
 def test_the_batch_outlives_its_processes(monkeypatch):
-    monkeypatch.setattr(lot_batch, "LONG", 0)
+    monkeypatch.setattr(batch, "LONG", 0)
     with pytest.warns(RuntimeWarning, match="one process"):
-        assert [result for _, result in lot_batch.run_batch(dying_job, PATHS, 2)] == PATHS
+        assert [result for _, result in batch.run_batch(dying_job, PATHS, 2)] == PATHS

@@ -1,0 +1,77 @@
+"""What scripts may rely on for good. A line of interface.txt may gain optional arguments, and never goes.
+
+After adding to the interface on purpose, run `python -m tests.test_interface`.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+import typer
+
+from mmvna import cli
+
+PROMISED = Path(__file__).with_name("interface.txt")
+PACKAGES = ("mmvna", "mmvna.calibration", "mmvna.drivers", "mmvna.sim_instrument")
+
+
+def arguments(function):
+    signature = inspect.signature(function)
+    bare = [
+        each.replace(annotation=each.empty, default=each.empty if each.default is each.empty else ...)
+        for each in signature.parameters.values()
+        if each.name not in ("self", "cls") and not each.name.startswith("_")
+    ]
+    return str(inspect.Signature(bare)).replace("=Ellipsis", "=")
+
+
+def members(kind):
+    own = [base for base in kind.__mro__ if base.__module__.startswith("mmvna")]
+    names = {name for base in own for name in vars(base)}
+    names |= {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    return sorted(name for name in names if not name.startswith("_"))
+
+
+def described(name, thing):
+    return name + (arguments(thing) if inspect.isfunction(thing) or inspect.ismethod(thing) else "")
+
+
+def python_names():
+    for package in map(importlib.import_module, PACKAGES):
+        for name in sorted(package.__all__):
+            thing, path = getattr(package, name), f"{package.__name__}.{name}"
+            yield described(path, thing.__init__ if inspect.isclass(thing) else thing)
+            for member in members(thing) if inspect.isclass(thing) else ():
+                yield described(f"{path}.{member}", getattr(thing, member, None))
+
+
+def flags(path, command):
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from flags(f"{path} {name}", inner)
+    spellings = (flag for each in command.params for flag in (*each.opts, *each.secondary_opts))
+    yield from (f"{path} {flag}" for flag in spellings if flag.startswith("-"))
+
+
+def interface():
+    lines = list(python_names())
+    for name in cli.COMMANDS:
+        lines += flags(f"mmvna {name}", typer.main.get_command(cli.application([name])).commands[name])
+    return lines
+
+
+def test_the_interface_is_the_promised_one():
+    assert interface() == PROMISED.read_text(encoding="utf-8").splitlines()
+
+
+def test_the_manual_uses_only_public_packages():
+    root = PROMISED.parents[1]
+    pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("examples/*.py")]
+    used = {name for page in pages for name in re.findall(r"from (mmvna\S*) import", page.read_text("utf-8"))}
+    assert "mmvna.calibration" in used
+    assert used <= set(PACKAGES)
+
+
+if __name__ == "__main__":
+    PROMISED.write_text("\n".join(interface()) + "\n", encoding="utf-8")
