@@ -24,7 +24,7 @@ def fit(
     corrections: FileCorrections,
     spice: Annotated[Path | None, typer.Option(metavar="F.cir", help="Write the subcircuit.")] = None,
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Of the subcircuit.")] = "dut",
-    start: Annotated[str | None, typer.Option(metavar="FREQUENCY")] = None,
+    start: Annotated[str | None, typer.Option(metavar="FREQUENCY", help="Default: the first.")] = None,
     stop: Annotated[str | None, typer.Option(metavar="FREQUENCY", help="Default: 1.1 × SRF.")] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -59,4 +59,5 @@ def fit(
             print(f"{part:<8}{format_quantity(value, _UNITS[part[0]])}")
         print(result.verdict)
     if not result.good:
+        say("A lumped model holds over a limited band: try a lower --stop. If the data is noisy, average it.")
         raise typer.Exit(FAILED)

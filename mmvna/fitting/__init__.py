@@ -103,6 +103,11 @@ def fit(sweep: Sweep, *, band: tuple[float, float] | None = None) -> Fit:
             f"a fit needs {_FEWEST_POINTS} points at which the terminals are joined, "
             f"and {name} has {usable.sum()} in that band"
         )
+    if not (np.abs(series) > np.abs(branches[1:]).min(axis=0))[usable].any():
+        raise InputError(
+            f"{name} shows no coil between its ports in that band: each is joined more closely to ground "
+            "than to the other"
+        )
     chosen = np.flatnonzero(usable)
     chosen = chosen[np.unique(np.linspace(0, len(chosen) - 1, _MOST_POINTS).round().astype(int))]
     model = search(sweep.f[chosen], branches[:, chosen], srf)

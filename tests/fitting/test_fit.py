@@ -98,3 +98,10 @@ def test_a_name_cannot_break_the_netlist():
 def test_what_cannot_be_fitted(sweep, complaint):
     with pytest.raises(mmvna.InputError, match=complaint):
         fit(sweep)
+
+
+def test_a_short_dummy_is_not_taken_for_a_coil():
+    f = np.linspace(1e9, 2e10, 50)
+    y = np.eye(2) / (0.1 + 2j * np.pi * f * 20e-12)[:, None, None] + SERIES / 16e3
+    with pytest.raises(mmvna.InputError, match="no coil between its ports"):
+        fit(sweep_from_y(f, y))
