@@ -19,7 +19,7 @@ from mmvna.cli.terminal import show_warning
 from mmvna.comparison import compare
 from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
-from mmvna.files.responses import save_sources_csv
+from mmvna.files.responses import save_columns
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.modes import other_mode
@@ -72,6 +72,8 @@ class Analysis:
         """`repeats` are the sweeps whose mean `sweep` is."""
         findings = self._find(sweep, repeats)
         doubts = [*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)]
+        if repeats and all(np.array_equal(each.s, repeats[0].s, equal_nan=True) for each in repeats):
+            doubts.append("the repeats are identical, so the uncertainty holds no noise: measure each anew.")
         for doubt in dict.fromkeys([*doubts, *(findings.figures.doubts if findings.figures else ())]):
             show_warning(f"{sweep.source}: {doubt}")
         return findings
@@ -112,11 +114,7 @@ class Analysis:
             self._print(results)
         finally:  # A reader such as `head` may close the pipe early.
             if self.csv:
-                sources = [
-                    (each.vna.sweep.source, [*each.responses, *each.through_balun.values()])
-                    for each in results
-                ]
-                save_sources_csv(sources, self.csv)
+                save_columns([(each.vna.sweep.source, each.columns) for each in results], self.csv)
             if self.plot:
                 self._plot(results, self.plot)
 

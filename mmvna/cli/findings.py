@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from mmvna.arrays import Reals
 from mmvna.comparison import Comparison
+from mmvna.files.responses import columns_of, uncertainty_columns
 from mmvna.propagation import Uncertainty
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
@@ -27,3 +29,14 @@ class Findings:
     @property
     def responses(self) -> list[Response]:
         return [response for comparison in self.comparisons for response in comparison.responses]
+
+    @property
+    def columns(self) -> dict[str, Reals]:
+        """For a spreadsheet."""
+        columns = columns_of([*self.responses, *self.through_balun.values()])
+        for response, band in self.uncertainties.items():
+            columns |= uncertainty_columns(response, band)
+        for figure in self.figures or ():
+            unit = f" ({figure.unit.replace('Ω', 'ohm')})" if figure.unit else ""
+            columns[f"{figure.name}{unit}; {figure.conditions}"] = figure.values
+        return columns

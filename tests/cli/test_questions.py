@@ -1,11 +1,13 @@
 """The options for the Q range, a real balun, the uncertainty and the kind of part."""
 
+import csv
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mmvna
-from tests.reference import SPIRAL_TABLE, spiral
+from tests.reference import SPIRAL_TABLE, spiral, spiral_y
 
 Q = SPIRAL_TABLE["d1", "open"][1]
 AT = ["--drive", "d1", "--at", "2.45G"]
@@ -52,3 +54,18 @@ def test_a_recording_serves_as_repeats_and_no_csv_replaces_it(run):
     Path("part.csv").write_text("Freq(Hz),S11(REAL),S11(IMAG)\n1e9,0.1,0.2\n")
     for kept in ("run.db", "part.csv", "bench.mmcal"):
         assert run("analyze", "spiral.s2p", "--csv", kept).status == 2
+
+
+def test_the_csv_holds_every_figure_that_was_asked_for(run):
+    asked = ["--residuals=directivity=-40dB", "--device=inductor", "--json", "--csv=z.csv"]
+    (entry,) = run("analyze", "spiral.s2p", *AT, *asked).json
+    with Path("z.csv").open(encoding="utf-8-sig") as file:
+        (row,) = (row for row in csv.DictReader(file) if round(float(row["Frequency (Hz)"])) == 2.45e9)
+    band = entry["results"][0]["at"][0]["uncertainty"]
+    assert float(row["Uncertainty at 95 % in Q of d1 with c1 open"]) == pytest.approx(band["q"])
+    z = 1 / spiral_y(np.array([2.45e9]))[0, 0, 0]
+    assert pytest.approx(z.imag / z.real) in [float(cell) for cell in row.values() if cell]
+
+
+def test_one_file_given_twice_is_no_repeat(run):
+    assert "repeats are identical" in run("analyze", "spiral.s2p", "spiral.s2p", "--mean").err
