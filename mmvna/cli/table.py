@@ -11,6 +11,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from mmvna.cells import impedance_cells
 from mmvna.cli.findings import Findings
 from mmvna.cli.terminal import printable
 from mmvna.comparison import Comparison
@@ -127,22 +128,15 @@ def _peak(response: Response) -> str:
     return where if response.peak_q is None else f"{format_number(response.peak_q)} at {where}"
 
 
-def _cells(point: Point, band: PointUncertainty | None) -> tuple[str, str, str, str]:
+def _cells(point: Point, band: PointUncertainty | None) -> tuple[str, ...]:
     """Q, R, X, and L or C."""
-    element, unit = (point.capacitance, "F") if point.reactance < 0 else (point.inductance, "H")
-    element = element if point.reactance else math.nan
     flag = " (R < 0)" if point.nonpassive else ""
-    if band is None:
-        r, x = (format_quantity(part, "Ω") for part in (point.resistance, point.reactance))
-        return format_number(point.q) + flag, r, x, format_quantity(element, unit)
-    return (
-        f"{format_number(point.q)} ± ?{flag or ' (R may be 0)'}"
-        if band.unreliable
-        else plus_minus(point.q, band.q),
-        plus_minus(point.resistance, band.resistance, "Ω"),
-        plus_minus(point.reactance, band.reactance, "Ω"),
-        plus_minus(element, abs(element * band.reactance / (point.reactance or math.nan)), unit),
-    )
+    q = format_number(point.q) + flag
+    if band and band.unreliable:
+        q = f"{format_number(point.q)} ± ?{flag or ' (R may be 0)'}"
+    elif band:
+        q = plus_minus(point.q, band.q)
+    return q, *impedance_cells(point, band)
 
 
 def _q_error(real: Point, ideal: Point) -> str:

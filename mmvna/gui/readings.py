@@ -1,9 +1,9 @@
 """The rows of the marker table. No Qt here."""
 
-import math
 from collections.abc import Iterator
 from pathlib import PurePath
 
+from mmvna.cells import element_of, impedance_cells
 from mmvna.gui.scene import Scene, termination_of
 from mmvna.propagation import Uncertainty
 from mmvna.response import Point, Response
@@ -37,16 +37,13 @@ def _figures(scene: Scene, marker: Marker, response: Response) -> tuple[str, ...
     if point is None or (marker.delta and origin is None):
         return (UNDEFINED,) * 6
     if marker.delta and origin:
-        element = "capacitance" if point.reactance < 0 else "inductance"
-        same_kind = (point.reactance < 0) == (origin.reactance < 0)
+        (element, unit), (first, first_unit) = element_of(point), element_of(origin)
         return (
             format_quantity(point.f - origin.f, "Hz", 7),
             format_quantity(point.resistance - origin.resistance, "Ω"),
             format_quantity(point.reactance - origin.reactance, "Ω"),
             format_quantity(abs(point.z) - abs(origin.z), "Ω"),
-            format_quantity(
-                getattr(point, element) - getattr(origin, element) if same_kind else None, _unit(point)
-            ),
+            format_quantity(element - first if unit == first_unit else None, unit),
             UNDEFINED if point.nonpassive or origin.nonpassive else format_number(point.q - origin.q),
         )
     return _absolute(point, scene.uncertainties.get(response))
@@ -57,21 +54,10 @@ def _point(marker: Marker, response: Response) -> Point | None:
     return None if frequency is None else response.at(frequency)
 
 
-def _unit(point: Point) -> str:
-    return "F" if point.reactance < 0 else "H"
-
-
 def _absolute(point: Point, uncertainty: Uncertainty | None) -> tuple[str, ...]:
-    element = point.capacitance if point.reactance < 0 else point.inductance
-    r, x = format_quantity(point.resistance, "Ω"), format_quantity(point.reactance, "Ω")
-    lc, q = format_quantity(element, _unit(point)), format_number(point.q)
-    if uncertainty:
-        band = uncertainty.at(point.f)
-        r, x = (
-            plus_minus(point.resistance, band.resistance, "Ω"),
-            plus_minus(point.reactance, band.reactance, "Ω"),
-        )
-        lc = plus_minus(element, abs(element * band.reactance / (point.reactance or math.nan)), _unit(point))
+    band = uncertainty.at(point.f) if uncertainty else None
+    (r, x, lc), q = impedance_cells(point, band), format_number(point.q)
+    if band:
         q = f"{q} ± ?" if band.unreliable else plus_minus(point.q, band.q)
     q = f"{UNDEFINED} (R < 0)" if point.nonpassive else q
     return format_quantity(point.f, "Hz", 7), r, x, format_quantity(abs(point.z), "Ω"), lc, q

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
+from mmvna.cells import impedance_cells
 from mmvna.comparison import Comparison, compare
 from mmvna.errors import InputError
 from mmvna.files.atomic import write_atomically
@@ -13,7 +14,7 @@ from mmvna.loads import LoadLike
 from mmvna.pure_mode import PureModeVNA
 from mmvna.report.chart import COLOURS, chart
 from mmvna.report.markup import Html, page, table, tag
-from mmvna.units import format_figure, format_number, format_quantity
+from mmvna.units import format_number, format_quantity
 from mmvna.version import __version__
 
 MAX_PLOTTED = 50
@@ -46,7 +47,10 @@ def save_report(
             sections += _figures(comparison, at or [comparison.typical_frequency])
             sections += _plots(comparison) if count < MAX_PLOTTED else ()
         first = comparisons[0].responses[0]
-        landmarks = format_number(first.peak_q), format_quantity(first.srf, "Hz")
+        landmarks = (
+            format_number(first.peak_q) if first.peak_q else "none found",
+            format_quantity(first.srf, "Hz") if first.srf else "none found",
+        )
         summary.append(
             (name, first.label, *landmarks, *([] if verdict is None else [_result(verdict.passed)]))
         )
@@ -128,12 +132,7 @@ def _figures(comparison: Comparison, at: Sequence[float | str]) -> list[Html]:
         points = [each.at(frequency) for each in responses]
         where = format_quantity(points[0].f, "Hz", 7) + " (interpolated)" * points[0].interpolated
         rows.append([f"Q at {where}", *(format_number(p.q) + " (R < 0)" * p.nonpassive for p in points)])
-        for name, figure, unit in (
-            ("R", "resistance", "Ω"),
-            ("X", "reactance", "Ω"),
-            ("L", "inductance", "H"),
-        ):
-            rows.append([name, *(format_figure(getattr(point, figure), unit) for point in points)])
+        rows += map(list, zip(("R", "X", "L or C"), *map(impedance_cells, points), strict=True))
         for q_range in comparison.q_ranges:
             loads = ", ".join(f"{port} {load}" for port, load in q_range.loads.items())
             verdicts.append(tag("p", f"With {loads}: " * bool(loads) + q_range.at(frequency).verdict))
