@@ -4,7 +4,7 @@ READY := .venv/installed
 # One scratch tree for each run, so that two checks can run side by side.
 TYPED := build/typed-$(shell echo $$$$)
 
-.PHONY: demo test lint types
+.PHONY: demo test bench lint types
 
 demo: $(READY)
 	$(BIN)/mmvna demo
@@ -12,6 +12,9 @@ demo: $(READY)
 # Most of the time goes in waiting for simulated instruments, so four workers pay even on two cores.
 test: $(READY)
 	$(BIN)/pytest --numprocesses 4
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
 
 lint: $(READY)
 	$(BIN)/ruff check .
