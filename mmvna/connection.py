@@ -31,7 +31,7 @@ def connect(address: str, *, driver: str | None = None, visa_library: str | None
     address = address.strip()
     from mmvna.drivers.families import open_analyzer
 
-    if not _is_simulated(address):
+    if not is_simulated(address):
         return open_analyzer(address, driver=driver, library=visa_library or "")
 
     from mmvna.sim_instrument import Simulator
@@ -55,12 +55,12 @@ def connect(address: str, *, driver: str | None = None, visa_library: str | None
 
 def is_address(text: str) -> bool:
     """Whether `text` is a VISA or `sim:` address, rather than the path of a file."""
-    return isinstance(text, str) and (_is_simulated(text) or _VISA.fullmatch(text.strip()) is not None)
+    return isinstance(text, str) and (is_simulated(text) or _VISA.fullmatch(text.strip()) is not None)
 
 
 def simulated_pairs(address: str) -> tuple[Pair, ...] | None:
     """The pairs of the built-in device that a `sim:` address names; None for any other address."""
-    if not _is_simulated(address):
+    if not is_simulated(address):
         return None
     from mmvna.sim_instrument import DEVICES
 
@@ -71,7 +71,7 @@ def simulated_pairs(address: str) -> tuple[Pair, ...] | None:
     return tuple(pair for pair in DEVICES[name].pairs if max(pair) <= ports)
 
 
-def _is_simulated(address: str) -> bool:
+def is_simulated(address: str) -> bool:
     return address.strip().lower().startswith(_SIMULATED)
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmvna.calibration import Corrections
 from mmvna.calibration.recall import recalled
-from mmvna.connection import connect
+from mmvna.connection import connect, is_simulated
 from mmvna.errors import Error, InputError, InstrumentError
 from mmvna.files.recording import Recorder
 from mmvna.gui.feed import Feed, Frame, gather_warnings
@@ -30,7 +30,7 @@ Work = Callable[["Analyzer", threading.Event, Callable[[float], None]], object]
 _SLOW = 0.5
 """A sweep shows its progress once it has taken this many seconds."""
 _SHORTEST_PERIOD = 0.1
-"""Seconds from one sweep to the next. An instant instrument would otherwise starve the window."""
+"""Seconds from one sweep to the next of a simulator in this process, which would starve the window."""
 
 
 class Trigger(Enum):
@@ -203,7 +203,7 @@ class Acquisition(Feed):
         self.recorded.emit(None if self._recorder is None else 0)
 
     def _measure(self, analyzer: Analyzer) -> None:
-        due = time.monotonic() + _SHORTEST_PERIOD
+        due = time.monotonic() + (_SHORTEST_PERIOD if is_simulated(self.name) else 0)
         patience = None if self._trigger is Trigger.RUN else 0
         self._gather_warnings(standing=False)
         try:

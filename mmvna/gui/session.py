@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, QTimer
 
 from mmvna.calibration import Corrections
 from mmvna.connection import is_address, simulated_pairs
@@ -17,6 +17,9 @@ from mmvna.gui.signals import Signal
 from mmvna.gui.theme import Liveness
 from mmvna.ports import Pair
 from mmvna.settings import SweepSettings
+
+_REST = 80
+"""Milliseconds after drawing a live sweep, in which the instrument's thread and the user have their turn."""
 
 
 class Session(QObject):
@@ -53,6 +56,9 @@ class Session(QObject):
         """Those that may still hold their source, oldest first."""
         self._first = False
         self._stored = False
+        self._rest = QTimer(self)
+        self._rest.setSingleShot(True)
+        self._rest.timeout.connect(self._draw_newest)
 
     @property
     def acquisition(self) -> Acquisition | None:
@@ -153,6 +159,7 @@ class Session(QObject):
         if self._feed:
             self._feed.stop()
         self._feed, self.recorded = None, None
+        self._rest.stop()
 
     def _stop_opening(self) -> None:
         if self._opening:
@@ -184,6 +191,11 @@ class Session(QObject):
     def _take_frame(self) -> None:
         if self._opening and self._sent_by(self._opening[0]):
             self._adopt(*self._opening)
+        if not self._rest.isActive():
+            self._draw_newest()
+
+    def _draw_newest(self) -> None:
+        self._rest.stop()
         if self._feed is None or (frame := self._feed.take()) is None:
             return
         if self.acquisition and frame.sweep.settings:
@@ -192,6 +204,7 @@ class Session(QObject):
         first, self._first = self._first, False
         self.framed.emit(frame, first)
         if self.acquisition:
+            self._rest.start(_REST)
             self._set(Liveness.LIVE if self.acquisition.trigger is Trigger.RUN else Liveness.HELD)
         else:
             self._set(Liveness.REPLAY if frame.count > 1 else Liveness.FILE)
@@ -222,6 +235,9 @@ class Session(QObject):
             self._stop_opening()
             self.failed.emit(error)
         elif self._sent_by(self._feed):
+            # A sweep from before the failure must not come after it, and pass for live.
+            if self._rest.isActive():
+                self._draw_newest()
             self._set(Liveness.STALE)
             self.failed.emit(error)
 
