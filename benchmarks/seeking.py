@@ -17,6 +17,4 @@ def run(sweeps: int = 10_000) -> None:
         opening = best(lambda: mmvna.Recording(path).close())
         with mmvna.Recording(path) as recording:
             seeking = best(lambda: [recording[choose(sweeps)] for _ in range(100)]) / 100
-    print(
-        f"A recording of {sweeps:,} sweeps opens in {1e3 * opening:.1f} ms and seeks in {1e3 * seeking:.1f} ms."
-    )
+    print(f"Recording of {sweeps:,} sweeps: open {1e3 * opening:.1f} ms, seek {1e3 * seeking:.1f} ms")

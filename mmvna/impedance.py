@@ -34,7 +34,8 @@ def quality(f: Reals, z: Complexes) -> Reals:
     """Q = X / R, signed; infinite for a lossless part, and undefined at DC."""
     with np.errstate(all="ignore"):
         q = z.imag / z.real
-    np.copyto(q, np.nan, where=f <= 0)
+    if f[0] == 0:  # Frequencies rise, so only the first can be DC.
+        np.copyto(q, np.nan, where=f == 0)
     return q
 
 

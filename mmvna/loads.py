@@ -15,7 +15,10 @@ from mmvna.errors import InputError
 from mmvna.sweep import Sweep
 from mmvna.units import format_quantity, parse_quantity
 
-_STANDARD_REFLECTIONS = {"open": 1.0, "short": -1.0, "matched": 0.0}
+_STANDARD_REFLECTIONS = {
+    name: frozen(np.array(gamma, dtype=complex))
+    for name, gamma in (("open", 1), ("short", -1), ("matched", 0))
+}
 STANDARD_LOADS = tuple(_STANDARD_REFLECTIONS)
 _ELEMENT_UNITS = {"r": "Ω", "l": "H", "c": "F"}
 _SPELLINGS = "open, short, matched, ohms (1k, 100+5j), gamma:0.5@30, series:r=5,l=3n or parallel:r=1k,c=2p"
@@ -89,7 +92,7 @@ class Load:
         kind, colon, rest = (part.strip() for part in text.replace("−", "-").partition(":"))
         name = kind.lower()
         if not colon and name in _STANDARD_REFLECTIONS:
-            return cls(name, "reflection", _values(_STANDARD_REFLECTIONS[name]))
+            return cls(name, "reflection", _STANDARD_REFLECTIONS[name])
         try:
             if not colon:
                 return cls.of(_parse_impedance(kind))
