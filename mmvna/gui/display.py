@@ -19,6 +19,7 @@ from mmvna.gui.scene import Scene
 from mmvna.gui.signals import Signal
 from mmvna.gui.spelling import pairing_question
 from mmvna.gui.status import Doubts
+from mmvna.gui.table import Table
 from mmvna.gui.trend import Trend
 from mmvna.gui.widgets import column, row
 from mmvna.pure_mode import PureModeVNA
@@ -27,6 +28,7 @@ from mmvna.sweep import Sweep
 
 _REPEATS = 10
 """The noise is judged from this many of the latest live sweeps."""
+_TABLE_SHARE = 0.36
 
 
 class Display(QWidget):
@@ -76,7 +78,8 @@ class Display(QWidget):
             self._results.addWidget(half)
             self._results.setStretchFactor(index, 1 - index)
         self._results.setChildrenCollapsible(False)
-        self._results.setSizes([1000, 1])
+        self._tables, self._fitted, self._split_by_hand = pages, -1, False
+        self._results.splitterMoved.connect(self._keep_split)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(prompt)
         self._pages.addWidget(self._results)
@@ -174,6 +177,22 @@ class Display(QWidget):
                 *(f"The reference {name} has other ports, and is not shown." for name in unfit),
             ]
         )
+        self._fit_tables()
+
+    def _fit_tables(self) -> None:
+        """The table on show gets room for its rows, up to a share of the height, until the user sets it."""
+        page, half = self._tables.currentWidget(), self._results.widget(1)
+        assert page is not None
+        assert half is not None
+        least, whole = half.minimumSizeHint().height(), self.height()
+        further = sum(table.further_height for table in page.findChildren(Table))
+        height = max(least, min(least + further, round(_TABLE_SHARE * whole)))
+        if height != self._fitted and not self._split_by_hand:
+            self._fitted = height
+            self._results.setSizes([whole - height - self._results.handleWidth(), height])
+
+    def _keep_split(self) -> None:
+        self._split_by_hand = True
 
 
 def _needs_pairs(sweep: Sweep) -> bool:

@@ -1,5 +1,6 @@
 """A table of text that can be copied into a spreadsheet."""
 
+import html
 import re
 from collections.abc import Sequence
 
@@ -9,6 +10,10 @@ from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from mmvna.files.spreadsheet import as_text
 from mmvna.gui import theme
+
+_LEAST_ROWS = 3
+_LEAST_PROSE = 200
+"""Pixels to which a last column of words may shrink. Its tooltip has the rest."""
 
 
 class Table(QTableWidget):
@@ -35,7 +40,7 @@ class Table(QTableWidget):
         down.setMinimumSectionSize(line)
         down.setDefaultSectionSize(line)
         down.hide()
-        self.setMinimumHeight(4 * line)
+        self.setMinimumHeight((1 + _LEAST_ROWS) * line)
         for index in range(len(headings)):
             if heading := self.horizontalHeaderItem(index):
                 heading.setTextAlignment(self._alignment(index))
@@ -52,6 +57,8 @@ class Table(QTableWidget):
                     self.setItem(line, index, cell)
                 if text != cell.text():
                     cell.setText(text)
+                    if index == len(texts) - 1 and index in self._words:
+                        cell.setToolTip(text and f"<p>{html.escape(text)}</p>")
                     if loads and index == self._coloured:
                         cell.setIcon(theme.swatch_icon(loads[line]))
 
@@ -69,9 +76,17 @@ class Table(QTableWidget):
         self._share_room()
 
     def _share_room(self) -> None:
-        spare = max(0, self.maximumViewportSize().width() - sum(self._needed)) // len(self._needed)
-        for index, needed in enumerate(self._needed):
-            self.setColumnWidth(index, needed + min(spare, 40))
+        widths = list(self._needed)
+        spare = self.maximumViewportSize().width() - sum(widths)
+        if spare < 0 and len(widths) - 1 in self._words:
+            widths[-1] = max(widths[-1] + spare, min(widths[-1], _LEAST_PROSE))
+        for index, width in enumerate(widths):
+            self.setColumnWidth(index, width + min(max(spare, 0) // len(widths), 40))
+
+    @property
+    def further_height(self) -> int:
+        """What it needs beyond its least height to show every row."""
+        return max(0, len(self.rows) - _LEAST_ROWS) * self.rowHeight(0)
 
     def copy(self) -> None:
         """The whole table, with its headings."""

@@ -89,3 +89,11 @@ def test_limits_are_drawn_and_judged(window, qtbot, spiral, opened, tmp_path):
     assert limits.badge.text() == "FAIL"
     click(window.display.panel.termination.standard["short"])
     assert len(plot_of(window, "q").limit_lines.yData) == 0
+
+
+def test_the_table_grows_to_show_a_second_marker(window, qtbot, opened, spiral):
+    opened(spiral)
+    table = window.display.readout.table
+    click(window.display.readout.add)
+    assert table.rowCount() == 6
+    qtbot.waitUntil(lambda: table.rowViewportPosition(5) + table.rowHeight(5) <= table.viewport().height())
