@@ -130,7 +130,7 @@ def _open(path: Path, options: str) -> sqlite3.Connection:
     # SQLite takes a Windows share as a path after an empty host.
     location = path.resolve().as_uri().removeprefix("file:")
     uri = f"file:{'' if location.startswith('///') else '//'}{location}?{options}"
-    return sqlite3.connect(uri, _PATIENCE, uri=True, isolation_level=None, check_same_thread=False)
+    return sqlite3.connect(uri, timeout=_PATIENCE, uri=True, isolation_level=None, check_same_thread=False)
 
 
 def _stamp(path: Path) -> tuple[int, int]:
