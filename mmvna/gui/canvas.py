@@ -1,12 +1,13 @@
 """What every plot shares: its lines and bands, in the colours of their loads."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QMouseEvent, QPainterPath
+from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainterPath
 from PyQt6.QtWidgets import QGraphicsPathItem
 
 from mmvna.arrays import Reals
@@ -19,6 +20,12 @@ _SMOOTH_POINTS = 2001
 _NESTED_WIDTHS = (3.2, 2.2, 1.2)
 """Each overlaid trace is narrower than the one under it, so that all show where they coincide."""
 _BAND_STEPS = 400
+
+
+@cache
+def _brush(colour: str) -> QBrush:
+    """pyqtgraph draws its dots anew for each new brush, and leaks a little each time."""
+    return QBrush(QColor(colour))
 
 
 class Canvas(pg.PlotWidget):  # type: ignore[misc]
@@ -59,7 +66,9 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
 
     def draw_dots(self, dots: Sequence[tuple[float, float, str]]) -> None:
         spots = [
-            {"pos": (x, y), "brush": theme.load_colour(load)} for x, y, load in dots if np.isfinite(x + y)
+            {"pos": (x, y), "brush": _brush(theme.load_colour(load))}
+            for x, y, load in dots
+            if np.isfinite(x + y)
         ]
         if spots or len(self._dots.data):
             self._dots.setData(spots)
