@@ -124,7 +124,7 @@ except mmvna.FileError as error: print("make room" in str(error))"""
 
 @posix
 def test_a_crashed_recording_opens_from_a_read_only_folder(path):
-    code = """import sqlite3, encodings.cp437
+    code = """import sqlite3, encodings.cp437, urllib.parse  # The other user may not reach Python's files.
 half = sqlite3.connect(path)
 if not os.fork():
     half.execute("PRAGMA cache_size = 1")
