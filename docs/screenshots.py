@@ -21,7 +21,7 @@ def save(widget, wait, name):
 
 
 def spiral():
-    setup = mmvna.Setup(address="sim:spiral", sweep={"start": 250e6, "points": 396}, markers=MARKERS)
+    setup = mmvna.Setup(address="sim:spiral", settings={"start": 250e6, "points": 396}, markers=MARKERS)
     with unseen_window(setup) as (window, wait):
         live(window, wait, "sim:spiral")
         save(window, wait, "window")

@@ -18,7 +18,6 @@ from mmvna.ports import Pair
 from mmvna.propagation import Residuals
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
-from mmvna.settings import SweepSettings
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ class Setup:
     """Immutable. Making or loading one touches no instrument."""
 
     address: str = ""
-    sweep: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
     """Arguments of `Analyzer.configure`."""
     calibration: Switched | None = None
     deembedding: tuple[Switched, ...] = ()
@@ -101,14 +100,6 @@ class Setup:
     def replace(self, **changes: Any) -> Setup:
         return dataclasses.replace(self, **changes)
 
-    def measuring(self, address: str, settings: SweepSettings) -> Setup:
-        """With this instrument's address and sweep. A segment table is not kept."""
-        names = [
-            name for name in SWEEP_KEYS if settings.sweep_type != "segmented" or name not in SWEEP_KEYS[1:5]
-        ]
-        values = {name: getattr(settings, name) for name in names}
-        return self.replace(address=address, sweep={name: v for name, v in values.items() if v is not None})
-
     def corrections(self) -> Corrections:
         """Read the files of those that are switched on."""
         from mmvna.calibration import Corrections, load, parse_deembedding
@@ -132,9 +123,3 @@ class Setup:
         """The stated loads that lie outside the pair of `port`."""
         inside = (port, other_mode(port))
         return {name: load for name, load in self.loads.items() if name in vna.ports and name not in inside}
-
-    def paired(self, pairs: tuple[Pair, ...] | None) -> Setup:
-        """With another pairing. The ports' names then mean other terminals, so their loads are dropped."""
-        if pairs == self.pairs:
-            return self
-        return self.replace(pairs=pairs, loads={}, balun=None if pairs == () else self.balun)

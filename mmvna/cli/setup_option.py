@@ -11,7 +11,7 @@ from mmvna.setups import Setup
 
 def defaults_from(setup: Setup) -> dict[str, Any]:
     """By the names of the commands' parameters, and as they would be typed."""
-    sweep, other = dict(setup.sweep), other_mode(setup.drive)
+    sweep, other = dict(setup.settings), other_mode(setup.drive)
     kind, ports = sweep.pop("sweep_type", None), sweep.pop("ports", None)
     loads = [(other, load) for load in setup.terminations if other]
     loads += [(port, load) for port, load in setup.loads.items() if port not in (setup.drive, other)]

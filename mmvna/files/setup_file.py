@@ -10,6 +10,7 @@ from mmvna.errors import FileError, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.files.document import read_document
 from mmvna.files.limits import MAX_PORTS
+from mmvna.files.setup_paths import as_loaded, as_stored
 from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.ports import checked_pairs
@@ -24,7 +25,8 @@ _FORMAT = "mmvna set-up"
 
 
 def write_setup(setup: Setup, path: str | os.PathLike[str]) -> None:
-    text = json.dumps({"format": _FORMAT, "version": VERSION, **vars(setup)}, indent=2, default=_plain)
+    fields = vars(as_stored(setup, path))
+    text = json.dumps({"format": _FORMAT, "version": VERSION, **fields}, indent=2, default=_plain)
     try:
         if _decoded(json.loads(text)).terminations != setup.terminations:
             raise ValueError("its terminations cannot be written as text")
@@ -47,7 +49,7 @@ def read_setup(path: str | os.PathLike[str]) -> Setup:
             f"and this mmvna reads {VERSION}: upgrade mmvna"
         )
     try:
-        return _decoded(fields)
+        return as_loaded(_decoded(fields), path)
     except ValueError as error:
         raise document.error(str(error)) from None
 
@@ -118,14 +120,14 @@ def _marker(fields: Any) -> Marker:
     return Marker(frequency, _one_of(None, "peak-q", "srf")(marker.track), _flag(marker.delta))
 
 
-def _sweep(fields: Any) -> dict[str, Any]:
+def _settings(fields: Any) -> dict[str, Any]:
     readers = dict.fromkeys(SWEEP_KEYS, _typed(int, float, str)) | {"ports": _each(_typed(int), 1, MAX_PORTS)}
     return {_one_of(*SWEEP_KEYS)(name): readers.get(name, _text)(value) for name, value in fields.items()}
 
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "address": _text,
-    "sweep": _sweep,
+    "settings": _settings,
     "calibration": _optional(_switched),
     "deembedding": _each(_switched),
     "pairs": _optional(lambda pairs: checked_pairs(pairs, MAX_PORTS)),

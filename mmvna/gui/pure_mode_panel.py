@@ -13,6 +13,7 @@ from mmvna.gui.section import Section, Viewer
 from mmvna.gui.signals import Signal
 from mmvna.gui.smith import LoadChart
 from mmvna.gui.spelling import NO_PAIRS, parse_pairs, spell_pairs, terminal_names
+from mmvna.gui.transitions import paired
 from mmvna.gui.widgets import Choice, Entry, Text, button, column, menu_box, row
 from mmvna.hybrid import Hybrid
 from mmvna.loads import STANDARD_LOADS, Load
@@ -229,7 +230,7 @@ class Pairing(Section):
         self._viewer.adjust(PRESETS[self._nports][name].applied_to(self._viewer.setup))
 
     def _type_pairs(self, text: str) -> None:
-        self._viewer.adjust(self._viewer.setup.paired(parse_pairs(text)))
+        self._viewer.adjust(paired(self._viewer.setup, parse_pairs(text)))
 
     def _type_balun(self, text: str) -> None:
         if self._viewer.setup.pairs is None and self._nports > 2:

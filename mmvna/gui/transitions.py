@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from mmvna.ports import Pair
 from mmvna.scaling import is_logarithmic
-from mmvna.setups import Setup
+from mmvna.settings import SweepSettings
+from mmvna.setups import SWEEP_KEYS, Setup
 from mmvna.sweep import Sweep
 
 
@@ -26,7 +27,7 @@ def for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *,
 def for_next_sweep(setup: Setup, last: Sweep | None, sweep: Sweep) -> Setup:
     """Pairs count the sweep's ports, so they go when those become other terminals."""
     before, now = (each and (each.settings.ports if each.settings else each.nports) for each in (last, sweep))
-    return setup if before == now else setup.paired(sweep.pairs)
+    return setup if before == now else paired(setup, sweep.pairs)
 
 
 def plainest(setup: Setup) -> Setup:
@@ -34,3 +35,17 @@ def plainest(setup: Setup) -> Setup:
     plain = Setup()
     names = ("pairs", "drive", "terminations", "loads", "balun", "device")
     return setup.replace(**{name: getattr(plain, name) for name in names})
+
+
+def paired(setup: Setup, pairs: tuple[Pair, ...] | None) -> Setup:
+    """With another pairing. The ports' names then mean other terminals, so their loads are dropped."""
+    if pairs == setup.pairs:
+        return setup
+    return setup.replace(pairs=pairs, loads={}, balun=None if pairs == () else setup.balun)
+
+
+def measuring(setup: Setup, address: str, settings: SweepSettings) -> Setup:
+    """With this instrument's address and sweep. A segment table is not kept."""
+    names = [name for name in SWEEP_KEYS if settings.sweep_type != "segmented" or name not in SWEEP_KEYS[1:5]]
+    values = {name: getattr(settings, name) for name in names}
+    return setup.replace(address=address, settings={name: v for name, v in values.items() if v is not None})

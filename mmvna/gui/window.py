@@ -30,7 +30,7 @@ from mmvna.gui.source_bar import SourceBar
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.transitions import for_new_source, for_next_sweep, plainest
+from mmvna.gui.transitions import for_new_source, for_next_sweep, measuring, plainest
 from mmvna.gui.widgets import Notice, column, row
 from mmvna.ports import Pair
 from mmvna.setups import Setup, Switched
@@ -78,7 +78,7 @@ class Window(QWidget):
     def use_setup(self, setup: Setup) -> None:
         """It connects to nothing. Its sweep settings wait for its address, unless that is connected."""
         self._loaded = setup
-        self.session.await_address(setup.address, setup.sweep)
+        self.session.await_address(setup.address, setup.settings)
         if self.session.acquisition is None:
             self.source_bar.address.entry.show_value(setup.address)
         try:
@@ -89,7 +89,7 @@ class Window(QWidget):
 
     def present_setup(self) -> Setup:
         setup, session = self.display.setup, self.session
-        return setup.measuring(session.address, session.settings) if session.settings else setup
+        return measuring(setup, session.address, session.settings) if session.settings else setup
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())

@@ -7,7 +7,7 @@ from tests.reference import SPIRAL_TABLE
 
 SETUP = mmvna.Setup(
     address="sim:spiral?ideal",
-    sweep={"ports": (2, 1), "start": 2.4e9, "stop": 2.5e9, "points": 3, "sweep_type": "linear"},
+    settings={"ports": (2, 1), "start": 2.4e9, "stop": 2.5e9, "points": 3, "sweep_type": "linear"},
     drive="c1",
     terminations=(mmvna.Load.parse("short"),),
     markers=(mmvna.Marker(2.45e9),),

@@ -8,7 +8,7 @@ from mmvna import Load, Marker, Setup, Switched
 
 FULL = Setup(
     address="sim:choke",
-    sweep={
+    settings={
         "ports": (1, 2, 3, 4),
         "start": 1e6,
         "stop": 1e8,
@@ -37,11 +37,34 @@ FULL = Setup(
 )
 
 
-def test_version_1_opens_whole_and_every_field_round_trips(tmp_path):
+def test_version_1_opens_whole_and_every_field_round_trips(tmp_path, monkeypatch):
     assert all(value != getattr(Setup(), name) for name, value in vars(FULL).items())
-    assert Setup.load(Path(__file__).with_name("setup_v1.mmsetup")) == FULL
-    FULL.save(tmp_path / "a.mmsetup")
-    assert Setup.load(tmp_path / "a.mmsetup") == FULL
+    monkeypatch.chdir(Path(__file__).parent)
+    assert Setup.load("setup_v1.mmsetup") == FULL
+    monkeypatch.chdir(tmp_path)
+    FULL.save("a.mmsetup")
+    assert Setup.load("a.mmsetup") == FULL
+
+
+def test_a_folder_moves_whole_and_no_file_is_taken_from_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("job").mkdir()
+    for name in ("job/open, 2.s2p", "short.s2p"):
+        Path(name).touch()
+    offline = f"open={tmp_path / 'offline, inc' / 'open.s2p'}"
+    steps = ("open-short=job/open, 2.s2p,short.s2p", "extension=1ps,2ps", offline)
+    Setup(
+        calibration=Switched(str(tmp_path / "job/bench.mmcal")),
+        deembedding=tuple(map(Switched, steps)),
+        limits="job/limits.toml",
+        references=("short.s2p",),
+    ).save("job/a.mmsetup")
+    moved = Path("job").rename("moved")
+    setup, outside = Setup.load(moved / "a.mmsetup"), str(tmp_path / "short.s2p")
+    assert setup.calibration.text == str(moved / "bench.mmcal")
+    assert (setup.limits, setup.references) == (str(moved / "limits.toml"), (outside,))
+    dummies = f"open-short={moved / 'open, 2.s2p'},{outside}"
+    assert tuple(step.text for step in setup.deembedding) == (dummies, *steps[1:])
 
 
 @pytest.mark.parametrize(
@@ -53,7 +76,7 @@ def test_version_1_opens_whole_and_every_field_round_trips(tmp_path):
         ({"terminations": []}, "terminations cannot be"),
         ({"terminations": ["ajar"]}, "terminations: cannot read"),
         ({"markers": [{"frequency": "high"}]}, "markers cannot be"),
-        ({"sweep": {"correction": False}}, "sweep cannot be"),
+        ({"settings": {"correction": False}}, "settings cannot be"),
         ({"pairs": [[1, 1]]}, "pairs: port 1 stands twice"),
         ({"theme": 3}, "theme cannot be"),
     ],

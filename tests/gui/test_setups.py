@@ -42,7 +42,7 @@ def test_a_set_up_comes_back_without_touching_the_instrument(window, qtbot, tmp_
         answer_dialog(window, tmp_path / "bench.mmsetup")
         settle(qtbot, window)
         saved = mmvna.Setup.load(tmp_path / "bench.mmsetup")
-        assert (saved.sweep["start"], saved.sweep["stop"]) == (9.02e9, 11.02e9)
+        assert (saved.settings["start"], saved.settings["stop"]) == (9.02e9, 11.02e9)
         memory.keep_setup(window.present_setup())
         window.finish()
         window.display.adjust(mmvna.Setup())
