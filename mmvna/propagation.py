@@ -117,7 +117,16 @@ def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
                 f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: their ports, "
                 "frequencies or references differ"
             )
+        if _conditions(sweep) != _conditions(last):
+            raise InputError(
+                f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: they were "
+                "corrected differently, or taken on other ports of the instrument"
+            )
     return last.replace(s=sum(sweep.s for sweep in sweeps) / len(sweeps))
+
+
+def _conditions(sweep: Sweep) -> object:
+    return sweep.corrections, sweep.settings and (sweep.settings.ports, sweep.settings.correction)
 
 
 def uncertainty(

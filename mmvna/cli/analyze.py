@@ -9,7 +9,7 @@ import typer
 from mmvna.batch import run_batch
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
-from mmvna.cli.correcting import FileCorrections
+from mmvna.cli.correcting import FileCorrections, warn_of_dropped
 from mmvna.cli.findings import Findings
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
@@ -21,7 +21,7 @@ from mmvna.files.folders import is_folder
 from mmvna.files.limit_file import load_limits
 from mmvna.lot import lot_files
 from mmvna.propagation import mean_sweep
-from mmvna.sources import open_source
+from mmvna.sources import RecordedSource, open_source
 from mmvna.sweep import Sweep
 
 
@@ -63,12 +63,16 @@ def analyze(
 
 
 def _analyze_repeats(names: list[str], analysis: Analysis, corrections: FileCorrections) -> None:
+    if corrections.turned:
+        raise InputError("--turned belongs to one sweep, so it does not go with --mean")
     sweeps: list[Sweep] = []
     for name in names:
         if is_address(name):
             raise InputError(f"{name} is an instrument: use `mmvna measure --repeats N`")
         chain, order = corrections.chain or None, corrections.mixed_mode_order
         with open_source(name, corrections=chain, mixed_mode_order=order) as source:
+            if chain and isinstance(source, RecordedSource) and len(source):
+                warn_of_dropped(source, 0, chain)
             sweeps += islice(source, MAX_REPEATS + 1 - len(sweeps))
     if not 2 <= len(sweeps) <= MAX_REPEATS:
         raise InputError(f"--mean needs from 2 to {MAX_REPEATS} sweeps")

@@ -9,6 +9,9 @@ from typer import Option
 
 from mmvna import files
 from mmvna.cli import options
+from mmvna.cli.terminal import show_warning
+from mmvna.errors import FileError
+from mmvna.sources import RecordedSource, StoredSource
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -47,3 +50,19 @@ class FileCorrections:
     def _correct(self, sweep: Sweep) -> Sweep:
         with options.blaming(sweep.source):
             return self.chain.apply(sweep, self.turned)
+
+
+def warn_of_dropped(source: StoredSource, index: int, given: Corrections) -> None:
+    try:
+        recorded = source.recording.corrections(index) if isinstance(source, RecordedSource) else None
+        baked = source.raw(index).corrections
+    except FileError:  # It is reported in its turn.
+        return
+    if baked:
+        show_warning(
+            f"{source.name} was stored corrected by {', '.join(map(str, baked))}, which stays applied"
+        )
+    if given and recorded and recorded.calibration and not given.calibration:
+        show_warning("the recorded calibration is left out: give --cal as well to have one")
+    if given and recorded and recorded.steps and not given.steps:
+        show_warning("the recorded de-embedding is left out: give --deembed as well to have it")

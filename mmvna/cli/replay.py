@@ -9,13 +9,14 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
+from mmvna.cli.correcting import warn_of_dropped
 from mmvna.cli.groups import with_groups
 from mmvna.cli.replay_output import Spreadsheet, print_json, print_table
 from mmvna.cli.replay_summary import summarise
@@ -25,12 +26,9 @@ from mmvna.errors import FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, sweep_files
 from mmvna.playback import Player
 from mmvna.ports import Pair
-from mmvna.sources import RecordedSource, StoredSource, open_source
+from mmvna.sources import StoredSource, open_source
 from mmvna.sweep import Sweep
 from mmvna.trend import Reading, track
-
-if TYPE_CHECKING:
-    from mmvna.calibration.chain import Corrections
 
 
 @with_groups(analysis=Analysis.read)
@@ -81,7 +79,7 @@ def replay(
         if not span and (wants_figures or output):
             raise FileError(f"{name} holds no sweeps")
         if corrections is not None and span:
-            _warn_of_dropped(source, span[0], corrections)
+            warn_of_dropped(source, span[0], corrections)
         if wants_figures:
             pace = (1.0 if loop else math.inf) if speed is None else speed
             whole = _follow(source, span, Player(source, speed=pace, loop=loop, span=span), analysis, figures)
@@ -116,22 +114,6 @@ def _protect(name: str, output: Path) -> None:
     inputs = sweep_files(name) if Path(name).is_dir() else [Path(name), Path(name.rpartition("#")[0])]
     if output.is_file() and any(path.is_file() and output.samefile(path) for path in inputs):
         raise InputError(f"{output} is being replayed, and its raw data would be lost: give another name")
-
-
-def _warn_of_dropped(source: StoredSource, index: int, given: Corrections) -> None:
-    try:
-        recorded = source.recording.corrections(index) if isinstance(source, RecordedSource) else None
-        baked = source.raw(index).corrections
-    except FileError:  # It is reported in its turn.
-        return
-    if baked:
-        show_warning(
-            f"{source.name} was stored corrected by {', '.join(map(str, baked))}, which stays applied"
-        )
-    if given and recorded and recorded.calibration and not given.calibration:
-        show_warning("the recorded calibration is left out: give --cal as well to have one")
-    if given and recorded and recorded.steps and not given.steps:
-        show_warning("the recorded de-embedding is left out: give --deembed as well to have it")
 
 
 def _follow(

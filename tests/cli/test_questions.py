@@ -69,3 +69,16 @@ def test_the_csv_holds_every_figure_that_was_asked_for(run):
 
 def test_one_file_given_twice_is_no_repeat(run):
     assert "repeats are identical" in run("analyze", "spiral.s2p", "spiral.s2p", "--mean").err
+
+
+def test_a_mean_takes_only_sweeps_that_were_corrected_alike(run):
+    record = ("record", "sim:spiral", "--points=11", "--count=2", "-o", "run.mmvna")
+    assert run("cal", "run", "sim:spiral", "--points=11", "-o", "bench.mmcal").status == 0
+    assert run(*record, "--cal=bench.mmcal", "--deembed=extension=1ps").status == 0
+    assert "left out" not in run("analyze", "run.mmvna", "--mean").err
+    assert "de-embedding is left out" in run("analyze", "run.mmvna", "--mean", "--cal=bench.mmcal").err
+    assert "--turned" in run("analyze", "run.mmvna", "--mean", "--turned=spiral.s2p").err
+    assert run(*record, "--cal=bench.mmcal", "--append").status == 0
+    mixed = run("analyze", "run.mmvna", "--mean")
+    assert (mixed.status, mixed.out) == (2, "")
+    assert "corrected differently" in mixed.err
