@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +12,12 @@ from mmvna.errors import InputError
 if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
     from mmvna.ports import Pair
+    from mmvna.sweep import Sweep
 
 _SIMULATED = "sim:"
 _VISA = re.compile(r"(TCPIP|GPIB|USB|ASRL|VXI|PXI|VICP|PRLGX)[^:]*::.+|visa://.+", re.IGNORECASE)
 _HOST = re.compile(r"([A-Za-z0-9][A-Za-z0-9._-]*)(?::([0-9]{1,5}))?")
+_SERIAL = re.compile(r"(?i:COM)([0-9]{1,3})|(/dev/\S+)")
 _NUMBERED_OPTION = re.compile(r"(ports|seed)=([0-9]{1,18})")
 _NAMED_OPTION = re.compile(r"(model|transport)=(.+)")
 
@@ -58,17 +61,27 @@ def is_address(text: str) -> bool:
     return isinstance(text, str) and (is_simulated(text) or _VISA.fullmatch(text.strip()) is not None)
 
 
-def simulated_pairs(address: str) -> tuple[Pair, ...] | None:
-    """The pairs of the built-in device that a `sim:` address names; None for any other address."""
+def simulated_pairs(address: str, ports: Sequence[int]) -> tuple[Pair, ...] | None:
+    """The pairs of the built-in device that a `sim:` address names, in a sweep of these ports.
+
+    None for any other address, and where the ports hold no whole pair, or half of one.
+    """
     if not is_simulated(address):
         return None
     from mmvna.sim_instrument import DEVICES
 
-    name, options = _split(address)
-    if name not in DEVICES:
+    device = DEVICES.get(_split(address)[0])
+    if device is None or any((p in ports) != (n in ports) for p, n in device.pairs):
         return None
-    ports = 2 if "ports=2" in options.split("&") else 4
-    return tuple(pair for pair in DEVICES[name].pairs if max(pair) <= ports)
+    pairs = tuple((ports.index(p) + 1, ports.index(n) + 1) for p, n in device.pairs if p in ports)
+    if pairs and len(ports) == 2:  # Its first port is the positive one, as at the bench.
+        return ((1, 2),)
+    return None if device.pairs and not pairs else pairs
+
+
+def with_simulated_pairs(address: str, sweep: Sweep) -> Sweep:
+    pairs = simulated_pairs(address, sweep.settings.ports) if sweep.settings else None
+    return sweep if pairs is None else sweep.replace(pairs=pairs)
 
 
 def is_simulated(address: str) -> bool:
@@ -100,6 +113,10 @@ def _simulator_options(text: str, address: str) -> dict[str, Any]:
 
 
 def _advice(address: object) -> str:
+    if serial := _SERIAL.fullmatch(str(address).strip()):
+        return (
+            f"{address!r} is not a VISA address. For that serial port try ASRL{serial[1] or serial[2]}::INSTR"
+        )
     match = _HOST.fullmatch(address.strip()) if isinstance(address, str) else None
     host, port = (match[1], match[2] or "5025") if match else ("HOST", "5025")
     return (

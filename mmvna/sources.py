@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from mmvna import files
-from mmvna.connection import connect, is_address, simulated_pairs
+from mmvna.connection import connect, is_address, with_simulated_pairs
 from mmvna.errors import Error, FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, is_folder, sweep_files
 from mmvna.files.recording import NoSuchSweep, Recording, is_recording
@@ -76,12 +76,8 @@ class LiveSource(Source):
         self.analyzer = connect(name)
 
     def __iter__(self) -> Iterator[Sweep]:
-        pairs = simulated_pairs(self.name)
         for sweep in self.analyzer.stream():
-            # The simulator's pairs name its own ports, and are the sweep's only while those are in order.
-            in_order = sweep.settings and sweep.settings.ports == tuple(range(1, sweep.nports + 1))
-            known = pairs and in_order and max(map(max, pairs)) <= sweep.nports
-            yield self._corrected(sweep.replace(pairs=pairs) if known else sweep)
+            yield self._corrected(with_simulated_pairs(self.name, sweep))
 
     def close(self) -> None:
         self.analyzer.close()

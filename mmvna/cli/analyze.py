@@ -14,7 +14,7 @@ from mmvna.cli.findings import Findings
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
 from mmvna.cli.options import MAX_REPEATS
-from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
+from mmvna.cli.terminal import ERROR, complain, progress_bar
 from mmvna.connection import is_address
 from mmvna.errors import Error, InputError
 from mmvna.files.folders import is_folder
@@ -56,8 +56,7 @@ def analyze(
     if test is None and not any(map(is_folder, paths)):
         status = _analyze_files(names, analysis, corrections)
     else:
-        lot = analyze_lot(names, analysis, corrections, test)
-        status = ERROR if any(part.error for part in lot.parts) else 0 if lot.passed else FAILED
+        status = analyze_lot(names, analysis, corrections, test)
     if status:
         raise typer.Exit(status)
 

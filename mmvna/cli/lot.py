@@ -1,4 +1,6 @@
-"""`mmvna analyze` on a lot: one row a part, and the spread."""
+"""A lot, or one measured part against limits: one row a part, and the spread."""
+
+from __future__ import annotations
 
 import contextlib
 import dataclasses
@@ -8,12 +10,13 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from mmvna.batch import run_batch
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.findings_json import Json, as_json
-from mmvna.cli.terminal import complain, progress_bar
+from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
 from mmvna.comparison import compare
 from mmvna.errors import DataWarning, Error, InputError
 from mmvna.limit_test import Check, Limit, LimitTest, check_response
@@ -21,10 +24,12 @@ from mmvna.lot import Lot, Part, bad_part, check_part
 from mmvna.pure_mode import PureModeVNA
 from mmvna.sweep import Sweep
 
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
 
-def analyze_lot(
-    paths: Sequence[str], analysis: Analysis, corrections: FileCorrections, limits: LimitTest | None
-) -> Lot:
+
+def for_lot(analysis: Analysis, limits: LimitTest | None) -> Analysis:
+    """With the pairs of the limits. Refuses what a row cannot show."""
     if (analysis.device or analysis.balun or analysis.residuals) and not analysis.as_json:
         raise InputError(
             "the table of a lot has no room for --device, --balun or --residuals: add --json, "
@@ -36,6 +41,14 @@ def analyze_lot(
         limits.require_pairs(analysis.pairs)
         if limits.pairs is not None:
             analysis = dataclasses.replace(analysis, pairs=limits.pairs)
+    return analysis
+
+
+def analyze_lot(
+    paths: Sequence[str], analysis: Analysis, corrections: FileCorrections, limits: LimitTest | None
+) -> int:
+    """Returns the exit status."""
+    analysis = for_lot(analysis, limits)
     rows: list[tuple[Part, Json]] = []
     with progress_bar("Analyzing") as advance:
         for path, result in run_batch(partial(_file, analysis, corrections, limits), paths, None, advance):
@@ -43,19 +56,33 @@ def analyze_lot(
                 rows.append((part, entry))
                 if part.error:
                     complain(part.error)
+    return _put_out(rows, analysis, corrections.chain, tested=limits is not None)
+
+
+def judge_sweep(sweep: Sweep, analysis: Analysis, chain: Corrections, limits: LimitTest) -> int:
+    """Returns the exit status."""
+    part, entry = _part(analysis, limits, sweep)
+    if part.error:
+        complain(part.error)
+    return _put_out([(part, entry)], analysis, chain, tested=True)
+
+
+def _put_out(
+    rows: Sequence[tuple[Part, Json]], analysis: Analysis, chain: Corrections, *, tested: bool
+) -> int:
     lot = Lot(tuple(part for part, _ in rows))
     try:
         if analysis.as_json:
-            entries = [_entry(part, entry, tested=limits is not None) for part, entry in rows]
+            entries = [_entry(part, entry, tested=tested) for part, entry in rows]
             print(json.dumps(entries, indent=2, allow_nan=False))
         else:
             from mmvna.cli.lot_table import print_lot
 
-            print_lot(lot, corrections.chain, tested=limits is not None)
+            print_lot(lot, chain, tested=tested)
     finally:  # A reader such as `head` may close the pipe early.
         if analysis.csv:
             lot.save_csv(analysis.csv)
-    return lot
+    return ERROR if any(part.error for part in lot.parts) else 0 if lot.passed else FAILED
 
 
 def _file(

@@ -6,16 +6,18 @@ import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.groups import with_groups
+from mmvna.cli.lot import for_lot, judge_sweep
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import progress_bar, say
 from mmvna.connection import simulated_pairs
 from mmvna.errors import Cancelled
 from mmvna.files.atomic import require_folder
+from mmvna.files.limit_file import load_limits
 from mmvna.files.touchstone.writer import require_extension
 from mmvna.propagation import mean_sweep
 from mmvna.sweep import Sweep
@@ -39,6 +41,7 @@ def measure(
             help="Take the mean of N sweeps, and its uncertainty.",
         ),
     ] = 1,
+    limits: options.Limits = None,
     cal: options.Cal = None,
     deembed: options.Deembed = None,
     output: Annotated[
@@ -52,11 +55,14 @@ def measure(
     """
     analysis = dataclasses.replace(analysis, **questions)
     corrections = options.read_corrections(cal, deembed)
-    calibration, only_saving = corrections.calibration, output and analysis == Analysis()
-    if analysis.pairs is None and bench.ports is None:
-        analysis = dataclasses.replace(analysis, pairs=simulated_pairs(address))
+    calibration, only_saving = corrections.calibration, output and not limits and analysis == Analysis()
+    test = None if limits is None else load_limits(limits)
+    if test:
+        analysis = for_lot(analysis, test)
     with bench.connect(address) as analyzer:
         settings = bench.configure(analyzer, calibration)
+        if analysis.pairs is None:
+            analysis = dataclasses.replace(analysis, pairs=simulated_pairs(address, settings.ports))
         if output:
             require_folder(output)
             require_extension(str(output), len(settings.ports))
@@ -69,6 +75,8 @@ def measure(
         if output:
             sweep.save(output)
             say(f"Saved {output}")
+    if test:
+        raise Exit(judge_sweep(sweep, analysis, corrections, test))
     if analysis.pairs is None and (sweep.nports > 2 or sweep.one_path):
         if only_saving:
             say("Give --pair to see the figures as well.")

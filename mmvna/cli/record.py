@@ -47,11 +47,10 @@ def record(
     if not 0 <= period < math.inf:
         raise InputError(f"--interval is {interval}: give a time of 0 s or more")
     pairs, corrections = options.read_pairs(pair), options.read_corrections(cal, deembed)
-    if pairs is None and bench.ports is None:
-        pairs = simulated_pairs(address)
     require_writable(output, append=append, overwrite=overwrite)
     with bench.connect(address) as analyzer, ExitStack() as stack:
         settings = bench.configure(analyzer, corrections.calibration)
+        pairs = simulated_pairs(address, settings.ports) if pairs is None else pairs
         with options.blaming("--pair"):
             checked_pairs(pairs or (), len(settings.ports))
         saved, due = 0, time.monotonic()

@@ -1,5 +1,6 @@
 """`--setup F`: a saved set-up gives the other options their defaults."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,12 +10,21 @@ from mmvna.modes import other_mode
 from mmvna.setups import Setup
 
 
-def defaults_from(setup: Setup) -> dict[str, Any]:
-    """By the names of the commands' parameters, and as they would be typed."""
-    sweep, other = dict(setup.settings), other_mode(setup.drive)
+def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:
+    """By the names of the commands' parameters, and as typed. `given` fills as the options are read."""
+
+    def unpaired() -> bool:
+        return setup.pairs != () and [pair.strip().lower() for pair in given.get("pair") or ()] == ["none"]
+
+    def loads() -> list[str]:
+        drives = [drive.strip().lower() for drive in given.get("drive") or ()]
+        others = [other for drive in drives if (other := other_mode(drive))]
+        chosen = [(other, load) for other in others for load in setup.terminations]
+        chosen += [(port, load) for port, load in setup.loads.items() if port not in (*drives, *others)]
+        return [] if unpaired() else [f"{port}={load}" for port, load in chosen]
+
+    sweep = dict(setup.settings)
     kind, ports = sweep.pop("sweep_type", None), sweep.pop("ports", None)
-    loads = [(other, load) for load in setup.terminations if other]
-    loads += [(port, load) for port, load in setup.loads.items() if port not in (setup.drive, other)]
     pairs = None if setup.pairs is None else [f"{p},{n}" for p, n in setup.pairs] or ["none"]
     defaults = {name: str(value) for name, value in sweep.items()} | {
         "address": setup.address or None,
@@ -23,8 +33,8 @@ def defaults_from(setup: Setup) -> dict[str, Any]:
         "cal": setup.calibration.text if setup.calibration and setup.calibration.on else None,
         "deembed": [step.text for step in setup.deembedding if step.on],
         "pair": pairs,
-        "drive": [setup.drive],
-        "load": [f"{port}={load}" for port, load in loads],
+        "drive": lambda: [] if unpaired() else [setup.drive],
+        "load": loads,
         "at": [
             repr(each.frequency) for each in setup.markers if each.frequency is not None and not each.track
         ],
@@ -43,7 +53,7 @@ def defaults_from(setup: Setup) -> dict[str, Any]:
 
 def _use(context: typer.Context, path: Path | None) -> Path | None:
     if path and not context.resilient_parsing:
-        context.default_map = defaults_from(Setup.load(path))
+        context.default_map = defaults_from(Setup.load(path), context.params)
     return path
 
 

@@ -8,7 +8,8 @@ from typer import Argument, Option
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.terminal import say
-from mmvna.connection import connect
+from mmvna.connection import connect, is_address
+from mmvna.errors import InputError
 from mmvna.setups import Setup, Switched
 
 _DEMO = "sim:spiral"
@@ -30,17 +31,27 @@ def gui(
     setup: Annotated[
         Path | None, Option(metavar="F.mmsetup", help="Start with this set-up. It connects to nothing.")
     ] = None,
+    driver: options.Driver = None,
     screenshot: Screenshot = None,
 ) -> None:
     """Open the window."""
     from mmvna.gui import run
 
+    if driver and not is_address(source or ""):
+        raise InputError("--driver is for one instrument: give its address too")
     chosen = Setup.load(setup) if setup else Setup() if cal or deembed else None
     if chosen and cal:
         chosen = chosen.replace(calibration=Switched(str(cal)))
     if chosen and deembed:
         chosen = chosen.replace(deembedding=tuple(map(Switched, deembed)))
-    run(source, screenshot=screenshot, pairs=options.read_pairs(pair), setup=chosen, remember=True)
+    run(
+        source,
+        screenshot=screenshot,
+        pairs=options.read_pairs(pair),
+        setup=chosen,
+        remember=True,
+        driver=driver,
+    )
 
 
 def demo(screenshot: Screenshot = None) -> None:

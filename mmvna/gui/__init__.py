@@ -17,6 +17,7 @@ def run(
     pairs: Sequence[Pair] | None = None,
     setup: Setup | None = None,
     remember: bool = False,
+    driver: str | None = None,
 ) -> None:
     """Show the window on a file, a folder, a recording or an address, until it is closed.
 
@@ -33,9 +34,9 @@ def run(
 
     if screenshot is None:
         require_platform()
-        application.show_window(source, pairs, setup, remember)
+        application.show_window(source, pairs, setup, remember, driver)
     else:
-        application.save_screenshot(source, pairs, screenshot, setup)
+        application.save_screenshot(source, pairs, screenshot, setup, driver)
 
 
 def save_plots(sweeps: Sequence[Sweep], path: Path, setup: Setup | None = None) -> None:

@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 from mmvna.calibration import Corrections
 from mmvna.calibration.recall import recalled
-from mmvna.connection import connect, is_simulated
+from mmvna.connection import connect, is_simulated, with_simulated_pairs
 from mmvna.errors import Error, InputError, InstrumentError
 from mmvna.files.recording import Recorder
 from mmvna.gui.feed import Feed, Frame, gather_warnings
 from mmvna.gui.signals import Signal
+from mmvna.gui.spelling import terminal_names
 from mmvna.ports import Pair
 from mmvna.sweep import Sweep
 
@@ -53,15 +54,20 @@ class Acquisition(Feed):
     _worked = Signal(object)
 
     def __init__(
-        self, address: str, corrections: Corrections | None, settings: Mapping[str, Any], after: Feed | None
+        self,
+        address: str,
+        corrections: Corrections | None,
+        settings: Mapping[str, Any],
+        after: Feed | None,
+        driver: str | None,
     ) -> None:
         """`after` is an earlier connection, which must have restored its instrument before this begins."""
         super().__init__(address, corrections)
-        self.pairs: tuple[Pair, ...] | None = None
-        """To be recorded with each sweep."""
+        self.pairs: dict[tuple[int, ...], tuple[Pair, ...]] = {}
+        """To be recorded with each sweep, by the instrument's ports that they count."""
         self.unrestored: Exception | None = None
         """Why the instrument could not be put back as it was."""
-        self._after = after
+        self._after, self._driver = after, driver
         self._cancel = threading.Event()
         self._trigger = Trigger.RUN
         self._jobs: deque[Callable[[Analyzer], None]] = deque()
@@ -155,7 +161,7 @@ class Acquisition(Feed):
             self._after = None
         if self._stopping:
             return
-        analyzer = connect(self.name)
+        analyzer = connect(self.name, driver=self._driver)
         self.switchable, self.simulated = analyzer.limits.switchable_correction, analyzer.simulated
         try:
             self._report_settings(analyzer)
@@ -222,7 +228,7 @@ class Acquisition(Feed):
             return
         if raw is None:
             return
-        corrections = self._corrections
+        raw, corrections = with_simulated_pairs(self.name, raw), self._corrections
         sweep = self._corrected(raw, corrections)
         self._save(raw, corrections if sweep else None)
         with self._wake:
@@ -255,8 +261,7 @@ class Acquisition(Feed):
     def _save(self, raw: Sweep, corrections: Corrections | None) -> None:
         if self._recorder is None:
             return
-        with suppress(InputError):  # The pairs may still be those of other ports.
-            raw = raw.replace(pairs=self.pairs)
+        raw = raw.replace(pairs=self.pairs.get(terminal_names(raw), raw.pairs))
         try:
             self.recorded.emit(self._recorder.append(raw, corrections) + 1)
         except Error as error:

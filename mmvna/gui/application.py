@@ -30,7 +30,11 @@ SIZE = QSize(1340, 700)
 
 
 def show_window(
-    source: str | None, pairs: Sequence[Pair] | None, setup: Setup | None, remember: bool
+    source: str | None,
+    pairs: Sequence[Pair] | None,
+    setup: Setup | None,
+    remember: bool,
+    driver: str | None = None,
 ) -> None:
     _application(offscreen=False)
     memory = Memory() if remember else None
@@ -45,7 +49,7 @@ def show_window(
         elif memory:
             recall(window, memory, whole=source is None)
         if source is not None:
-            window.open_source(source, pairs)
+            window.open_source(source, pairs, driver)
         if window.isVisible():
             loop.exec()
     # A look at a named source does not replace the bench's set-up.
@@ -67,13 +71,13 @@ def recall(window: Window, memory: Memory, *, whole: bool) -> None:
 
 
 def save_screenshot(
-    source: str | None, pairs: Sequence[Pair] | None, path: Path, setup: Setup | None
+    source: str | None, pairs: Sequence[Pair] | None, path: Path, setup: Setup | None, driver: str | None
 ) -> None:
     if path.suffix.lower() != ".png":
         raise InputError(f"a screenshot is a PNG, so its name must end in .png, and {path} does not")
     with unseen_window(setup) as (window, wait):
         if source is not None:
-            window.open_source(source, pairs)
+            window.open_source(source, pairs, driver)
         wait(lambda: not window.jobs.activity and (source is None or window.display.sweep is not None))
         if window.isVisible():
             write_atomically(path, picture(window, ".png"))

@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QSplitter, QStackedLayout, QTabBar, QWidget
@@ -15,6 +14,7 @@ from mmvna.gui.plots import Plots
 from mmvna.gui.prompt import Prompt
 from mmvna.gui.pure_mode_panel import PureModePanel
 from mmvna.gui.readout import Readout
+from mmvna.gui.references import comparable, difference
 from mmvna.gui.scene import Scene
 from mmvna.gui.signals import Signal
 from mmvna.gui.spelling import pairing_question
@@ -84,6 +84,15 @@ class Display(QWidget):
         self._pages.addWidget(prompt)
         self._pages.addWidget(self._results)
 
+    @property
+    def shown(self) -> Sweep | None:
+        """What the traces are of, with its pairs: the last sweep, or the mean of the repeats."""
+        if self.scene is None:
+            return self.sweep
+        sweep, count = self.scene.vna.sweep, len(self.scene.repeats)
+        mean = [f"The mean of {count} sweeps"] * bool(count)
+        return sweep.replace(pairs=self.setup.pairs, comments=(*sweep.comments, *mean))
+
     def show_sweep(
         self, sweep: Sweep, setup: Setup, warnings: Sequence[str], *, repeat: bool, moment: float | None
     ) -> None:
@@ -135,16 +144,11 @@ class Display(QWidget):
                 PureModeVNA(repeats[-1])
             except InputError as question:
                 return question
-        return Scene(list(repeats), setup, self._reference_vnas(setup))
-
-    def _reference_vnas(self, setup: Setup) -> dict[str, PureModeVNA]:
-        key = (setup.pairs, setup.balun, list(self.references.items()))
+        sweep = repeats[-1]
+        key = (setup.pairs, setup.balun, sweep.z0[[0, -1]].tobytes(), list(self.references.items()))
         if key != self._converted[0]:
-            self._converted = key, {}
-            for name, sweep in self.references.items():
-                with suppress(InputError):
-                    self._converted[1][name] = setup.vna(sweep)
-        return self._converted[1]
+            self._converted = key, comparable(self.references, sweep, setup)
+        return Scene(list(repeats), setup, self._converted[1])
 
     def _show(self, scene: Scene | InputError, setup: Setup) -> None:
         assert self.sweep is not None
@@ -159,24 +163,14 @@ class Display(QWidget):
         self._pages.setCurrentWidget(self._results)
         self.panel.show_scene(self.sweep.nports, scene)
         trend = self.trend.follow(scene, self._moment) if "trend" in setup.plots else None
+        self.limits.show_scene(scene)
         self.plots.show_scene(scene, trend, self.limits.lines)
         self.plots.show_markers(scene.marker_frequencies())
         self.readout.show_scene(scene)
-        self.limits.show_scene(scene)
         if self.tabs.tabText(self.tabs.currentIndex()) == "Part":
             self.part.show_scene(scene)
-        unfit = [
-            name
-            for name in self.references
-            if name not in scene.references or not scene.traces(scene.drive, name)
-        ]
-        self.doubts.show_doubts(
-            [
-                *self._warnings,
-                *scene.doubts,
-                *(f"The reference {name} has other ports, and is not shown." for name in unfit),
-            ]
-        )
+        remarks = (self.limits.caveat, *(_reference_remark(name, scene) for name in self.references))
+        self.doubts.show_doubts([*self._warnings, *scene.doubts, *filter(None, remarks)])
         self._fit_tables()
 
     def _fit_tables(self) -> None:
@@ -197,3 +191,9 @@ class Display(QWidget):
 
 def _needs_pairs(sweep: Sweep) -> bool:
     return sweep.nports > 2 or sweep.one_path
+
+
+def _reference_remark(name: str, scene: Scene) -> str:
+    if name not in scene.references or not scene.traces(scene.drive, name):
+        return f"The reference {name} has other ports, and is not shown."
+    return difference(name, scene.references[name], scene.vna)

@@ -46,9 +46,8 @@ class Exports:
         self._ask("the plots", kind, f"plots{suffix}", lambda path: path.write_bytes(content))
 
     def touchstone(self) -> None:
-        if (sweep := self._display.sweep) is not None:
-            paired = sweep.replace(pairs=self._display.setup.pairs)
-            self._ask("this sweep", dialogs.TOUCHSTONE, f"sweep.s{sweep.nports}p", paired.save)
+        if (sweep := self._display.shown) is not None:
+            self._ask("this sweep", dialogs.TOUCHSTONE, f"sweep.s{sweep.nports}p", sweep.save)
 
     def csv(self) -> None:
         if scene := self._display.scene:
@@ -72,7 +71,7 @@ class Exports:
     def spice(self) -> None:
         from mmvna.fitting import fit
 
-        if (sweep := self._display.sweep) is None:
+        if (sweep := self._display.shown) is None:
             return
         verdicts: list[str] = []
 

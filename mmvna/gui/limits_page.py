@@ -31,6 +31,8 @@ class LimitsPage(Section):
         self.test: LimitTest | None = None
         self.badge = Badge()
         """For a place that is always on show."""
+        self.caveat = ""
+        self._tested = False
         self.remark = ElidedText(role="hint")
         self.table = Table(("Limit", "Conditions", "Value", "Least", "Most", "Result"), words=(0, 1))
         self.load = button("Load limits…", ask_for_file, "Test every sweep against a limits file")
@@ -41,16 +43,22 @@ class LimitsPage(Section):
 
     def show_scene(self, scene: Scene) -> None:
         rows, remark, verdict = [], scene.setup.limits or "No limits are loaded", ("", "")
+        self._tested = False
         if self.test:
             try:
                 # The limits are on the part, so an emulated balun has no say.
                 result = self.test.check(PureModeVNA(scene.vna.sweep, scene.vna.pairs))
+                self._tested = True
                 rows, verdict = (
                     list(map(_row, result.checks)),
                     ("PASS", theme.PASS) if result else ("FAIL", theme.FAIL),
                 )
             except Error as error:
                 remark, verdict = str(error), ("NOT TESTED", theme.FAIL)
+        balun = self._tested and scene.vna.mixed_mode.hybrid
+        self.caveat = (
+            "The limits are tested without the balun, so their lines are not drawn." if balun else ""
+        )
         self.badge.say(*verdict)
         self.clear.setEnabled(scene.setup.limits is not None)
         self.remark.setText(remark)
@@ -59,7 +67,7 @@ class LimitsPage(Section):
     def lines(self, drawing: Drawing) -> list[tuple[Reals, Reals]]:
         """Those of the limits on what this plot shows, under one of its loads. A spot is a short dash."""
         lines = []
-        for limit in self.test.limits if self.test else ():
+        for limit in self.test.limits if self.test and self._tested and not self.caveat else ():
             if limit.f and _applies(limit, drawing):
                 if len(limit.f) == 1:
                     f = limit.f[0] * np.array([0.92, 1.08])

@@ -100,11 +100,9 @@ class Menus(QMenuBar):
 
     def store_reference(self) -> None:
         display = self._display
-        if display.sweep is not None and len(display.references) < MAX_REFERENCES:
+        if (sweep := display.shown) is not None and len(display.references) < MAX_REFERENCES:
             self._stored += 1
-            display.references[f"memory {self._stored}"] = (
-                display.scene.vna.sweep if display.scene else display.sweep
-            )
+            display.references[f"memory {self._stored}"] = sweep
             display.adjust(display.setup)
 
     def _mark_plot(self, action: QAction, kind: str) -> None:

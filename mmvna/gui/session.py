@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtCore import QObject, QTimer
 
 from mmvna.calibration import Corrections
-from mmvna.connection import is_address, simulated_pairs
+from mmvna.connection import is_address
 from mmvna.errors import Error
 from mmvna.gui.acquisition import Acquisition, Trigger
 from mmvna.gui.feed import Feed, Frame
@@ -42,6 +42,8 @@ class Session(QObject):
         self.frame: Frame | None = None
         self.corrections: Corrections | None = None
         self.stated_pairs: Sequence[Pair] | None = None
+        self.drivers: dict[str, str] = {}
+        """Those that are forced, by address."""
         self.address = ""
         self.settings: SweepSettings | None = None
         """Those last read from the instrument at `address`."""
@@ -56,6 +58,8 @@ class Session(QObject):
         """Those that may still hold their source, oldest first."""
         self._first = False
         self._stored = False
+        self._outdated = False
+        """The corrections have changed since the source of the frame was closed."""
         self._rest = QTimer(self)
         self._rest.setSingleShot(True)
         self._rest.timeout.connect(self._draw_newest)
@@ -76,9 +80,12 @@ class Session(QObject):
     def simulated(self) -> bool:
         return bool(self.acquisition and self.acquisition.simulated)
 
+    def is_connected_to(self, address: str) -> bool:
+        return self.acquisition is not None and self.acquisition.name == address
+
     def await_address(self, address: str, settings: Mapping[str, Any]) -> None:
         """Give the instrument at `address` these settings: now if it is connected, and else once it is."""
-        if self.acquisition and self.acquisition.name == address:
+        if self.acquisition and self.is_connected_to(address):
             self.acquisition.recall(settings)
             self._await_sweep()
         else:
@@ -99,12 +106,13 @@ class Session(QObject):
     def connect_to(self, address: str, pairs: Sequence[Pair] | None = None) -> None:
         earlier = [feed for feed in self._feeds if isinstance(feed, Acquisition)]
         settings = self._awaited[1] if self._awaited[0] == address else {}
-        acquisition = Acquisition(address, self.corrections, settings, earlier[-1] if earlier else None)
+        after = earlier[-1] if earlier else None
+        acquisition = Acquisition(address, self.corrections, settings, after, self.drivers.get(address))
         acquisition.progressed.connect(self.progressed)
         acquisition.configured.connect(self._take_settings)
         acquisition.refused.connect(self._take_refusal)
         acquisition.recorded.connect(self._count_recorded)
-        self._adopt(acquisition, simulated_pairs(address) if pairs is None else pairs)
+        self._adopt(acquisition, pairs)
         self._set(Liveness.CONNECTING)
         self._start(acquisition)
 
@@ -139,6 +147,12 @@ class Session(QObject):
         if self._feed:
             self._feed.correct(corrections)
             self._await_sweep()
+        elif self.frame:
+            self._outdated = True
+            self._set(Liveness.STALE)
+            self.refused.emit(
+                Error("The sweep on show keeps its old corrections: connect, or open it again.")
+            )
 
     def _start(self, feed: Feed) -> None:
         feed.swept.connect(self._take_frame)
@@ -169,7 +183,7 @@ class Session(QObject):
     def _set(self, liveness: Liveness) -> None:
         if self._feed is None and self.frame is None:
             liveness = Liveness.NONE
-        elif self._feed is None and self._stored:
+        elif self._feed is None and self._stored and not self._outdated:
             liveness = Liveness.FILE
         self.liveness = liveness
         self.changed.emit()
@@ -200,7 +214,7 @@ class Session(QObject):
             return
         if self.acquisition and frame.sweep.settings:
             self.settings = frame.sweep.settings
-        self.frame, self._stored = frame, self.acquisition is None
+        self.frame, self._stored, self._outdated = frame, self.acquisition is None, False
         first, self._first = self._first, False
         self.framed.emit(frame, first)
         if self.acquisition:

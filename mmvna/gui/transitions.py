@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mmvna.gui.spelling import terminal_names
 from mmvna.ports import Pair
 from mmvna.scaling import is_logarithmic
 from mmvna.settings import SweepSettings
@@ -12,29 +13,48 @@ from mmvna.sweep import Sweep
 def for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *, keep: bool) -> Setup:
     """Terminations, markers and plots stay, so that parts are easy to compare. The wiring does not.
 
-    With `keep` it stays too, for a set-up that was loaded for this source, if its pairs fill the ports.
+    With `keep` it stays too, for a set-up that was loaded for this source, if that is its own
+    instrument, or if its pairs fill the ports and nothing states others.
     """
     pairs = sweep.pairs if stated is None else tuple(stated)
-    paired = [port for pair in setup.pairs or () for port in pair]
-    fits = max(paired, default=0) <= sweep.nports <= len(paired) + 1 if setup.pairs else sweep.nports <= 2
-    if keep and fits and (pairs in (None, setup.pairs) or setup.pairs is None):
-        return setup if setup.pairs is not None else setup.replace(pairs=pairs)
+    if keep and setup.pairs is None and sweep.nports <= 2:
+        return setup.replace(pairs=pairs)
+    if keep and setup.pairs is not None and (sweep.nports <= 2 or counts_ports_of(setup, sweep)):
+        ports = [port for pair in setup.pairs for port in pair]
+        fills = max(ports) <= sweep.nports <= len(ports) + 1 if ports else sweep.nports <= 2
+        its_own = stated is None and setup.address == sweep.source and max(ports, default=0) <= sweep.nports
+        if its_own or (fills and pairs in (None, setup.pairs)):
+            return setup
     return plainest(setup).replace(
         pairs=pairs, terminations=setup.terminations, log_frequency=is_logarithmic(sweep.f)
     )
 
 
-def for_next_sweep(setup: Setup, last: Sweep | None, sweep: Sweep) -> Setup:
-    """Pairs count the sweep's ports, so they go when those become other terminals."""
-    before, now = (each and (each.settings.ports if each.settings else each.nports) for each in (last, sweep))
-    return setup if before == now else paired(setup, sweep.pairs)
+def for_next_sweep(setup: Setup, last: Sweep | None, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
+    """Pairs count the sweep's ports, so they go when those become other terminals.
+
+    They go too when the source states others than before, unless some were `stated` for all of it.
+    """
+    same_ports = last is not None and terminal_names(last) == terminal_names(sweep)
+    if last is not None and same_ports and (stated is not None or last.pairs == sweep.pairs):
+        return setup
+    return paired(setup, sweep.pairs)
+
+
+def counts_ports_of(setup: Setup, sweep: Sweep) -> bool:
+    """Whether the set-up's pairs count the ports of this sweep, as far as both tell."""
+    ports = setup.settings.get("ports")
+    return not (ports and sweep.settings) or tuple(ports) == terminal_names(sweep)
+
+
+def wired_as(setup: Setup, other: Setup) -> Setup:
+    """With all that a sweep could refuse taken from `other`."""
+    names = ("pairs", "drive", "terminations", "loads", "balun", "device")
+    return setup.replace(**{name: getattr(other, name) for name in names})
 
 
 def plainest(setup: Setup) -> Setup:
-    """Without anything that a sweep could refuse."""
-    plain = Setup()
-    names = ("pairs", "drive", "terminations", "loads", "balun", "device")
-    return setup.replace(**{name: getattr(plain, name) for name in names})
+    return wired_as(setup, Setup())
 
 
 def paired(setup: Setup, pairs: tuple[Pair, ...] | None) -> Setup:

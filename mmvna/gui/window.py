@@ -27,10 +27,19 @@ from mmvna.gui.replay_bar import ReplayBar
 from mmvna.gui.session import Session
 from mmvna.gui.signals import Signal
 from mmvna.gui.source_bar import SourceBar
+from mmvna.gui.spelling import terminal_names
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.transitions import for_new_source, for_next_sweep, measuring, plainest
+from mmvna.gui.transitions import (
+    counts_ports_of,
+    for_new_source,
+    for_next_sweep,
+    measuring,
+    paired,
+    plainest,
+    wired_as,
+)
 from mmvna.gui.widgets import Notice, column, row
 from mmvna.ports import Pair
 from mmvna.setups import Setup, Switched
@@ -48,6 +57,8 @@ class Window(QWidget):
         self._memory, self._theme = memory, ""
         self._loaded: Setup | None = None
         """A set-up whose pairs and axis are meant for the next source."""
+        self._coming: Setup | None = None
+        """One whose wiring waits for the connected instrument to sweep its ports."""
         self.session, self.jobs = session, jobs = Session(), Jobs()
         self.questions = dialogs.FileQuestions(self)
         self.notice = Notice()
@@ -69,7 +80,11 @@ class Window(QWidget):
         self._take_adjustment()
         self._show_state()
 
-    def open_source(self, source: str, pairs: Sequence[Pair] | None = None) -> None:
+    def open_source(
+        self, source: str, pairs: Sequence[Pair] | None = None, driver: str | None = None
+    ) -> None:
+        if driver:
+            self.session.drivers[source] = driver
         self.jobs.when_idle(partial(self.session.open, source, pairs))
 
     def connect_to(self, address: str) -> None:
@@ -77,19 +92,35 @@ class Window(QWidget):
 
     def use_setup(self, setup: Setup) -> None:
         """It connects to nothing. Its sweep settings wait for its address, unless that is connected."""
-        self._loaded = setup
-        self.session.await_address(setup.address, setup.settings)
-        if self.session.acquisition is None:
+        session, display = self.session, self.display
+        send = partial(session.await_address, setup.address, setup.settings)
+        connected = session.is_connected_to(setup.address)
+        self._loaded = self._coming = None
+        if not connected or display.sweep is None or display.sweep.source != setup.address:
+            self._loaded = setup
+        elif not counts_ports_of(setup, display.sweep):
+            self._coming, setup = setup, wired_as(setup, display.setup)
+        if session.acquisition is None:
             self.source_bar.address.entry.show_value(setup.address)
         try:
-            self.display.adjust(setup)
+            display.adjust(setup)
         except InputError as error:
-            self.display.adjust(plainest(setup))
+            display.adjust(plainest(setup))
             self.show_error(error)
+        if connected:  # After the calibration is read, since that brings settings of its own.
+            self.jobs.when_idle(send)
+        else:
+            send()
 
     def present_setup(self) -> Setup:
-        setup, session = self.display.setup, self.session
-        return measuring(setup, session.address, session.settings) if session.settings else setup
+        setup, session, sweep = self.display.setup, self.session, self.display.sweep
+        if session.settings is None:
+            return setup
+        setup = measuring(setup, session.address, session.settings)
+        if sweep is None or counts_ports_of(setup, sweep):
+            return setup
+        # The instrument is set to other ports than those on show.
+        return wired_as(setup, self._coming) if self._coming else paired(setup, None)
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())
@@ -184,6 +215,7 @@ class Window(QWidget):
     def _begin_source(self) -> None:
         self.notice.clear()
         self.display.trend.clear()
+        self._coming = None
         if self.session.acquisition:
             self.source_bar.address.entry.show_value(self.session.acquisition.name)
         elif self.session.replay:
@@ -199,8 +231,10 @@ class Window(QWidget):
             self.setWindowTitle(f"{Path(feed.name if feed else '').name} — mmvna")
             if self._memory and session.acquisition:
                 self._memory.keep_address(session.acquisition.name)
+        elif self._coming and counts_ports_of(self._coming, sweep):
+            setup, self._coming = wired_as(display.setup, self._coming), None
         else:
-            setup = for_next_sweep(display.setup, display.sweep, sweep)
+            setup = for_next_sweep(display.setup, display.sweep, sweep, session.stated_pairs)
         show = partial(display.show_sweep, sweep, warnings=frame.warnings, moment=frame.moment)
         try:
             show(setup, repeat=session.liveness is Liveness.LIVE and not first)
@@ -279,8 +313,9 @@ class Window(QWidget):
         self._forget_refusal()
 
     def _pass_on_pairs(self) -> None:
-        if self.session.acquisition:
-            self.session.acquisition.pairs = self.display.setup.pairs
+        acquisition, sweep, pairs = self.session.acquisition, self.display.sweep, self.display.setup.pairs
+        if acquisition and sweep is not None and sweep.source == acquisition.name:
+            acquisition.pairs = {} if pairs is None else {terminal_names(sweep): pairs}
 
     def _fail(self, error: Exception) -> None:
         self.show_error(error)

@@ -27,6 +27,26 @@ def test_a_set_up_gives_the_defaults_and_an_option_overrules_it(run):
     assert run("analyze", "spiral.s2p", "--setup", "spiral.s2p").status == 2
 
 
+def test_the_loads_of_a_set_up_follow_the_drive_and_pairs_that_are_given(run):
+    SETUP.save("a.mmsetup")
+    command = ("analyze", "spiral.s2p", "--setup", "a.mmsetup", "--json")
+    (result,) = run(*command, "--drive", "d1").json[0]["results"]
+    assert result["loads"] == {"c1": "short"}
+    assert result["at"][0]["q"] == pytest.approx(SPIRAL_TABLE["d1", "short"][1], abs=1e-4)
+    assert [each["drive"] for each in run(*command, "--pair", "none").json[0]["results"]] == ["s1", "s2"]
+
+
+@pytest.mark.parametrize(("least", "status"), [(7.0, 0), (7.1, 1)])
+def test_a_measurement_is_held_to_the_limits_of_the_set_up(run, least, status):
+    limit = f'figure = "Q"\ndrive = "d1"\nloads = {{ c1 = "open" }}\nat = "2.45G"\nmin = {least}'
+    Path("limits.toml").write_text(f"version = 1\n[[limit]]\n{limit}\n")
+    SETUP.replace(limits="limits.toml").save("a.mmsetup")
+    outcome = run("measure", "--setup", "a.mmsetup", "-o", "part.s2p")
+    assert outcome.status == status
+    assert f"Passed: {1 - status} of 1" in outcome.out
+    assert mmvna.load("part.s2p").points == 3
+
+
 def test_plot(run, needs_qt):
     assert run("analyze", "spiral.s2p", "--drive", "c1", "--load", "d1=1k", "--plot", "a.svg").status == 0
     assert "1000 Ω" in Path("a.svg").read_text(encoding="utf-8")

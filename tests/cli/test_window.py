@@ -39,3 +39,9 @@ def test_screenshot_needs_no_display(tmp_path, needs_qt):
 
 def test_version(run):
     assert run("--version").out == f"mmvna {mmvna.__version__}\n"
+
+
+def test_the_window_takes_a_forced_driver(run, needs_qt):
+    assert run("gui", "sim:spiral?model=ena", "--driver", "ena", "--screenshot", "a.png").status == 0
+    assert "nonesuch" in run("gui", "sim:spiral", "--driver", "nonesuch", "--screenshot", "b.png").err
+    assert "give its address" in run("gui", "spiral.s2p", "--driver", "ena").err

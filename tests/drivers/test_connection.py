@@ -110,10 +110,24 @@ def test_addresses_are_told_from_paths():
 
 
 def test_only_named_devices_have_known_pairs():
-    assert simulated_pairs("sim:spiral") == ((1, 2),)
-    assert simulated_pairs("sim:choke?ideal") == ((1, 2), (3, 4))
-    assert simulated_pairs("sim:choke.s4p") is None
-    assert simulated_pairs("GPIB0::16::INSTR") is None
+    assert simulated_pairs("sim:spiral", (1, 2)) == ((1, 2),)
+    assert simulated_pairs("sim:choke?ideal", (1, 2, 3, 4)) == ((1, 2), (3, 4))
+    assert simulated_pairs("sim:choke.s4p", (1, 2, 3, 4)) is None
+    assert simulated_pairs("GPIB0::16::INSTR", (1, 2)) is None
+
+
+@pytest.mark.parametrize(
+    ("ports", "pairs"),
+    [((1, 3, 2, 4), ((1, 3), (2, 4))), ((4, 3), ((1, 2),)), ((1, 2, 3), None), ((1,), None)],
+)
+def test_known_pairs_count_the_ports_of_the_sweep(ports, pairs):
+    assert simulated_pairs("sim:choke", ports) == pairs
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("com3", "ASRL3::"), ("/dev/ttyACM0", "ASRL/dev/ttyACM0::")])
+def test_a_bare_serial_port_is_shown_its_address(typed, meant):
+    with pytest.raises(mmvna.InputError, match=meant):
+        connect(typed)
 
 
 @pytest.mark.parametrize(

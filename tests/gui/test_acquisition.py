@@ -57,6 +57,10 @@ def test_a_simulated_device_is_picked_from_the_list_and_brings_its_pairs(window,
 
     type_in(window.sweep_bar.entries["ports"], "1,3,2,4")
     wait_for(qtbot, window, "LIVE")
+    assert window.display.setup.pairs == ((1, 3), (2, 4))
+
+    type_in(window.sweep_bar.entries["ports"], "1,3,2")
+    wait_for(qtbot, window, "LIVE")
     assert window.display.setup.pairs is None
     assert not window.display.plots.isVisible()
 

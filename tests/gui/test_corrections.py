@@ -117,3 +117,28 @@ def test_corrections_that_do_not_fit_are_never_passed_over(window, qtbot, tmp_pa
     assert "extrapolate" in notice(window)
     click(window.corrections.remove)
     wait_for(qtbot, window, "LIVE")
+
+
+def test_a_set_up_has_the_last_word_over_the_sweep_of_its_calibration(window, qtbot, tmp_path):
+    address, path = "sim:spiral?noiseless", tmp_path / "bench.mmcal"
+    with mmvna.connect(address) as analyzer:
+        procedure = mmvna.calibration.Procedure(analyzer, mmvna.calibration.Recipe("solt"))
+        for step in procedure.steps:
+            procedure.measure(step)
+        procedure.finish(path)
+    connect(qtbot, window, address)
+    settings = {"stop": 5e9, "points": 100}
+    window.use_setup(mmvna.Setup(address=address, settings=settings, calibration=mmvna.Switched(str(path))))
+    shows(qtbot, window, "Calibrated")
+    assert window.display.sweep.f[-1] == 5e9
+
+
+def test_a_switch_that_has_no_source_to_act_on_makes_the_traces_stale(window, qtbot):
+    connect(qtbot, window, "sim:spiral")
+    click(window.source_bar.link)
+    window.side.setCurrentIndex(1)
+    type_in(window.corrections.typed, "extension=10ps")
+    wait_for(qtbot, window, "STALE")
+    assert "keeps its old corrections" in notice(window)
+    click(window.source_bar.link)
+    shows(qtbot, window, "Correction on, de-embedded")

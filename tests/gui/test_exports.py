@@ -1,11 +1,15 @@
 import threading
 from xml.etree import ElementTree
 
+import numpy as np
+
 import mmvna
 from tests.gui.user import (
     PATIENCE,
     answer_dialog,
     choose,
+    click,
+    connect,
     notice,
     settle,
     type_in,
@@ -36,6 +40,17 @@ def test_a_report_and_a_fit(window, qtbot, spiral, tmp_path):
     assert "7.07" in save(qtbot, window, "Save report…", tmp_path / "a.html").read_text(encoding="utf-8")
     assert ".subckt dut p1 p2" in save(qtbot, window, "Save SPICE fit…", tmp_path / "a.cir").read_text()
     assert "fit" in notice(window)
+
+
+def test_the_saved_sweep_is_the_mean_that_is_on_show(window, qtbot, tmp_path):
+    choose(window, "Uncertainty")
+    connect(qtbot, window, "sim:spiral")
+    qtbot.waitUntil(lambda: len(window.display.scene.repeats) > 2, timeout=PATIENCE)
+    click(window.source_bar.link)
+    repeats = window.display.scene.repeats
+    saved = mmvna.load(save(qtbot, window, "Save Touchstone…", tmp_path / "a.s2p"))
+    np.testing.assert_allclose(saved.s, np.mean([each.s for each in repeats], axis=0), rtol=1e-9)
+    assert f"The mean of {len(repeats)} sweeps" in saved.comments
 
 
 def test_a_cancelled_fit_writes_nothing(window, qtbot, spiral, tmp_path):

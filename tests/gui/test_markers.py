@@ -89,6 +89,18 @@ def test_limits_are_drawn_and_judged(window, qtbot, spiral, opened, tmp_path):
     assert limits.badge.text() == "FAIL"
     click(window.display.panel.termination.standard["short"])
     assert len(plot_of(window, "q").limit_lines.yData) == 0
+    click(window.display.panel.termination.overlay)
+    type_in(window.display.panel.pairing.balun, "2dB,20deg")
+    assert len(plot_of(window, "q").limit_lines.yData) == 0
+    assert "tested without the balun" in window.display.doubts.text.text()
+
+
+def test_a_reference_is_shown_against_the_same_impedances(window, spiral, opened):
+    opened(spiral.renormalized(75))
+    click(window.source_bar.store)
+    opened(spiral)
+    assert_plotted(window, "q", [mmvna.PureModeVNA(spiral).drive("d1", c1=load) for load in LOADS] * 2)
+    assert "reference" not in window.display.doubts.text.text()
 
 
 def test_the_table_grows_to_show_a_second_marker(window, qtbot, opened, spiral):
