@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from PyQt6.QtCore import QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
@@ -16,9 +16,9 @@ from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
-from mmvna.gui.exports import picture
 from mmvna.gui.feed import warnings_kept_with_sweeps
 from mmvna.gui.memory import Memory
+from mmvna.gui.pictures import picture, plots_picture
 from mmvna.gui.window import Window
 from mmvna.ports import Pair
 from mmvna.scaling import is_logarithmic
@@ -90,7 +90,7 @@ def save_plots(sweeps: Sequence[Sweep], setup: Setup, path: Path) -> None:
         window.display.show_sweep(sweeps[0], setup, (), repeat=False, moment=None)
         window.display.adjust(window.display.setup)
         wait(lambda: not window.jobs.activity)
-        write_atomically(path, window.display.plots.picture(partial(picture, suffix=path.suffix)))
+        write_atomically(path, plots_picture(window.display, path.suffix))
 
 
 @contextmanager

@@ -33,9 +33,11 @@ class QuantityAxis(pg.AxisItem):  # type: ignore[misc]
         if not 0 < high - low < math.inf:
             return []
         metrics = QFontMetrics(self.font())
+        crowded: list[float] = []
         for ticks in self._candidates(low, high):
-            if len(ticks) < 2:
-                return [(1.0, ticks)]
+            if len(ticks) < 2:  # One label gives no scale.
+                return [(1.0, crowded[:: len(crowded) - 1] if crowded else ticks)]
+            crowded = ticks
             room = metrics.height()
             if self.orientation == "bottom":
                 room = max(map(metrics.horizontalAdvance, self.tickStrings(ticks, 1, 1)))

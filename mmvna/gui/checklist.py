@@ -37,6 +37,8 @@ class Checklist(QDialog):
         self._procedure: Procedure | None = None
         self._steps: tuple[Step, ...] = ()
         self._path, self._busy = "", False
+        self._was_corrected = False
+        """By the instrument itself, before the procedure switched that off."""
 
         self.method, self.reflect = QComboBox(), QComboBox()
         self.method.addItems(METHODS)
@@ -94,11 +96,14 @@ class Checklist(QDialog):
         """What was measured stays in the file, for a later start."""
         if self._busy:
             self._session.set_trigger(Trigger.HOLD)
+        if self._was_corrected:
+            self._session.configure(correction=True)
         self._reset()
         super().reject()
 
     def _reset(self) -> None:
         self._procedure, self._steps, self._busy = None, (), False
+        self._was_corrected = False
         self.steps.clear()
         self.trouble.clear()
         self._refresh()
@@ -149,7 +154,9 @@ class Checklist(QDialog):
                 analyzer, Recipe(method, 1 if method == "sol" else count, **more), f"{path}.partial"
             )
 
-        self._path = path
+        self._path, settings = path, self._session.settings
+        if self._session.switchable and settings and settings.correction in ("on", "interpolated"):
+            self._was_corrected = True
         self._session.set_trigger(Trigger.HOLD)
         self._submit(start, self._list)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.gui.scene import Scene, Traces, termination_of
-from mmvna.modes import other_mode
+from mmvna.gui.spelling import terminal_names
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Response
 
@@ -102,9 +102,7 @@ def drawing_of(kind: str, scene: Scene) -> Drawing | None:
 def _figures(scene: Scene, port: str, name: str, figures: tuple[str, ...]) -> Drawing:
     traces = scene.traces(port)
     lines = [line for source in ("", *scene.references) for line in _lines(scene, port, figures, source)]
-    shared = [f"{each} {load}" for each, load in traces[0].loads.items() if each != other_mode(port)]
-    notes = [", ".join(shared)] * bool(shared) + ["R solid, X dashed"] * (len(figures) > 1)
-    notes += [f"through {scene.setup.balun}"] if scene.vna.mixed_mode.hybrid else []
+    notes = scene.conditions(port) + ["R solid, X dashed"] * (len(figures) > 1)
     notes += [f"against {traces[0].reference:g} Ω"] if figures == ("gamma",) else []
     bands = []
     if figures == ("q",) and scene.setup.show_range and scene.q_range is not None:
@@ -156,8 +154,11 @@ def _term(scene: Scene, out: str, into: str, prefix: str = "") -> Drawing | None
                 lines.append(Line(vna.sweep.f, 20 * np.log10(np.abs(term)), reference=vna is not scene.vna))
     if not lines or lines[0].reference:
         return None
-    notes = ["all ports matched", *_reference_note(lines)]
-    notes += [f"through {scene.setup.balun}"] if scene.vna.mixed_mode.hybrid and not out.isdigit() else []
+    notes = ["all ports matched", *([] if out.isdigit() else scene.balun_note), *_reference_note(lines)]
+    if out.isdigit():
+        names = terminal_names(scene.vna.sweep)
+        there = str(names[int(out) - 1]), str(names[int(into) - 1])
+        notes[:0] = [f"the instrument's {_term_name(*there)}"] * (there != (out, into))
     return Drawing(prefix + _term_name(out, into), "dB", lines, notes=notes, subjects=((out, into),))
 
 
@@ -168,4 +169,4 @@ def _term_name(out: str, into: str) -> str:
 
 
 def _reference_note(lines: list[Line]) -> list[str]:
-    return ["pale: reference"] * any(line.reference for line in lines)
+    return ["thin: reference"] * any(line.reference for line in lines)

@@ -5,33 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer
-from PyQt6.QtGui import QPainter
-from PyQt6.QtSvg import QSvgGenerator
-from PyQt6.QtWidgets import QWidget
-
 from mmvna.files.atomic import write_atomically
 from mmvna.files.responses import save_csv
 from mmvna.gui import dialogs
 from mmvna.gui.display import Display
 from mmvna.gui.jobs import Jobs
-
-
-def picture(widget: QWidget, suffix: str) -> bytes:
-    """PNG, or SVG for `.svg`."""
-    buffer = QBuffer()
-    if suffix.lower() != ".svg":
-        widget.grab().save(buffer, "PNG")
-        return buffer.data().data()
-    svg = QSvgGenerator()
-    svg.setOutputDevice(buffer)
-    svg.setSize(widget.size())
-    svg.setViewBox(widget.rect())
-    svg.setResolution(widget.logicalDpiX())
-    painter = QPainter(svg)
-    widget.render(painter)
-    painter.end()
-    return buffer.data().data()
+from mmvna.gui.pictures import plots_picture
 
 
 class Exports:
@@ -41,7 +20,7 @@ class Exports:
         self._display, self._questions, self._jobs, self._tell = display, questions, jobs, tell
 
     def plots(self, suffix: str) -> None:
-        content = self._display.plots.picture(partial(picture, suffix=suffix))
+        content = plots_picture(self._display, suffix)
         kind = f"{suffix[1:].upper()} (*{suffix})"
         self._ask("the plots", kind, f"plots{suffix}", lambda path: path.write_bytes(content))
 
@@ -100,6 +79,6 @@ class Exports:
             then()
 
         def start(path: str) -> None:
-            self._jobs.start(f"Saving {what}", partial(draft, path), partial(keep, path))
+            self._jobs.start(f"Saving {what}", partial(draft, path), partial(keep, path), saves=True)
 
         self._questions.to_save(f"Save {what}", kinds, name, start)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -12,6 +13,8 @@ from mmvna.gui.feed import gather_warnings
 from mmvna.gui.signals import Signal
 
 _T = TypeVar("_T")
+_Job = Future[Callable[[], object]]
+"""Its result is what remains to be done on the GUI thread."""
 
 
 class Jobs(QObject):
@@ -20,17 +23,17 @@ class Jobs(QObject):
     changed = Signal()
     failed = Signal(Exception)
     warned = Signal(str)
-    _ended = Signal(object, object, list)
+    _ended = Signal(object, list)
 
     def __init__(self) -> None:
         super().__init__()
-        self._running: dict[object, tuple[str, Callable[[], None]]] = {}
+        self._running: dict[_Job, tuple[str, Callable[[], None], bool]] = {}
         self._waiting: list[Callable[[], None]] = []
-        self._ended.connect(self._finish)
+        self._ended.connect(self._take_result)
 
     @property
     def activity(self) -> str:
-        return ", ".join(label for label, _ in self._running.values())
+        return ", ".join(label for label, *_ in self._running.values())
 
     def start(
         self,
@@ -38,21 +41,22 @@ class Jobs(QObject):
         work: Callable[[], _T],
         done: Callable[[_T], object],
         undone: Callable[[], None] = lambda: None,
+        *,
+        saves: bool = False,
     ) -> None:
-        """`undone` is called if the work fails or is cancelled."""
-        job = object()
+        """`undone` is called if the work fails or is cancelled. `finish` waits for one that `saves`."""
+        job: _Job = Future()
 
         def run() -> None:
             warnings = gather_warnings([])
-            outcome: Callable[[], object] | Exception
             try:
-                outcome = partial(done, work())
+                job.set_result(partial(done, work()))
             except Exception as error:
-                outcome = error
+                job.set_exception(error)
             with suppress(RuntimeError):  # The window may be gone.
-                self._ended.emit(job, outcome, warnings)
+                self._ended.emit(job, warnings)
 
-        self._running[job] = label, undone
+        self._running[job] = label, undone, saves
         threading.Thread(target=run, name=f"mmvna {label}", daemon=True).start()
         self.changed.emit()
 
@@ -62,21 +66,23 @@ class Jobs(QObject):
 
     def cancel(self) -> None:
         running, self._running = self._running, {}
-        for _, undone in running.values():
+        for _, undone, _ in running.values():
             undone()
         self._settle()
 
-    def abandon(self) -> None:
+    def finish(self) -> None:
+        """Complete those that save, and drop the others. Raises what a save fails with."""
+        saving = [job for job, (*_, saves) in self._running.items() if saves]
         self._running, self._waiting = {}, []
+        for job in sorted(saving, key=lambda job: job.exception() is not None):
+            job.result()()
 
-    def _finish(self, job: object, outcome: Callable[[], object] | Exception, warnings: list[str]) -> None:
+    def _take_result(self, job: _Job, warnings: list[str]) -> None:
         if job not in self._running:
             return
-        _, undone = self._running.pop(job)
+        _, undone, _ = self._running.pop(job)
         try:
-            if isinstance(outcome, Exception):
-                raise outcome
-            outcome()
+            job.result()()
             if warnings:
                 self.warned.emit("\n".join(warnings))
         except Exception as error:

@@ -1,5 +1,6 @@
 """The controls of the pure-mode VNA: the diagram, the Δ/Σ switch, the loads and the pairing."""
 
+import re
 from functools import partial
 
 from PyQt6.QtWidgets import QButtonGroup, QComboBox, QFormLayout, QRadioButton, QWidget
@@ -8,7 +9,7 @@ from mmvna.errors import InputError
 from mmvna.gui import theme
 from mmvna.gui.diagram import Diagram, wiring
 from mmvna.gui.presets import PRESETS
-from mmvna.gui.scene import Scene
+from mmvna.gui.scene import Scene, termination_of
 from mmvna.gui.section import Section, Viewer
 from mmvna.gui.signals import Signal
 from mmvna.gui.smith import LoadChart
@@ -60,10 +61,10 @@ class Drive(Section):
             switch.setEnabled(scene.other is not None)
             if scene.drive[0] == mode:
                 switch.setChecked(True)
-        named = [each for each in scene.driven if each.boundary]
-        self.boundary.setText(
-            "\n".join(f"{each.loads[scene.other or '']}: {each.boundary}" for each in named)
-        )
+        names = terminal_names(scene.vna.sweep)
+        named = (f"{termination_of(each)}: {each.boundary}" for each in scene.driven if each.boundary)
+        # As in the diagram, the numbers are the instrument's.
+        self.boundary.setText(re.sub(r"\d+", lambda port: str(names[int(port[0]) - 1]), "\n".join(named)))
         # The room stays, so that the chart does not move under a drag.
         self.boundary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2 if scene.other else 0)
 

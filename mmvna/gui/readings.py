@@ -1,6 +1,7 @@
 """The rows of the marker table. No Qt here."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePath
 
 from mmvna.cells import element_of, impedance_cells
@@ -51,7 +52,12 @@ def _figures(scene: Scene, marker: Marker, response: Response) -> tuple[str, ...
 
 def _point(marker: Marker, response: Response) -> Point | None:
     frequency = marker.on(response)
-    return None if frequency is None else response.at(frequency)
+    if frequency is None:
+        return None
+    point = response.at(frequency)
+    if marker.track == "srf":  # What is left of X there is rounding error.
+        return replace(point, reactance=0.0, q=0.0)
+    return point
 
 
 def _absolute(point: Point, uncertainty: Uncertainty | None) -> tuple[str, ...]:

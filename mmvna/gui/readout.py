@@ -58,14 +58,15 @@ class Readout(Section):
         self.delta.setEnabled(self.active > 0)
         self.add.setEnabled(len(markers) < MAX_MARKERS)
         self.remove.setEnabled(len(markers) > 1)
-        remarks = [f"on {scene.drive}"]
+        self.table.conditions = "; ".join([f"drive {scene.drive}", *scene.conditions(scene.drive)])
+        remarks = [self.table.conditions]
         if frequency is not None and scene.driven[0].at(frequency).interpolated:
             remarks.append("interpolated between two points")
         if band := next(iter(scene.uncertainties.values()), None):
             remarks.append(
                 f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(scene.repeats)
             )
-        self.remark.setText(", ".join(remarks))
+        self.remark.setText("; ".join(remarks))
         rows = list(readings(scene))
         self.table.show_rows([cells for cells, _ in rows], [load for _, load in rows])
 

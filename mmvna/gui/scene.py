@@ -50,6 +50,17 @@ class Scene:
                     self._traces[port, reference] = self.setup.responses(self.references[reference], port)
         return self._traces[port, reference]
 
+    def conditions(self, port: str) -> list[str]:
+        """What all the traces of `port` depend on: the loads outside its pair, and any balun."""
+        loads = self.traces(port)[0].loads
+        shared = ", ".join(f"{each} {load}" for each, load in loads.items() if each != other_mode(port))
+        return [shared] * bool(shared) + self.balun_note
+
+    @property
+    def balun_note(self) -> list[str]:
+        hybrid = self.vna.mixed_mode.hybrid
+        return [f"balun {hybrid.amplitude_db:g} dB, {hybrid.phase_deg:g}°"] if hybrid else []
+
     def marker_frequencies(self) -> list[float | None]:
         """A tracking marker follows the first trace."""
         return [marker.on(self.driven[0]) for marker in self.setup.markers]

@@ -18,6 +18,26 @@ _CORRECTIONS = {
 }
 
 
+def origin_of(sweep: Sweep) -> str:
+    return "  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part)
+
+
+def time_of(sweep: Sweep) -> str:
+    return f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else ""
+
+
+def correction_state(sweep: Sweep) -> tuple[str, str]:
+    """In words, and the role that colours them."""
+    text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
+    if sweep.calibrated:
+        text, role = "Calibrated", ""
+    if any(step.kind == "de-embedding" for step in sweep.corrections):
+        text += ", de-embedded"
+    if any(step.interpolated for step in sweep.corrections):
+        text, role = f"{text}, interpolated", "caution"
+    return text, role
+
+
 class StatusLine(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
@@ -55,15 +75,9 @@ class StatusLine(QWidget):
         self.progress.setVisible(share < 1)
 
     def show_sweep(self, sweep: Sweep) -> None:
-        self.origin.setText("  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part))
-        self.time.setText(f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else "")
-        text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
-        if sweep.calibrated:
-            text, role = "Calibrated", ""
-        if any(step.kind == "de-embedding" for step in sweep.corrections):
-            text += ", de-embedded"
-        if any(step.interpolated for step in sweep.corrections):
-            text, role = f"{text}, interpolated", "caution"
+        self.origin.setText(origin_of(sweep))
+        self.time.setText(time_of(sweep))
+        text, role = correction_state(sweep)
         self.correction.setText(text)
         self.correction.set_role(role)
 

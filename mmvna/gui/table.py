@@ -21,6 +21,8 @@ class Table(QTableWidget):
         """The columns in `words` hold text, and the others numbers. A load's colour goes in `coloured`."""
         super().__init__(0, len(headings))
         self.headings, self.rows = tuple(headings), list[Sequence[str]]()
+        self.conditions = ""
+        """What holds for every row. A copy has it as a last column."""
         self._words, self._coloured = words, coloured
         self._needed = [0] * len(headings)
         self.setHorizontalHeaderLabels(headings)
@@ -91,9 +93,9 @@ class Table(QTableWidget):
     def copy(self) -> None:
         """The whole table, with its headings."""
         if clipboard := QGuiApplication.clipboard():
-            clipboard.setText(
-                "".join("\t".join(map(_plain, row)) + "\n" for row in (self.headings, *self.rows))
-            )
+            heading, more = (["Conditions"], [self.conditions]) if self.conditions else ([], [])
+            rows = ([*self.headings, *heading], *([*row, *more] for row in self.rows))
+            clipboard.setText("".join("\t".join(map(_plain, row)) + "\n" for row in rows))
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event and event.matches(QKeySequence.StandardKey.Copy):

@@ -25,6 +25,7 @@ class Trend:
         subject = (
             marker,
             scene.vna.pairs,
+            scene.setup.balun,
             scene.vna.sweep.corrections,
             [each.label for each in scene.driven],
         )
@@ -44,5 +45,7 @@ class Trend:
         where = {"peak-q": "its peak", "srf": "resonance", None: format_quantity(frequency, "Hz")}[
             marker.track
         ]
-        shared = [f"{port} {load}" for port, load in scene.driven[0].loads.items() if port != scene.other]
-        return Drawing(f"Q of {scene.drive} at {where}, over time", "", lines, scene.driven, shared)
+        notes = scene.conditions(scene.drive) + ["no times: 1 s is one sweep"] * (
+            scene.vna.sweep.time is None
+        )
+        return Drawing(f"Q of {scene.drive} at {where}, over time", "", lines, scene.driven, notes)

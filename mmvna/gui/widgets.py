@@ -1,5 +1,6 @@
 """The small parts that the panels are made of. Each shows its text as it is, and never as HTML."""
 
+import html
 from collections.abc import Callable, Iterable
 
 from PyQt6.QtCore import Qt
@@ -41,7 +42,7 @@ class Text(QLabel):
 
 
 class ElidedText(Text):
-    """One line that gives up its middle when there is no room for it."""
+    """One line that gives up its middle when there is no room for it. Its tooltip then has the whole."""
 
     elision = Qt.TextElideMode.ElideMiddle
 
@@ -52,6 +53,7 @@ class ElidedText(Text):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         shown = self.fontMetrics().elidedText(self.text(), self.elision, self.width() + 1)
         QPainter(self).drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+        self.setToolTip("" if shown == self.text() else f"<p>{html.escape(self.text())}</p>")
 
 
 class Badge(Text):

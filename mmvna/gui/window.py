@@ -136,7 +136,8 @@ class Window(QWidget):
 
     def ask_to_save_setup(self) -> None:
         def save(path: str) -> None:
-            self.jobs.start("Saving the set-up", partial(self.present_setup().save, path), lambda _: None)
+            write = partial(self.present_setup().save, path)
+            self.jobs.start("Saving the set-up", write, lambda _: None, saves=True)
 
         self.questions.to_save("Save the set-up", dialogs.SETUPS, "bench.mmsetup", save)
 
@@ -148,9 +149,11 @@ class Window(QWidget):
             self.notice.tell(f"Unexpected {type(error).__name__}: {error}. The terminal has the details.")
 
     def finish(self) -> None:
-        """Wait until every instrument is restored, and raise if one could not be."""
-        self.jobs.abandon()
-        self.session.finish()
+        """Wait until every instrument is restored and every file saved, and raise if one could not be."""
+        try:
+            self.session.finish()
+        finally:
+            self.jobs.finish()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         # Once the window is closed nobody would read a notice.

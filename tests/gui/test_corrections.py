@@ -1,6 +1,7 @@
 from PyQt6.QtCore import Qt
 
 import mmvna
+from mmvna.gui.acquisition import Trigger
 from mmvna.sim_instrument import Simulator
 from tests import reference
 from tests.gui.user import (
@@ -55,6 +56,8 @@ def test_a_calibration_is_rehearsed_resumed_applied_and_switched(window, qtbot, 
             measure_next(qtbot, checklist)
         assert not checklist.finish.isEnabled()
         checklist.reject()
+        click(window.source_bar.triggers[Trigger.RUN])
+        shows(qtbot, window, "Correction on")
 
         start(qtbot, window, tmp_path / "bench.mmcal")
         assert checklist.steps.currentRow() == 3

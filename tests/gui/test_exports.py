@@ -27,6 +27,7 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
     assert save(qtbot, window, "Save plots as PNG…", tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
     assert {"open", "10 GHz"} <= {text.strip() for text in svg.itertext()}
+    assert any("device.s2p" in text and "Correction not stated" in text for text in svg.itertext())
     vna = mmvna.PureModeVNA(spiral)
     mmvna.save_csv([r for each in mmvna.compare(vna) for r in each.responses], tmp_path / "expected.csv")
     assert (
@@ -51,6 +52,14 @@ def test_the_saved_sweep_is_the_mean_that_is_on_show(window, qtbot, tmp_path):
     saved = mmvna.load(save(qtbot, window, "Save Touchstone…", tmp_path / "a.s2p"))
     np.testing.assert_allclose(saved.s, np.mean([each.s for each in repeats], axis=0), rtol=1e-9)
     assert f"The mean of {len(repeats)} sweeps" in saved.comments
+
+
+def test_closing_completes_a_save(window, spiral, tmp_path):
+    choose(window, "Save SPICE fit…")
+    answer_dialog(window, tmp_path / "a.cir")
+    window.close()
+    window.finish()
+    assert ".subckt dut" in (tmp_path / "a.cir").read_text()
 
 
 def test_a_cancelled_fit_writes_nothing(window, qtbot, spiral, tmp_path):

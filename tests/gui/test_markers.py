@@ -47,12 +47,24 @@ def test_delta_and_tracking_markers_and_a_copy(window, spiral):
     assert (row["Frequency"], row["Q"]) == ("2.85 GHz", "7.198")
     pick(markers.track, "Tracks resonance")
     assert plot_of(window, "q").markers[2].value() == pytest.approx(13.23e9, rel=1e-3)
+    assert {(row["L or C"], float(row["Q"])) for row in readout(window, "3 SRF").values()} == {("—", 0)}
     click(markers.copy)
     lines = QGuiApplication.clipboard().text().splitlines()
     assert len(lines) == 10
     assert lines[1].split("\t")[:4] == ["1", "2.45 GHz", "c1 open", "7.347 Ω"]
     click(markers.remove)
     assert len(plot_of(window, "q").markers) == 2
+
+
+def test_the_table_and_its_copy_name_every_load_and_the_balun(window, opened):
+    opened(reference.random_device(4), [(1, 2), (3, 4)])
+    type_in(window.display.panel.others.choices["d2"], "open")
+    type_in(window.display.panel.pairing.balun, "1dB,5deg")
+    conditions = "drive d1; d2 open, c2 matched; balun 1 dB, 5°"
+    assert window.display.readout.remark.text().startswith(conditions)
+    click(window.display.readout.copy)
+    copied = [line.split("\t")[-1] for line in QGuiApplication.clipboard().text().splitlines()]
+    assert copied == ["Conditions", *[conditions] * 3]
 
 
 def test_references_from_memory_and_files_have_traces_and_marker_values(

@@ -62,7 +62,7 @@ def test_a_balun_is_emulated_and_named(window, spiral):
     type_in(window.display.panel.pairing.balun, "0.5dB,3deg")
     real = mmvna.PureModeVNA(spiral, hybrid=mmvna.Hybrid(0.5, 3))
     assert_plotted(window, "q", [real.drive("d1", c1=load) for load in LOADS])
-    assert "0.5 dB and 3°" in window.display.plots.tiles["q"].legend.notes.text()
+    assert "balun 0.5 dB, 3°" in window.display.plots.tiles["q"].legend.notes.text()
 
 
 def test_the_figures_of_a_kind_of_part(window, spiral):
