@@ -10,7 +10,51 @@ from mmvna.setups import SWEEP_KEYS, Setup
 from mmvna.sweep import Sweep
 
 
-def for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *, keep: bool) -> Setup:
+class Transitions:
+    """Holds a loaded set-up until the sweep comes that its wiring is meant for."""
+
+    def __init__(self) -> None:
+        self._for_next_source = False
+        self._for_other_ports: Setup | None = None
+
+    def load(self, setup: Setup, present: Setup, live: Sweep | None) -> Setup:
+        """What to show now. `live` is the sweep on show, if the set-up's own instrument is giving it."""
+        self._for_next_source, self._for_other_ports = live is None, None
+        if live is None or _counts_ports_of(setup, live):
+            return setup
+        self._for_other_ports = setup
+        return _wired_as(setup, present)
+
+    def first(self, setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
+        keep, self._for_next_source, self._for_other_ports = self._for_next_source, False, None
+        return _for_new_source(setup, sweep, stated, keep=keep)
+
+    def next(self, setup: Setup, last: Sweep | None, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
+        """Pairs count the sweep's ports, so they go when those become other terminals.
+
+        They go too when the source states others than before, unless some were `stated` for all of it.
+        """
+        if (waiting := self._for_other_ports) and _counts_ports_of(waiting, sweep):
+            self._for_other_ports = None
+            return _wired_as(setup, waiting)
+        same_ports = last is not None and terminal_names(last) == terminal_names(sweep)
+        if last is not None and same_ports and (stated is not None or last.pairs == sweep.pairs):
+            return setup
+        return paired(setup, sweep.pairs)
+
+    def to_keep(self, setup: Setup, shown: Sweep | None, address: str, settings: SweepSettings) -> Setup:
+        """With the instrument's address and sweep, but no segment table, and no pairs of other ports."""
+        axis = SWEEP_KEYS[1:5] if settings.sweep_type == "segmented" else ()
+        values = {name: getattr(settings, name) for name in SWEEP_KEYS if name not in axis}
+        setup = setup.replace(
+            address=address, settings={name: v for name, v in values.items() if v is not None}
+        )
+        if shown is None or _counts_ports_of(setup, shown):
+            return setup
+        return _wired_as(setup, self._for_other_ports) if self._for_other_ports else paired(setup, None)
+
+
+def _for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *, keep: bool) -> Setup:
     """Terminations, markers and plots stay, so that parts are easy to compare. The wiring does not.
 
     With `keep` it stays too, for a set-up that was loaded for this source, if that is its own
@@ -19,7 +63,7 @@ def for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *,
     pairs = sweep.pairs if stated is None else tuple(stated)
     if keep and setup.pairs is None and sweep.nports <= 2:
         return setup.replace(pairs=pairs)
-    if keep and setup.pairs is not None and (sweep.nports <= 2 or counts_ports_of(setup, sweep)):
+    if keep and setup.pairs is not None and (sweep.nports <= 2 or _counts_ports_of(setup, sweep)):
         ports = [port for pair in setup.pairs for port in pair]
         fills = max(ports) <= sweep.nports <= len(ports) + 1 if ports else sweep.nports <= 2
         its_own = stated is None and setup.address == sweep.source and max(ports, default=0) <= sweep.nports
@@ -30,31 +74,20 @@ def for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *,
     )
 
 
-def for_next_sweep(setup: Setup, last: Sweep | None, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
-    """Pairs count the sweep's ports, so they go when those become other terminals.
-
-    They go too when the source states others than before, unless some were `stated` for all of it.
-    """
-    same_ports = last is not None and terminal_names(last) == terminal_names(sweep)
-    if last is not None and same_ports and (stated is not None or last.pairs == sweep.pairs):
-        return setup
-    return paired(setup, sweep.pairs)
-
-
-def counts_ports_of(setup: Setup, sweep: Sweep) -> bool:
+def _counts_ports_of(setup: Setup, sweep: Sweep) -> bool:
     """Whether the set-up's pairs count the ports of this sweep, as far as both tell."""
     ports = setup.settings.get("ports")
     return not (ports and sweep.settings) or tuple(ports) == terminal_names(sweep)
 
 
-def wired_as(setup: Setup, other: Setup) -> Setup:
+def _wired_as(setup: Setup, other: Setup) -> Setup:
     """With all that a sweep could refuse taken from `other`."""
     names = ("pairs", "drive", "terminations", "loads", "balun", "device")
     return setup.replace(**{name: getattr(other, name) for name in names})
 
 
 def plainest(setup: Setup) -> Setup:
-    return wired_as(setup, Setup())
+    return _wired_as(setup, Setup())
 
 
 def paired(setup: Setup, pairs: tuple[Pair, ...] | None) -> Setup:
@@ -62,10 +95,3 @@ def paired(setup: Setup, pairs: tuple[Pair, ...] | None) -> Setup:
     if pairs == setup.pairs:
         return setup
     return setup.replace(pairs=pairs, loads={}, balun=None if pairs == () else setup.balun)
-
-
-def measuring(setup: Setup, address: str, settings: SweepSettings) -> Setup:
-    """With this instrument's address and sweep. A segment table is not kept."""
-    names = [name for name in SWEEP_KEYS if settings.sweep_type != "segmented" or name not in SWEEP_KEYS[1:5]]
-    values = {name: getattr(settings, name) for name in names}
-    return setup.replace(address=address, settings={name: v for name, v in values.items() if v is not None})

@@ -31,15 +31,7 @@ from mmvna.gui.spelling import terminal_names
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.transitions import (
-    counts_ports_of,
-    for_new_source,
-    for_next_sweep,
-    measuring,
-    paired,
-    plainest,
-    wired_as,
-)
+from mmvna.gui.transitions import Transitions, plainest
 from mmvna.gui.widgets import Notice, column, row
 from mmvna.ports import Pair
 from mmvna.setups import Setup, Switched
@@ -55,10 +47,7 @@ class Window(QWidget):
     def __init__(self, memory: Memory | None = None) -> None:
         super().__init__()
         self._memory, self._theme = memory, ""
-        self._loaded: Setup | None = None
-        """A set-up whose pairs and axis are meant for the next source."""
-        self._coming: Setup | None = None
-        """One whose wiring waits for the connected instrument to sweep its ports."""
+        self._transitions = Transitions()
         self.session, self.jobs = session, jobs = Session(), Jobs()
         self.questions = dialogs.FileQuestions(self)
         self.notice = Notice()
@@ -95,11 +84,10 @@ class Window(QWidget):
         session, display = self.session, self.display
         send = partial(session.await_address, setup.address, setup.settings)
         connected = session.is_connected_to(setup.address)
-        self._loaded = self._coming = None
-        if not connected or display.sweep is None or display.sweep.source != setup.address:
-            self._loaded = setup
-        elif not counts_ports_of(setup, display.sweep):
-            self._coming, setup = setup, wired_as(setup, display.setup)
+        live = (
+            display.sweep if connected and display.sweep and display.sweep.source == setup.address else None
+        )
+        setup = self._transitions.load(setup, display.setup, live)
         if session.acquisition is None:
             self.source_bar.address.entry.show_value(setup.address)
         try:
@@ -113,14 +101,10 @@ class Window(QWidget):
             send()
 
     def present_setup(self) -> Setup:
-        setup, session, sweep = self.display.setup, self.session, self.display.sweep
+        display, session = self.display, self.session
         if session.settings is None:
-            return setup
-        setup = measuring(setup, session.address, session.settings)
-        if sweep is None or counts_ports_of(setup, sweep):
-            return setup
-        # The instrument is set to other ports than those on show.
-        return wired_as(setup, self._coming) if self._coming else paired(setup, None)
+            return display.setup
+        return self._transitions.to_keep(display.setup, display.sweep, session.address, session.settings)
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())
@@ -218,7 +202,6 @@ class Window(QWidget):
     def _begin_source(self) -> None:
         self.notice.clear()
         self.display.trend.clear()
-        self._coming = None
         if self.session.acquisition:
             self.source_bar.address.entry.show_value(self.session.acquisition.name)
         elif self.session.replay:
@@ -229,15 +212,13 @@ class Window(QWidget):
         if session.liveness is Liveness.STALE:
             self.notice.clear()
         if first:
-            setup = for_new_source(display.setup, sweep, session.stated_pairs, keep=self._loaded is not None)
-            self._loaded, feed = None, session.acquisition or session.replay
+            setup = self._transitions.first(display.setup, sweep, session.stated_pairs)
+            feed = session.acquisition or session.replay
             self.setWindowTitle(f"{Path(feed.name if feed else '').name} — mmvna")
             if self._memory and session.acquisition:
                 self._memory.keep_address(session.acquisition.name)
-        elif self._coming and counts_ports_of(self._coming, sweep):
-            setup, self._coming = wired_as(display.setup, self._coming), None
         else:
-            setup = for_next_sweep(display.setup, display.sweep, sweep, session.stated_pairs)
+            setup = self._transitions.next(display.setup, display.sweep, sweep, session.stated_pairs)
         show = partial(display.show_sweep, sweep, warnings=frame.warnings, moment=frame.moment)
         try:
             show(setup, repeat=session.liveness is Liveness.LIVE and not first)
