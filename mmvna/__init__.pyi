@@ -1,6 +1,6 @@
 """The public names. Whatever is listed here stays for good."""
 
-from . import calibration as calibration
+from . import calibration as calibration, drivers as drivers, sim_instrument as sim_instrument
 from .comparison import Comparison as Comparison, compare as compare
 from .connection import connect as connect
 from .errors import (

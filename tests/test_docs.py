@@ -1,14 +1,14 @@
 """Runs the examples of the README and the manual: Python blocks, and the mmvna lines of shell blocks."""
 
+import contextlib
 import re
 import shlex
+import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from mmvna.cli import main
-from mmvna.sim_instrument import DEVICES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -20,11 +20,27 @@ def examples(page):
     )
 
 
+def run_commands(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        if line.startswith("mmvna "):
+            with pytest.raises(SystemExit) as stop:
+                main(shlex.split(line, comments=True)[1:])
+            assert stop.value.code == 0, line
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    """The files that the README has the reader make."""
+    with contextlib.chdir(folder := tmp_path_factory.mktemp("samples")):
+        for language, code in examples(ROOT / "README.md"):
+            run_commands(code if language == "sh" else "")
+    return folder
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch, request):
+def test_examples_run(page, samples, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
-    DEVICES["spiral"].sweep(np.linspace(50e6, 20e9, 400)).save("spiral.s2p")
-    DEVICES["choke"].sweep(np.geomspace(1e6, 3e9, 201)).save("choke.s4p")
+    shutil.copytree(samples, ".", dirs_exist_ok=True)
     namespace = {}
     for language, code in examples(page):
         if "--screenshot" in code or "--plot" in code:
@@ -32,11 +48,7 @@ def test_examples_run(page, tmp_path, monkeypatch, request):
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
             continue
-        for line in code.replace("\\\n", " ").splitlines():
-            if line.startswith("mmvna "):
-                with pytest.raises(SystemExit) as stop:
-                    main(shlex.split(line, comments=True)[1:])
-                assert stop.value.code == 0, line
+        run_commands(code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -12,15 +12,29 @@ from pathlib import Path
 import typer
 
 from mmvna import cli
+from mmvna.limit_test import Check
+from mmvna.lot import Part
+from mmvna.propagation import PointUncertainty
+from mmvna.q_range import QBounds
+from mmvna.sources import LiveSource, StoredSource
+from mmvna.trend import Reading
 
 PROMISED = Path(__file__).with_name("interface.txt")
 PACKAGES = ("mmvna", "mmvna.calibration", "mmvna.drivers", "mmvna.sim_instrument")
+RETURNED = (StoredSource, LiveSource, QBounds, Reading, Check, Part, PointUncertainty)
+"""Scripts get these from public functions, and need not import them."""
+PROTOCOLS = ("__len__", "__getitem__", "__iter__", "__enter__", "__bool__")
+
+
+def plain(default):
+    is_plain = default in (inspect.Parameter.empty, None) or isinstance(default, int | float | str)
+    return default if is_plain else ...
 
 
 def arguments(function):
     signature = inspect.signature(function)
     bare = [
-        each.replace(annotation=each.empty, default=each.empty if each.default is each.empty else ...)
+        each.replace(annotation=each.empty, default=plain(each.default))
         for each in signature.parameters.values()
         if each.name not in ("self", "cls") and not each.name.startswith("_")
     ]
@@ -31,7 +45,13 @@ def members(kind):
     own = [base for base in kind.__mro__ if base.__module__.startswith("mmvna")]
     names = {name for base in own for name in vars(base)}
     names |= {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
-    return sorted(name for name in names if not name.startswith("_"))
+    made = (
+        inspect.getsource(base.__init__)
+        for base in own
+        if not dataclasses.is_dataclass(base) and "__init__" in vars(base)
+    )
+    names |= {name for text in made for name in re.findall(r"self\.(\w+)(?=[\w\s,.:|\[\]]* = )", text)}
+    return sorted(name for name in names if not name.startswith("_") or name in PROTOCOLS)
 
 
 def described(name, thing):
@@ -45,6 +65,10 @@ def python_names():
             yield described(path, thing.__init__ if inspect.isclass(thing) else thing)
             for member in members(thing) if inspect.isclass(thing) else ():
                 yield described(f"{path}.{member}", getattr(thing, member, None))
+    for kind in RETURNED:
+        yield from (
+            described(f"({kind.__name__}).{name}", getattr(kind, name, None)) for name in members(kind)
+        )
 
 
 def flags(path, command):

@@ -1,5 +1,6 @@
 """The command line. Exit 0 is success, 1 a failed test and 2 an error. Only data goes to standard output."""
 
+import glob
 import importlib
 import os
 import signal
@@ -81,13 +82,24 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = show_warning
-            application(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mmvna")
+            if arguments is None:
+                arguments = with_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+            application(arguments)(arguments, prog_name="mmvna")
     except Error as error:
         complain(error)
         sys.exit(ERROR)
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def with_wildcards(arguments: Sequence[str]) -> list[str]:
+    """Windows shells leave `*` and `?` to the program. Typer would read `die[1].s2p` as a pattern too."""
+    expanded = []
+    for argument in arguments:
+        name = os.path.expanduser(argument)  # noqa: PTH111
+        expanded += sorted(glob.glob(name.replace("[", "[[]"))) or [name]  # noqa: PTH207
+    return expanded
 
 
 def _interrupt(number: int, frame: FrameType | None) -> NoReturn:

@@ -29,9 +29,7 @@ from mmvna.sweep import Sweep
 def analyze(
     paths: Annotated[
         list[str],
-        typer.Argument(
-            metavar="FILE|FOLDER...", help="Touchstone, CITI, MDIF, MDM or CSV files, or folders of them."
-        ),
+        typer.Argument(metavar="PATH", help="Touchstone, CITI, MDIF, MDM or CSV files, or folders of them."),
     ],
     analysis: Analysis,
     questions: dict[str, Any],

@@ -21,7 +21,7 @@ from mmvna.pure_mode import PureModeVNA
 
 @with_groups(corrections=FileCorrections.read)
 def report(
-    paths: Annotated[list[str], typer.Argument(metavar="FILE|FOLDER...")],
+    paths: Annotated[list[str], typer.Argument(metavar="PATH")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="F.html", help="The page to write.")],
     corrections: FileCorrections,
     pair: options.Pairs = None,

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mmvna
+from mmvna.cli import with_wildcards
 from tests.reference import SPIRAL_TABLE, random_device, spiral_y, sweep_from_y
 
 
@@ -164,3 +165,10 @@ def test_csv_is_written_though_nobody_reads_the_table(run):
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
     assert len(Path("q.csv").read_bytes().splitlines()) == 401
+
+
+def test_on_windows_only_stars_and_question_marks_are_wildcards(run):
+    for name in ("die1.s2p", "die[1].s2p"):
+        Path(name).touch()
+    typed = ["die[1].s2p", "d*.s2p", "sim:spiral?ideal"]
+    assert with_wildcards(typed) == ["die[1].s2p", "die1.s2p", "die[1].s2p", "sim:spiral?ideal"]
