@@ -9,16 +9,18 @@ from mmvna.units import format_quantity
 _ROUND_OFF = 1e-4
 """Of a file with five digits."""
 _MOST_NOISE = 0.02
+_NOISE_SAMPLES = 64
 _CALIBRATION_RESIDUE = 0.01
 """A passive part may show this much gain after a fair calibration."""
 
 
 def new_gain(before: Sweep, after: Sweep) -> str | None:
     """A sentence on the gain that `after` has and the passive `before` had not, or None."""
-    excess = _excess_gain(after.s)
-    if excess.max() <= _ROUND_OFF:
-        return None
     limit = _ROUND_OFF + min(6 * _noise(after.s), _MOST_NOISE)
+    # A few points show most amplifiers, and spare the eigenvalues of all the others.
+    if _excess_gain(before.s[:: before.points // 16 + 1]).max() > limit + _CALIBRATION_RESIDUE:
+        return None
+    excess = _excess_gain(after.s, limit)
     if excess.max() <= limit:
         return None
     earlier = _excess_gain(before.s)
@@ -32,8 +34,11 @@ def new_gain(before: Sweep, after: Sweep) -> str | None:
     )
 
 
-def _excess_gain(s: Complexes) -> Reals:
-    """How far the largest singular value exceeds 1, or else 0. An undefined term counts as zero."""
+def _excess_gain(s: Complexes, negligible: float = _ROUND_OFF) -> Reals:
+    """How far the largest singular value exceeds 1, or else 0. An undefined term counts as zero.
+
+    It may be given as 0 throughout, if it is nowhere more than `negligible`.
+    """
     undefined = np.isnan(s)
     if undefined.any():
         s = np.where(undefined, 0, s)
@@ -46,7 +51,7 @@ def _excess_gain(s: Complexes) -> Reals:
         gram = s.conj().swapaxes(1, 2) @ s
         try:
             # This settles the usual, passive case much sooner than the eigenvalues do.
-            np.linalg.cholesky((1 + _ROUND_OFF) * np.eye(s.shape[1]) - gram)
+            np.linalg.cholesky((1 + negligible) ** 2 * np.eye(s.shape[1]) - gram)
         except np.linalg.LinAlgError:
             power = np.asarray(np.linalg.eigvalsh(gram)[:, -1], dtype=float)
         else:
@@ -58,6 +63,10 @@ def _noise(s: Complexes) -> float:
     """The noise on a term in the noisiest part of the band. A fourth difference scales it by √70."""
     if len(s) < 5:
         return 0.0
-    rough = np.nan_to_num(np.abs(np.diff(s, 4, axis=0))).max(axis=(1, 2))
-    parts = np.array_split(rough, min(max(len(rough) // 25, 1), 8))
-    return float(max(np.median(part) for part in parts) / np.sqrt(70))
+    parts = min(max((len(s) - 4) // 25, 1), 8)
+    length = (len(s) - 4) // parts
+    # Of a long sweep, the middle of each part is enough.
+    used = min(length, _NOISE_SAMPLES)
+    samples = s[np.arange(parts)[:, None] * length + (length - used) // 2 + np.arange(used + 4)]
+    rough = np.nan_to_num(np.abs(np.diff(samples, 4, axis=1))).max(axis=(2, 3))
+    return float(np.median(rough, axis=1).max() / np.sqrt(70))
