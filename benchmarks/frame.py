@@ -2,24 +2,28 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
 
 import mmvna
 from benchmarks.timing import POINTS, device
+from mmvna.arrays import Reals
 from mmvna.gui.application import unseen_window
 from mmvna.gui.drawings import drawing_of
 from mmvna.gui.scene import Scene
 
+Curves = list[tuple[Reals, Reals]]
 PLOTS = ("q", "l", "zd-magnitude", "zc-magnitude")
 
 
 @contextmanager
 def frames() -> Iterator[tuple[Callable[[], object], Callable[[], object]]]:
-    """Each takes values that are computed already, scales and paints them, and returns their peaks."""
+    """Each takes values that are computed already, scales and paints them, and returns the curves."""
     clean = device("spiral")
     noise = 1e-4 * np.random.default_rng(0).normal(size=(POINTS, 2, 2))
+    noise[5250] -= 0.1 * clean.s[5250].real  # A resonance one sample wide, which both must keep.
     sweep, setup = clean.replace(s=clean.s + noise), mmvna.Setup(plots=PLOTS, show_range=False)
     scene = Scene([sweep], setup, {})
     lines = [drawing.lines for kind in PLOTS if (drawing := drawing_of(kind, scene))]
@@ -38,12 +42,21 @@ def frames() -> Iterator[tuple[Callable[[], object], Callable[[], object]]]:
         def ours() -> object:
             plots.show_scene(scene, None, lambda drawing: ())
             plots.grab()
-            return [curve.yData.max() for plot in plots.all for curve in plot.curves]
+            return [curve.getData() for plot in plots.all for curve in plot.curves]
 
         def peer() -> object:
             for curve, line in curves:
                 curve.setData(line.x, line.y)
             bare.grab()
-            return [curve.getData()[1].max() for curve, _ in curves]
+            return [curve.getData() for curve, _ in curves]
 
         yield ours, peer
+
+
+def assert_same_picture(ours: Curves, peer: Curves) -> None:
+    """In each twentieth of the band, each curve reaches as high and as low, within 3 % of its height."""
+    for mine, theirs in zip(ours, peer, strict=True):
+        edges = np.linspace(mine[0][0], mine[0][-1], 21)
+        for low, high in pairwise(edges):
+            own, other = (np.sort(y[(x >= low) & (x <= high)])[[0, -1]] for x, y in (mine, theirs))
+            np.testing.assert_allclose(own, other, rtol=0, atol=0.03 * np.ptp(theirs[1]))

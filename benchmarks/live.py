@@ -1,6 +1,7 @@
 """The whole live loop on four ports: where its time goes, how it grows, and whether it leaks."""
 
 import gc
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication
 
 import mmvna
-from benchmarks.timing import POINTS, best, calibrated, dummies
+from benchmarks.timing import POINTS, calibrated, dummies, verdict
 from mmvna.calibration import Corrections, OpenShort
 from mmvna.drivers import Analyzer
 from mmvna.gui.application import unseen_window
@@ -104,28 +105,41 @@ def pace(seconds: float = 5) -> None:
         with _served() as address:
             with mmvna.connect(address) as analyzer:
                 analyzer.configure(start=1e8, stop=1e10, points=points, ifbw=1e5)
-                alone = 1 / best(analyzer.measure)
-            print(f"  {points:6,} points{alone:7.2f}{_window_rate(address, chain, seconds):7.2f}", flush=True)
+                alone = _rate(analyzer.measure, seconds)
+            with _running(address, chain) as record:
+                print(f"  {points:6,} points{alone:7.2f}{_rate(record, seconds):7.2f}", flush=True)
 
 
-def _window_rate(address: str, chain: Corrections, seconds: float) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        with unseen_window(None) as (window, wait):
-            window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen, False)
-            window.hide()
-            window.show()
-            session = window.session
-            session.correct(chain)
-            window.open_source(address, PAIRS)
-            assert session.acquisition
-            session.configure(ifbw=1e5)
-            session.acquisition.record(path := str(Path(folder) / "run.mmvna"))
-            wait(lambda: (session.recorded or 0) > 1)
-            end = time.monotonic() + seconds
-            wait(lambda: time.monotonic() > end)
-        with mmvna.Recording(path) as recording:
-            times = recording.times[1:]
-    return (len(times) - 1) / (times[-1] - times[0]).total_seconds()
+def _rate(take: Callable[[], object], seconds: float) -> float:
+    take()
+    begun, count = time.monotonic(), 0
+    while time.monotonic() < begun + seconds:
+        take()
+        count += 1
+    return count / (time.monotonic() - begun)
+
+
+@contextmanager
+def _running(address: str, chain: Corrections) -> Iterator[Callable[[], None]]:
+    """The window as a user runs it, threads and all. Gives a way to wait until one more sweep is recorded."""
+    with tempfile.TemporaryDirectory() as folder, unseen_window(None) as (window, wait):
+        window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen, False)
+        window.hide()
+        window.show()
+        session, counts = window.session, itertools.count(1)
+        session.correct(chain)
+        window.open_source(address, PAIRS)
+        assert session.acquisition
+        session.configure(ifbw=1e5)
+        session.acquisition.record(str(Path(folder) / "run.mmvna"))
+
+        def one_more() -> None:
+            count = next(counts)
+            if (session.recorded or 0) < count:
+                wait(lambda: (session.recorded or 0) >= count)
+
+        one_more()
+        yield one_more
 
 
 def growth() -> None:
@@ -143,15 +157,21 @@ def growth() -> None:
             flush=True,
         )
     (small_time, small_peak), (large_time, large_peak) = results
-    print(f"  Time grows {large_time / small_time:.1f}×, and memory {large_peak / small_peak:.1f}×.")
+    slower, larger = large_time / small_time, large_peak / small_peak
+    print(f"  Time grows {slower:.1f}×, and memory {larger:.1f}×.{verdict(max(slower, larger) < 11)}")
 
 
 def endurance(sweeps: int = 20_000, points: int = 101) -> None:
-    with _loop(points) as one_sweep:
+    with _served("--noiseless") as address, mmvna.connect(address) as analyzer:
+        chain = _corrections(analyzer, points)
+    sizes = []
+    with _served() as address, _running(address, chain) as one_more:
         for count in range(1, sweeps + 1):
-            one_sweep()
+            one_more()
             if count == 500 or count % (sweeps // 5) == 0:
                 gc.collect()
+                sizes.append(psutil.Process().memory_info().rss / 1e6)
                 print(
-                    f"After {count:6,} sweeps: {psutil.Process().memory_info().rss / 1e6:.1f} MB", flush=True
+                    f"After {count:6,} sweeps: {sizes[-1]:.1f} MB{verdict(sizes[-1] < 1.05 * sizes[0])}",
+                    flush=True,
                 )

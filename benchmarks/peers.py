@@ -14,8 +14,8 @@ import skrf
 from skrf.calibration import SOLT, deembedding
 
 import mmvna
-from benchmarks.frame import frames
-from benchmarks.timing import LOADS, POINTS, best, calibrated, device, dummies
+from benchmarks.frame import assert_same_picture, frames
+from benchmarks.timing import LOADS, POINTS, best, calibrated, device, dummies, verdict
 from mmvna.calibration import OpenShort, Standard
 from mmvna.drivers.link import Link
 from mmvna.drivers.scpi import Scpi
@@ -68,8 +68,9 @@ def four_port() -> Iterator[Pair]:
 
 @contextmanager
 def open_short() -> Iterator[Pair]:
-    with mmvna.connect("sim:spiral?noiseless&pads") as analyzer:
-        analyzer.configure(start=1e8, stop=1e10, points=POINTS)
+    """With noise, which the test of passivity has to judge, and which makes the part non-reciprocal."""
+    with mmvna.connect("sim:spiral?pads") as analyzer:
+        analyzer.configure(start=1e8, stop=1e10, points=POINTS, ifbw=1e6)
         *pads, part = dummies(analyzer, lambda sweep: sweep)
     ours, peer = OpenShort(*pads), deembedding.OpenShort(*(each.to_skrf() for each in pads))
     network = part.to_skrf()
@@ -124,7 +125,9 @@ def block() -> Iterator[Pair]:
 @contextmanager
 def touchstone() -> Iterator[Pair]:
     with tempfile.TemporaryDirectory() as folder:
-        device("transformer").save(path := Path(folder) / "part.s4p")
+        part = device("transformer")
+        # Not reciprocal, so that rows read as columns would show.
+        part.replace(s=part.s * np.linspace(0.7, 1, 4)).save(path := Path(folder) / "part.s4p")
         yield lambda: mmvna.load(path).s, lambda: skrf.io.Touchstone(str(path)).s
 
 
@@ -143,11 +146,12 @@ def run() -> None:
     print(f"{f'{POINTS:,} points':46}{'mmvna':>11}{'peer':>11}{'ratio':>9}{'goal':>8}")
     for name, prepare, goal in JOBS:
         with prepare() as (ours, peer):
-            # pyqtgraph's downsampling drops the last few samples, where a rising trace has its peak.
-            tolerance = 2e-3 if prepare is frames else 1e-6
-            np.testing.assert_allclose(ours(), peer(), rtol=tolerance, atol=1e-9, err_msg=name)
+            if prepare is frames:
+                assert_same_picture(ours(), peer())
+            else:
+                np.testing.assert_allclose(ours(), peer(), rtol=1e-6, atol=1e-9, err_msg=name)
             own, other = best(ours), best(peer)
-        missed = "  MISSED" * (other / own < goal)
+        missed = verdict(other / own >= goal)
         print(
             f"{name:46}{1e3 * own:8.2f} ms{1e3 * other:8.1f} ms{other / own:8.3g}×{goal:7.3g}×{missed}",
             flush=True,

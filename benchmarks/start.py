@@ -5,7 +5,7 @@ import subprocess
 import sys
 from functools import partial
 
-from benchmarks.timing import best
+from benchmarks.timing import best, verdict
 
 STARTS = {
     "import numpy": ["-c", "import numpy"],
@@ -21,4 +21,5 @@ def run() -> None:
     start = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL, env=environment)
     times = {name: best(partial(start, [sys.executable, *arguments])) for name, arguments in STARTS.items()}
     for name, seconds in times.items():
-        print(f"{name:32}{1e3 * seconds:6.0f} ms{seconds / times['import numpy']:6.2f}×")
+        ratio = seconds / times["import numpy"]
+        print(f"{name:32}{1e3 * seconds:6.0f} ms{ratio:6.2f}×{verdict(ratio <= 2)}")

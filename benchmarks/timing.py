@@ -45,3 +45,8 @@ def dummies(analyzer: Analyzer, correct: Callable[[mmvna.Sweep], mmvna.Sweep]) -
         analyzer.connect_setup(setup)
         sweeps.append(correct(analyzer.measure()))
     return sweeps
+
+
+def verdict(reached: bool) -> str:
+    """What to print after a figure that has a goal."""
+    return "" if reached else "  MISSED"
