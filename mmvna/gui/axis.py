@@ -26,7 +26,7 @@ class QuantityAxis(pg.AxisItem):  # type: ignore[misc]
     def boundingRect(self) -> QRectF:
         """Wider than pyqtgraph's, which drops the labels at the ends of an axis that has a grid."""
         bounds: QRectF = super().boundingRect()
-        return bounds.adjusted(-40, -4, 40, 4)
+        return bounds.adjusted(-40, -9, 40, 9)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         """The closest ticks whose labels keep clear of each other."""

@@ -97,7 +97,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
 
     def _pen(self, line: Line, smooth: bool) -> object:
         width = 1.6 if line.reference else 2.0 if line.layer is None else _NESTED_WIDTHS[line.layer]
-        colour = theme.tinted(theme.load_colour(line.load), 0.4 if line.reference else 1)
+        colour = (theme.paled if line.reference else QColor)(theme.load_colour(line.load))
         pen = pg.mkPen(colour, width=width * self.devicePixelRatioF() if smooth else 1)
         if line.dashed:
             pen.setCapStyle(Qt.PenCapStyle.FlatCap)

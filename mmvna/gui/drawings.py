@@ -169,4 +169,4 @@ def _term_name(out: str, into: str) -> str:
 
 
 def _reference_note(lines: list[Line]) -> list[str]:
-    return ["thin: reference"] * any(line.reference for line in lines)
+    return ["pale: reference"] * any(line.reference for line in lines)

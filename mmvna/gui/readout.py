@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from mmvna.gui.readings import HEADINGS, readings
@@ -36,6 +37,7 @@ class Readout(Section):
         self.add = button("Add", self._add, "Add a marker", "Ctrl+M")
         self.remove = button("Remove", self._remove, "Remove this marker")
         self.remark = ElidedText(role="hint")
+        self.remark.elision = Qt.TextElideMode.ElideRight
         self.table = Table(HEADINGS, words=(0, 1, 2), coloured=2)
         self.copy = button("Copy", self.table.copy, "Copy the table, for a spreadsheet", "Ctrl+Shift+C")
         controls = row(

@@ -101,6 +101,13 @@ def tinted(colour: str, opacity: float) -> QColor:
     return tint
 
 
+def paled(colour: str) -> QColor:
+    """Opaque, so that pale traces which coincide do not add up to a strong one."""
+    full, paper = QColor(colour), QColor(now.paper)
+    mixed = (0.42 * part(full) + 0.58 * part(paper) for part in (QColor.red, QColor.green, QColor.blue))
+    return QColor(*map(round, mixed))
+
+
 def swatch(name: str) -> QPixmap:
     """A stroke in the colour of a load."""
     pixmap = QPixmap(14, 4)
