@@ -80,7 +80,7 @@ def simulated_pairs(address: str, ports: Sequence[int]) -> tuple[Pair, ...] | No
 
 
 def with_simulated_pairs(address: str, sweep: Sweep) -> Sweep:
-    pairs = simulated_pairs(address, sweep.settings.ports) if sweep.settings else None
+    pairs = simulated_pairs(address, sweep.settings.ports) if sweep.settings and not sweep.one_path else None
     return sweep if pairs is None else sweep.replace(pairs=pairs)
 
 

@@ -142,7 +142,7 @@ class LimitTest:
         if not isinstance(vna, PureModeVNA):
             raise InputError(f"check() takes a PureModeVNA, not a {type(vna).__name__}")
         self.require_pairs(vna.pairs)
-        checks, doubts = [], list(vna.sweep.doubts)
+        checks, doubts = [], list(vna.doubts)
         responses: dict[str, Response] = {}
         for limit in self.limits:
             try:

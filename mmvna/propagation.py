@@ -117,16 +117,22 @@ def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
                 f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: their ports, "
                 "frequencies or references differ"
             )
-        if _conditions(sweep) != _conditions(last):
+        if not _taken_alike(sweep, last):
             raise InputError(
                 f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: they were "
-                "corrected differently, or taken on other ports of the instrument"
+                "corrected differently, or have other ports or pairs"
             )
     return last.replace(s=sum(sweep.s for sweep in sweeps) / len(sweeps))
 
 
-def _conditions(sweep: Sweep) -> object:
-    return sweep.corrections, sweep.settings and (sweep.settings.ports, sweep.settings.correction)
+def _taken_alike(sweep: Sweep, other: Sweep) -> bool:
+    """As far as both tell."""
+    one, two = sweep.settings, other.settings
+    if one and two and (one.ports, one.correction) != (two.ports, two.correction):
+        return False
+    return sweep.corrections == other.corrections and (
+        sweep.pairs == other.pairs or None in (sweep.pairs, other.pairs)
+    )
 
 
 def uncertainty(

@@ -57,6 +57,18 @@ class PureModeVNA:
         return self._sweep
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the sweep, and one if it states that other ports are pairs."""
+        stated = self._sweep.pairs
+        if not stated or {*map(frozenset, self.pairs)} <= {*map(frozenset, stated)}:
+            return self._sweep.doubts
+        theirs, ours = (" and ".join(f"{p},{n}" for p, n in pairs) for pairs in (stated, self.pairs))
+        return (
+            f"the sweep states the pairs {theirs}, but these figures are for {ours}.",
+            *self._sweep.doubts,
+        )
+
+    @property
     def mixed_mode(self) -> MixedMode:
         return self._mixed
 

@@ -138,7 +138,7 @@ class _Request:
         for comparison in compare(vna, self.drives, self.loads):
             for response in comparison.responses:
                 values |= self._values(response, inside, doubts)
-        return values, [*doubts, *vna.sweep.doubts]
+        return values, [*doubts, *vna.doubts]
 
     def in_band(self, sweep: Sweep) -> bool:
         landmarks = any(FIGURES[name].landmark for name in self.figures)

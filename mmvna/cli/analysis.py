@@ -71,7 +71,7 @@ class Analysis:
     def examine(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Findings:
         """`repeats` are the sweeps whose mean `sweep` is."""
         findings = self._find(sweep, repeats)
-        doubts = [*sweep.doubts, *(doubt for each in findings.responses for doubt in each.doubts)]
+        doubts = [*findings.vna.doubts, *(doubt for each in findings.responses for doubt in each.doubts)]
         if repeats and all(np.array_equal(each.s, repeats[0].s, equal_nan=True) for each in repeats):
             doubts.append("the repeats are identical, so the uncertainty holds no noise: measure each anew.")
         for doubt in dict.fromkeys([*doubts, *(findings.figures.doubts if findings.figures else ())]):

@@ -59,7 +59,7 @@ def _result(findings: Findings, response: Response, at: Sequence[float]) -> Json
         "peak_q": response.peak_q,
         "peak_q_hz": response.peak_q_frequency,
         "at": points,
-        "warnings": (*findings.vna.sweep.doubts, *response.doubts),
+        "warnings": (*findings.vna.doubts, *response.doubts),
     }
 
 

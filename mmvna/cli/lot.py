@@ -121,7 +121,7 @@ def _figures(analysis: Analysis, sweep: Sweep, tested: Part) -> Iterator[Check]:
     responses = [each for comparison in compare(vna, drives, analysis.loads) for each in comparison.responses]
     warned = {check.limit.conditions for check in tested.checks}
     doubts = [doubt for each in responses if each.label not in warned for doubt in each.doubts]
-    for doubt in doubts if tested.checks else (*sweep.doubts, *doubts):
+    for doubt in doubts if tested.checks else (*vna.doubts, *doubts):
         warnings.warn(f"{sweep.source}: {doubt}", DataWarning, stacklevel=1)
     spots: list[tuple[str, tuple[float, ...]]] = [(name, (f,)) for f in analysis.at for name in "LQ"]
     for response in responses:

@@ -73,7 +73,7 @@ def measure(
         sweeps = list(map(corrections.apply, raw, turned))
         sweep = mean_sweep(sweeps)
         if output:
-            sweep.save(output)
+            sweep.replace(pairs=analysis.pairs if sweep.nports > 2 else None).save(output)
             say(f"Saved {output}")
     if test:
         raise Exit(judge_sweep(sweep, analysis, corrections, test))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mmvna.cli.options import read_pairs, read_ports
 from mmvna.modes import other_mode
 from mmvna.setups import Setup
 
@@ -14,13 +15,20 @@ def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:
     """By the names of the commands' parameters, and as typed. `given` fills as the options are read."""
 
     def unpaired() -> bool:
-        return setup.pairs != () and [pair.strip().lower() for pair in given.get("pair") or ()] == ["none"]
+        return setup.pairs != () and read_pairs(given.get("pair")) == ()
+
+    def rewired() -> bool:
+        """The set-up's pairs count its own ports."""
+        typed, own = read_ports(given.get("ports")), setup.settings.get("ports")
+        return bool(typed and own and tuple(typed) != tuple(own))
 
     def loads() -> list[str]:
         drives = [drive.strip().lower() for drive in given.get("drive") or ()]
         others = [other for drive in drives if (other := other_mode(drive))]
         chosen = [(other, load) for other in others for load in setup.terminations]
-        chosen += [(port, load) for port, load in setup.loads.items() if port not in (*drives, *others)]
+        # Under other pairs, the names of the outer ports mean other terminals.
+        if read_pairs(given.get("pair")) in (setup.pairs, None) and not rewired():
+            chosen += [(port, load) for port, load in setup.loads.items() if port not in (*drives, *others)]
         return [] if unpaired() else [f"{port}={load}" for port, load in chosen]
 
     sweep = dict(setup.settings)
@@ -32,7 +40,7 @@ def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:
         "log": {"log": True, "linear": False}.get(kind),
         "cal": setup.calibration.text if setup.calibration and setup.calibration.on else None,
         "deembed": [step.text for step in setup.deembedding if step.on],
-        "pair": pairs,
+        "pair": lambda: [] if rewired() else pairs or [],
         "drive": lambda: [] if unpaired() else [setup.drive],
         "load": loads,
         "at": [

@@ -12,7 +12,7 @@ _MOST_PIECES = 16
 
 def as_stored(setup: Setup, path: str | os.PathLike[str]) -> Setup:
     """What lies in the set-up's folder gets a relative path, so that the folder can be moved whole."""
-    folder = Path(path).absolute().parent
+    folder = _folder(path).absolute()
 
     def stored(name: str) -> str:
         whole = Path(name).absolute()
@@ -22,8 +22,12 @@ def as_stored(setup: Setup, path: str | os.PathLike[str]) -> Setup:
 
 
 def as_loaded(setup: Setup, path: str | os.PathLike[str]) -> Setup:
-    folder = Path(path).parent
+    folder = _folder(path)
     return _renamed(setup, lambda name: str(folder / name), folder)
+
+
+def _folder(path: str | os.PathLike[str]) -> Path:
+    return (Path(path).resolve() if Path(path).is_symlink() else Path(path)).parent
 
 
 def _renamed(setup: Setup, rename: Callable[[str], str], folder: Path) -> Setup:

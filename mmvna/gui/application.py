@@ -54,7 +54,7 @@ def show_window(
             loop.exec()
     # A look at a named source does not replace the bench's set-up.
     if memory and source is None:
-        memory.keep_setup(window.present_setup())
+        memory.keep_setup(window.present_setup(bench=True))
 
 
 def recall(window: Window, memory: Memory, *, whole: bool) -> None:

@@ -15,6 +15,7 @@ from mmvna.gui.acquisition import Trigger, Work
 from mmvna.gui.session import Session
 from mmvna.gui.signals import Signal
 from mmvna.gui.widgets import Text, button, column, row
+from mmvna.settings import SweepSettings
 from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:
@@ -37,8 +38,8 @@ class Checklist(QDialog):
         self._procedure: Procedure | None = None
         self._steps: tuple[Step, ...] = ()
         self._path, self._busy = "", False
-        self._was_corrected = False
-        """By the instrument itself, before the procedure switched that off."""
+        self._before: SweepSettings | None = None
+        """Those that the procedure found."""
 
         self.method, self.reflect = QComboBox(), QComboBox()
         self.method.addItems(METHODS)
@@ -96,14 +97,14 @@ class Checklist(QDialog):
         """What was measured stays in the file, for a later start."""
         if self._busy:
             self._session.set_trigger(Trigger.HOLD)
-        if self._was_corrected:
-            self._session.configure(correction=True)
+        if self._before:
+            self._session.configure(**_way_back(self._before, self._session.switchable))
         self._reset()
         super().reject()
 
     def _reset(self) -> None:
         self._procedure, self._steps, self._busy = None, (), False
-        self._was_corrected = False
+        self._before = None
         self.steps.clear()
         self.trouble.clear()
         self._refresh()
@@ -154,9 +155,7 @@ class Checklist(QDialog):
                 analyzer, Recipe(method, 1 if method == "sol" else count, **more), f"{path}.partial"
             )
 
-        self._path, settings = path, self._session.settings
-        if self._session.switchable and settings and settings.correction in ("on", "interpolated"):
-            self._was_corrected = True
+        self._path, self._before = path, self._before or self._session.settings
         self._session.set_trigger(Trigger.HOLD)
         self._submit(start, self._list)
 
@@ -207,3 +206,13 @@ class Checklist(QDialog):
             self._busy = True
             acquisition.submit(work, ended)
             self._refresh()
+
+
+def _way_back(settings: SweepSettings, switchable: bool) -> dict[str, Any]:
+    """A procedure may take fewer ports or resume on another axis, and switches the correction off."""
+    names = (
+        "ports",
+        *(() if settings.sweep_type == "segmented" else ("start", "stop", "points", "sweep_type")),
+    )
+    correction = {"correction": True} if switchable and settings.correction in ("on", "interpolated") else {}
+    return {name: getattr(settings, name) for name in names} | correction

@@ -91,7 +91,8 @@ class Display(QWidget):
             return self.sweep
         sweep, count = self.scene.vna.sweep, len(self.scene.repeats)
         mean = [f"The mean of {count} sweeps"] * bool(count)
-        return sweep.replace(pairs=self.setup.pairs, comments=(*sweep.comments, *mean))
+        pairs = self.scene.vna.pairs if sweep.nports > 2 else self.setup.pairs
+        return sweep.replace(pairs=pairs, comments=(*sweep.comments, *mean))
 
     def show_sweep(
         self, sweep: Sweep, setup: Setup, warnings: Sequence[str], *, repeat: bool, moment: float | None

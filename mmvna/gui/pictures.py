@@ -31,7 +31,7 @@ def picture(widget: QWidget, suffix: str, caption: str = "") -> bytes:
 
     buffer = QBuffer()
     if suffix.lower() == ".svg":
-        svg = QSvgGenerator()
+        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # The default cannot clip a trace to its plot.
         svg.setOutputDevice(buffer)
         svg.setSize(whole.size())
         svg.setViewBox(whole)

@@ -81,7 +81,7 @@ class Scene:
     def doubts(self) -> list[str]:
         """Those of the driven port come first."""
         responses = (*self.driven, *(self.traces(self.other) if self.other else ()))
-        doubts = [*self.vna.sweep.doubts, *(doubt for each in responses for doubt in each.doubts)]
+        doubts = [*self.vna.doubts, *(doubt for each in responses for doubt in each.doubts)]
         if self.setup.show_uncertainty and not self.uncertainties:
             doubts.append("No uncertainty is shown: it needs a running instrument, or residual errors.")
         return doubts

@@ -15,18 +15,18 @@ class Transitions:
 
     def __init__(self) -> None:
         self._for_next_source = False
-        self._for_other_ports: Setup | None = None
+        self.waiting: Setup | None = None
+        """One whose wiring does not suit the sweep on show."""
 
-    def load(self, setup: Setup, present: Setup, live: Sweep | None) -> Setup:
-        """What to show now. `live` is the sweep on show, if the set-up's own instrument is giving it."""
-        self._for_next_source, self._for_other_ports = live is None, None
-        if live is None or _counts_ports_of(setup, live):
-            return setup
-        self._for_other_ports = setup
-        return _wired_as(setup, present)
+    def load(self, setup: Setup, present: Setup, shown: Sweep | None, *, connected: bool) -> Setup:
+        """What to show now. `connected` says that the set-up's own instrument is the source."""
+        self._for_next_source = not (connected and shown and shown.source == setup.address)
+        self.waiting = None if shown is None or _suits(setup, shown) else setup
+        return _wired_as(setup, present) if self.waiting else setup
 
     def first(self, setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
-        keep, self._for_next_source, self._for_other_ports = self._for_next_source, False, None
+        keep, self._for_next_source = self._for_next_source, False
+        setup, self.waiting = _wired_as(setup, self.waiting or setup), None
         return _for_new_source(setup, sweep, stated, keep=keep)
 
     def next(self, setup: Setup, last: Sweep | None, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
@@ -34,24 +34,34 @@ class Transitions:
 
         They go too when the source states others than before, unless some were `stated` for all of it.
         """
-        if (waiting := self._for_other_ports) and _counts_ports_of(waiting, sweep):
-            self._for_other_ports = None
+        if (waiting := self.waiting) and _suits(waiting, sweep):
+            self.waiting = None
             return _wired_as(setup, waiting)
         same_ports = last is not None and terminal_names(last) == terminal_names(sweep)
         if last is not None and same_ports and (stated is not None or last.pairs == sweep.pairs):
             return setup
         return paired(setup, sweep.pairs)
 
-    def to_keep(self, setup: Setup, shown: Sweep | None, address: str, settings: SweepSettings) -> Setup:
-        """With the instrument's address and sweep, but no segment table, and no pairs of other ports."""
-        axis = SWEEP_KEYS[1:5] if settings.sweep_type == "segmented" else ()
-        values = {name: getattr(settings, name) for name in SWEEP_KEYS if name not in axis}
-        setup = setup.replace(
-            address=address, settings={name: v for name, v in values.items() if v is not None}
-        )
-        if shown is None or _counts_ports_of(setup, shown):
+    def to_keep(self, setup: Setup, shown: Sweep | None, *, bench: bool) -> Setup:
+        """Never an instrument with the pairs of something else. With `bench`, the instrument stays."""
+        ports = setup.settings.get("ports", ())
+        if shown is None or not setup.address or max(shown.nports, len(ports)) <= 2:
             return setup
-        return _wired_as(setup, self._for_other_ports) if self._for_other_ports else paired(setup, None)
+        if shown.source == setup.address and _counts_ports_of(setup, shown):
+            return setup
+        waiting = self.waiting
+        if waiting and (waiting.address, waiting.settings.get("ports", ())) == (setup.address, ports):
+            return _wired_as(setup, waiting)
+        if bench or shown.source == setup.address:
+            return paired(setup, None)
+        return setup.replace(address="", settings={})
+
+
+def measuring(setup: Setup, address: str, settings: SweepSettings) -> Setup:
+    """With this instrument's address and sweep. A segment table is not kept."""
+    axis = SWEEP_KEYS[1:5] if settings.sweep_type == "segmented" else ()
+    values = {name: getattr(settings, name) for name in SWEEP_KEYS if name not in axis}
+    return setup.replace(address=address, settings={name: v for name, v in values.items() if v is not None})
 
 
 def _for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *, keep: bool) -> Setup:
@@ -72,6 +82,14 @@ def _for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *
     return plainest(setup).replace(
         pairs=pairs, terminations=setup.terminations, log_frequency=is_logarithmic(sweep.f)
     )
+
+
+def _suits(setup: Setup, sweep: Sweep) -> bool:
+    """Whether nothing says that the set-up's pairs are for another wiring than this sweep's."""
+    if max(sweep.nports, len(setup.settings.get("ports", ()))) <= 2:
+        return True
+    agreed = sweep.source == setup.address or sweep.pairs is None or setup.pairs in (None, sweep.pairs)
+    return agreed and _counts_ports_of(setup, sweep)
 
 
 def _counts_ports_of(setup: Setup, sweep: Sweep) -> bool:

@@ -31,7 +31,7 @@ from mmvna.gui.spelling import terminal_names
 from mmvna.gui.status import StatusLine
 from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.transitions import Transitions, plainest
+from mmvna.gui.transitions import Transitions, measuring, plainest
 from mmvna.gui.widgets import Notice, column, row
 from mmvna.ports import Pair
 from mmvna.setups import Setup, Switched
@@ -84,10 +84,7 @@ class Window(QWidget):
         session, display = self.session, self.display
         send = partial(session.await_address, setup.address, setup.settings)
         connected = session.is_connected_to(setup.address)
-        live = (
-            display.sweep if connected and display.sweep and display.sweep.source == setup.address else None
-        )
-        setup = self._transitions.load(setup, display.setup, live)
+        setup = self._transitions.load(setup, display.setup, display.sweep, connected=connected)
         if session.acquisition is None:
             self.source_bar.address.entry.show_value(setup.address)
         try:
@@ -99,12 +96,15 @@ class Window(QWidget):
             self.jobs.when_idle(send)
         else:
             send()
+            if self._transitions.waiting:
+                self.notice.inform(
+                    "The set-up's pairs and loads are for other ports, and wait for its source."
+                )
 
-    def present_setup(self) -> Setup:
-        display, session = self.display, self.session
-        if session.settings is None:
-            return display.setup
-        return self._transitions.to_keep(display.setup, display.sweep, session.address, session.settings)
+    def present_setup(self, *, bench: bool = False) -> Setup:
+        setup, session = self.display.setup, self.session
+        setup = measuring(setup, session.address, session.settings) if session.settings else setup
+        return self._transitions.to_keep(setup, self.display.sweep, bench=bench)
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())

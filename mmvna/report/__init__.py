@@ -91,7 +91,7 @@ def _facts(vna: PureModeVNA) -> Iterator[tuple[str, str]]:
 
 def _doubts(vna: PureModeVNA, comparisons: Sequence[Comparison]) -> list[Html]:
     doubts = [doubt for each in comparisons for response in each.responses for doubt in response.doubts]
-    return [tag("p", doubt, kind="doubt") for doubt in (*vna.sweep.doubts, *doubts)]
+    return [tag("p", doubt, kind="doubt") for doubt in (*vna.doubts, *doubts)]
 
 
 def _result(passed: bool) -> Html:

@@ -47,6 +47,17 @@ def test_a_measurement_is_held_to_the_limits_of_the_set_up(run, least, status):
     assert mmvna.load("part.s2p").points == 3
 
 
+def test_the_pairs_of_a_set_up_do_not_pass_for_those_of_other_ports(run):
+    settings = {"ports": (1, 3, 2, 4), "points": 11}
+    mmvna.Setup(address="sim:transformer?ideal", settings=settings, pairs=((1, 3), (2, 4))).save("a.mmsetup")
+    measure = ("measure", "--setup", "a.mmsetup", "--at=2G", "--json")
+    (crossed,) = run(*measure, "-o", "crossed.s4p").json
+    (straight,) = run(*measure, "--ports=1,2,3,4", "-o", "straight.s4p").json
+    assert straight["results"][0]["at"][0]["q"] == pytest.approx(crossed["results"][0]["at"][0]["q"])
+    assert "states the pairs 1,2 and 3,4" in run("analyze", "straight.s4p", "--setup", "a.mmsetup").err
+    assert "no repeats" in run("analyze", "--mean", "straight.s4p", "crossed.s4p").err
+
+
 def test_plot(run, needs_qt):
     assert run("analyze", "spiral.s2p", "--drive", "c1", "--load", "d1=1k", "--plot", "a.svg").status == 0
     assert "1000 Ω" in Path("a.svg").read_text(encoding="utf-8")

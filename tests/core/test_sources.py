@@ -34,11 +34,11 @@ def test_one_script_serves_an_instrument_a_recording_and_a_folder(tmp_path):
     assert live == pytest.approx([SPIRAL_TABLE["d1", "open"][1]] * 2, rel=1e-3)
 
 
-def test_the_simulators_pairs_hold_only_for_its_own_port_order():
+def test_the_simulators_pairs_follow_the_order_of_the_ports():
     with open_source("sim:choke?ideal") as source:
         assert next(iter(source)).pairs == ((1, 2), (3, 4))
         source.analyzer.configure(ports=(1, 3, 2, 4))
-        assert next(iter(source)).pairs is None
+        assert next(iter(source)).pairs == ((1, 3), (2, 4))
 
 
 def test_a_folder_is_in_natural_order_without_other_files(tmp_path):

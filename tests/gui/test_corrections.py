@@ -145,3 +145,16 @@ def test_a_switch_that_has_no_source_to_act_on_makes_the_traces_stale(window, qt
     assert "keeps its old corrections" in notice(window)
     click(window.source_bar.link)
     shows(qtbot, window, "Correction on, de-embedded")
+
+
+def test_a_cancelled_calibration_gives_the_ports_back(window, qtbot, tmp_path):
+    connect(qtbot, window, "sim:spiral")
+    choose(window, "Calibrate…")
+    window.checklist.method.setCurrentText("sol")
+    window.checklist.start_in(str(tmp_path / "bench.mmcal"))
+    measure_next(qtbot, window.checklist)
+    assert window.session.settings.ports == (1,)
+    window.checklist.reject()
+    click(window.source_bar.triggers[Trigger.RUN])
+    shows(qtbot, window, "Correction on")
+    assert window.display.sweep.settings.ports == (1, 2)

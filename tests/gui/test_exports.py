@@ -27,6 +27,7 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
     assert save(qtbot, window, "Save plots as PNG…", tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
     assert {"open", "10 GHz"} <= {text.strip() for text in svg.itertext()}
+    assert svg.findall(".//{*}clipPath")
     assert any("device.s2p" in text and "Correction not stated" in text for text in svg.itertext())
     vna = mmvna.PureModeVNA(spiral)
     mmvna.save_csv([r for each in mmvna.compare(vna) for r in each.responses], tmp_path / "expected.csv")

@@ -78,3 +78,33 @@ def test_a_reference_keeps_its_own_pairs(window, opened):
     opened(REWIRED)
     assert_plotted(window, "q", responses() * 2)
     assert "memory 1 keeps its own pairs, 1,2  3,4" in window.display.doubts.text.text()
+
+
+def test_a_saved_set_up_never_gives_the_instrument_the_pairs_of_a_file(window, qtbot, opened):
+    connect(qtbot, window, "sim:transformer?ideal")
+    opened(REWIRED)
+    saved, last = window.present_setup(), window.present_setup(bench=True)
+    assert (saved.address, saved.pairs) == ("", CROSSED)
+    assert (last.address, last.pairs) == ("sim:transformer?ideal", None)
+
+
+def test_a_set_up_for_other_ports_leaves_the_sweep_on_show_alone(window, qtbot, opened):
+    opened(TRANSFORMER)
+    address, settings = "sim:transformer?ideal", {"ports": (1, 3, 2, 4), **SWEEP}
+    window.use_setup(mmvna.Setup(address=address, settings=settings, pairs=((3, 1), (2, 4))))
+    assert "for other ports" in notice(window)
+    assert_plotted(window, "q", responses())
+    assert window.present_setup().pairs == ((3, 1), (2, 4))
+    click(window.source_bar.link)
+    wait_for(qtbot, window, "LIVE")
+    assert window.display.setup.pairs == ((3, 1), (2, 4))
+
+
+def test_pairs_that_the_sweep_contradicts_are_a_doubt_and_its_own_are_saved(window, opened):
+    opened(REWIRED)
+    window.use_setup(mmvna.Setup())
+    assert window.display.shown.pairs == CROSSED
+    type_in(window.display.panel.pairing.choice, "4,2 1,3")
+    assert "states the pairs" not in window.display.doubts.text.text()
+    type_in(window.display.panel.pairing.choice, "1,2 3,4")
+    assert "states the pairs 1,3 and 2,4" in window.display.doubts.text.text()
