@@ -5,11 +5,11 @@ from pathlib import PurePath
 
 from PyQt6.QtCore import QBuffer, QPoint, QRect, Qt
 from PyQt6.QtGui import QImage, QPaintDevice, QPainter
-from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
 from mmvna.gui.display import Display
 from mmvna.gui.status import correction_state, origin_of, time_of
+from mmvna.gui.svg import as_svg
 
 _MARGIN = 6
 
@@ -29,19 +29,12 @@ def picture(widget: QWidget, suffix: str, caption: str = "") -> bytes:
         painter.drawText(QRect(_MARGIN, widget.height() + _MARGIN, width, height), wrapped, caption)
         painter.end()
 
-    buffer = QBuffer()
     if suffix.lower() == ".svg":
-        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # The default cannot clip a trace to its plot.
-        svg.setOutputDevice(buffer)
-        svg.setSize(whole.size())
-        svg.setViewBox(whole)
-        svg.setResolution(widget.logicalDpiX())
-        paint(svg)
-    else:
-        image = QImage(whole.size() * widget.devicePixelRatioF(), QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(widget.devicePixelRatioF())
-        paint(image)
-        image.save(buffer, "PNG")
+        return as_svg(widget, whole, paint)
+    buffer, image = QBuffer(), QImage(whole.size() * widget.devicePixelRatioF(), QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(widget.devicePixelRatioF())
+    paint(image)
+    image.save(buffer, "PNG")
     return buffer.data().data()
 
 

@@ -1,9 +1,12 @@
+import re
 import threading
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 
 import mmvna
+from mmvna.gui import theme
 from tests.gui.user import (
     PATIENCE,
     answer_dialog,
@@ -11,6 +14,7 @@ from tests.gui.user import (
     click,
     connect,
     notice,
+    plot_of,
     settle,
     type_in,
 )
@@ -27,7 +31,6 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
     assert save(qtbot, window, "Save plots as PNG…", tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
     assert {"open", "10 GHz"} <= {text.strip() for text in svg.itertext()}
-    assert svg.findall(".//{*}clipPath")
     assert any("device.s2p" in text and "Correction not stated" in text for text in svg.itertext())
     vna = mmvna.PureModeVNA(spiral)
     mmvna.save_csv([r for each in mmvna.compare(vna) for r in each.responses], tmp_path / "expected.csv")
@@ -35,6 +38,20 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
         save(qtbot, window, "Save CSV…", tmp_path / "a.csv").read_text()
         == (tmp_path / "expected.csv").read_text()
     )
+
+
+def test_an_svg_holds_each_trace_in_the_pixels_of_its_own_plot(window, qtbot, spiral, tmp_path):
+    svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
+    plots = svg.findall(".//{*}svg")
+    assert len(plots) == 6
+    inside = min(plots, key=lambda each: float(each.get("x")) + float(each.get("y")))
+    path = next(each for each in inside if each.get("stroke") == theme.load_colour("open"))
+    x, y = np.array(re.findall(r"[ML]([^,]+),([^ML]+)", path.get("d")), dtype=float).T
+    (left, right), (bottom, top) = plot_of(window, "q").viewRange()
+    peak = y.argmin()
+    assert left + (right - left) * x[peak] / float(inside.get("width")) == pytest.approx(2.85e9, rel=0.02)
+    assert top - (top - bottom) * y[peak] / float(inside.get("height")) == pytest.approx(7.198, abs=0.005)
+    assert plot_of(window, "q").curves[0].isVisible()
 
 
 def test_a_report_and_a_fit(window, qtbot, spiral, tmp_path):
