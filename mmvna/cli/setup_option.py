@@ -8,14 +8,18 @@ import typer
 
 from mmvna.cli.options import read_pairs, read_ports
 from mmvna.modes import other_mode
+from mmvna.ports import Pair
 from mmvna.setups import Setup
 
 
 def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:
     """By the names of the commands' parameters, and as typed. `given` fills as the options are read."""
 
+    def typed_pairs() -> tuple[Pair, ...] | None:
+        return read_pairs(list(given.get("pair") or ()))
+
     def unpaired() -> bool:
-        return setup.pairs != () and read_pairs(given.get("pair")) == ()
+        return setup.pairs != () and typed_pairs() == ()
 
     def rewired() -> bool:
         """The set-up's pairs count its own ports."""
@@ -27,7 +31,7 @@ def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:
         others = [other for drive in drives if (other := other_mode(drive))]
         chosen = [(other, load) for other in others for load in setup.terminations]
         # Under other pairs, the names of the outer ports mean other terminals.
-        if read_pairs(given.get("pair")) in (setup.pairs, None) and not rewired():
+        if typed_pairs() in (setup.pairs, None) and not rewired():
             chosen += [(port, load) for port, load in setup.loads.items() if port not in (*drives, *others)]
         return [] if unpaired() else [f"{port}={load}" for port, load in chosen]
 
