@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmvna.calibration.calibration import Calibration
+from mmvna.settings import axis_of
 
 
 def recalled(calibration: Calibration, switchable: bool, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -15,8 +16,8 @@ def recalled(calibration: Calibration, switchable: bool, changes: Mapping[str, A
     if settings is None:
         return dict(changes)
     recall: dict[str, Any] = {"ports": settings.ports}
-    if settings.sweep_type != "segmented" and "segments" not in changes:
-        recall |= {name: getattr(settings, name) for name in ("start", "stop", "points", "sweep_type")}
+    if "segments" not in changes:
+        recall |= axis_of(settings)
     if switchable and settings.correction == "off":
         recall["correction"] = False
     return recall | dict(changes)

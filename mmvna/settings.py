@@ -1,7 +1,7 @@
 """What a sweep remembers of the instrument that took it, and of what was done to it since."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 SweepType = Literal["linear", "log", "segmented"]
 CorrectionKind = Literal["calibration", "de-embedding", "assembly"]
@@ -40,6 +40,12 @@ class SweepSettings:
     """The instrument's own error correction."""
     one_path: bool = False
     """Two ports, of which only the first has a source: S12 and S22 are not measured."""
+
+
+def axis_of(settings: SweepSettings) -> dict[str, Any]:
+    """The arguments of `Analyzer.configure` that bring back these frequencies; none for a segment table."""
+    names = () if settings.sweep_type == "segmented" else ("start", "stop", "points", "sweep_type")
+    return {name: getattr(settings, name) for name in names}
 
 
 @dataclass(frozen=True)

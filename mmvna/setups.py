@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from mmvna.calibration import Corrections
 
 ALL_STANDARD = tuple(Load.parse(name) for name in STANDARD_LOADS)
-SWEEP_KEYS = ("ports", "start", "stop", "points", "sweep_type", "ifbw", "power", "average")
 
 Tracking = Literal["peak-q", "srf"]
 

@@ -15,13 +15,14 @@ from mmvna.hybrid import Hybrid
 from mmvna.loads import Load
 from mmvna.ports import checked_pairs
 from mmvna.propagation import Residuals
-from mmvna.setups import SWEEP_KEYS, Marker, Setup, Switched
+from mmvna.setups import Marker, Setup, Switched
 
 VERSION = 1
 MAX_CHARACTERS = 1_000_000
 MAX_ENTRIES = 16
 """Of markers, plots, references and the like."""
 _FORMAT = "mmvna set-up"
+_SETTINGS = ("ports", "start", "stop", "points", "sweep_type", "ifbw", "power", "average")
 
 
 def write_setup(setup: Setup, path: str | os.PathLike[str]) -> None:
@@ -121,8 +122,8 @@ def _marker(fields: Any) -> Marker:
 
 
 def _settings(fields: Any) -> dict[str, Any]:
-    readers = dict.fromkeys(SWEEP_KEYS, _typed(int, float, str)) | {"ports": _each(_typed(int), 1, MAX_PORTS)}
-    return {_one_of(*SWEEP_KEYS)(name): readers.get(name, _text)(value) for name, value in fields.items()}
+    readers = dict.fromkeys(_SETTINGS, _typed(int, float, str)) | {"ports": _each(_typed(int), 1, MAX_PORTS)}
+    return {_one_of(*_SETTINGS)(name): readers.get(name, _text)(value) for name, value in fields.items()}
 
 
 _READERS: dict[str, Callable[[Any], Any]] = {

@@ -15,7 +15,7 @@ from mmvna.gui.acquisition import Trigger, Work
 from mmvna.gui.session import Session
 from mmvna.gui.signals import Signal
 from mmvna.gui.widgets import Text, button, column, row
-from mmvna.settings import SweepSettings
+from mmvna.settings import SweepSettings, axis_of
 from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:
@@ -210,9 +210,5 @@ class Checklist(QDialog):
 
 def _way_back(settings: SweepSettings, switchable: bool) -> dict[str, Any]:
     """A procedure may take fewer ports or resume on another axis, and switches the correction off."""
-    names = (
-        "ports",
-        *(() if settings.sweep_type == "segmented" else ("start", "stop", "points", "sweep_type")),
-    )
     correction = {"correction": True} if switchable and settings.correction in ("on", "interpolated") else {}
-    return {name: getattr(settings, name) for name in names} | correction
+    return {"ports": settings.ports} | axis_of(settings) | correction

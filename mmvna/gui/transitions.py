@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from mmvna.gui.spelling import terminal_names
 from mmvna.ports import Pair
 from mmvna.scaling import is_logarithmic
-from mmvna.settings import SweepSettings
-from mmvna.setups import SWEEP_KEYS, Setup
+from mmvna.settings import SweepSettings, axis_of
+from mmvna.setups import Setup
 from mmvna.sweep import Sweep
 
 
@@ -59,8 +59,8 @@ class Transitions:
 
 def measuring(setup: Setup, address: str, settings: SweepSettings) -> Setup:
     """With this instrument's address and sweep. A segment table is not kept."""
-    axis = SWEEP_KEYS[1:5] if settings.sweep_type == "segmented" else ()
-    values = {name: getattr(settings, name) for name in SWEEP_KEYS if name not in axis}
+    values = {"ports": settings.ports} | axis_of(settings)
+    values |= {name: getattr(settings, name) for name in ("ifbw", "power", "average")}
     return setup.replace(address=address, settings={name: v for name, v in values.items() if v is not None})
 
 
