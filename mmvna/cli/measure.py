@@ -55,7 +55,7 @@ def measure(
     """
     analysis = dataclasses.replace(analysis, **questions)
     corrections = options.read_corrections(cal, deembed)
-    calibration, only_saving = corrections.calibration, output and not limits and analysis == Analysis()
+    calibration, only_saving = corrections.calibration, output and analysis == Analysis()
     test = None if limits is None else load_limits(limits)
     if test:
         analysis = for_lot(analysis, test)

@@ -261,7 +261,8 @@ class Acquisition(Feed):
     def _save(self, raw: Sweep, corrections: Corrections | None) -> None:
         if self._recorder is None:
             return
-        raw = raw.replace(pairs=self.pairs.get(terminal_names(raw), raw.pairs))
+        if (pairs := self.pairs.get(terminal_names(raw), raw.pairs)) != raw.pairs:
+            raw = raw.replace(pairs=pairs)
         try:
             self.recorded.emit(self._recorder.append(raw, corrections) + 1)
         except Error as error:

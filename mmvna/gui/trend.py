@@ -25,7 +25,6 @@ class Trend:
         subject = (
             marker,
             scene.vna.pairs,
-            scene.setup.balun,
             scene.vna.sweep.corrections,
             [each.label for each in scene.driven],
         )
