@@ -54,8 +54,10 @@ def frames() -> Iterator[tuple[Callable[[], object], Callable[[], object]]]:
 
 
 def assert_same_picture(ours: Curves, peer: Curves) -> None:
-    """In each twentieth of the band, each curve reaches as high and as low, within 3 % of its height."""
+    """Each curve has the same peak, and in each twentieth of the band the same high and low."""
     for mine, theirs in zip(ours, peer, strict=True):
+        # pyqtgraph's downsampling drops the last few samples, where a rising trace has its peak.
+        np.testing.assert_allclose(mine[1].max(), theirs[1].max(), rtol=2e-3, atol=1e-9)
         edges = np.linspace(mine[0][0], mine[0][-1], 21)
         for low, high in pairwise(edges):
             own, other = (np.sort(y[(x >= low) & (x <= high)])[[0, -1]] for x, y in (mine, theirs))

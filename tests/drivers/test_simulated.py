@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mmvna
+from mmvna.connection import simulated_pairs
 from mmvna.sim_instrument import MODELS
 
 
@@ -60,3 +61,4 @@ def test_address_options_reach_the_simulator():
 def test_two_ports_of_a_larger_device():
     with mmvna.connect("sim:choke?ideal&ports=2") as analyzer:
         assert analyzer.measure().settings.ports == (1, 2)
+    assert simulated_pairs("sim:choke?ideal&ports=2", (1, 2)) == ((1, 2),)
