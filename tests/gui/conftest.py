@@ -28,7 +28,11 @@ def opened(window, qtbot, tmp_path):
     def open_sweep(sweep, pairs=None):
         path = tmp_path / f"device.s{sweep.nports}p"
         sweep.save(path)
-        with qtbot.waitSignal(window.session.framed, timeout=30_000):
+        with qtbot.waitSignal(
+            window.session.framed,
+            timeout=30_000,
+            check_params_cb=lambda frame, first: frame.sweep.source == str(path),
+        ):
             window.open_source(str(path), pairs)
         return sweep
 
