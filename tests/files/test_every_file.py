@@ -9,8 +9,12 @@ from mmvna import DataWarning, FileError
 from mmvna.files import load_all
 
 REFUSED = {
-    "pna_layout_reim.csv": r"line 5: no column of this CSV is an S-parameter",
-    "sonnet_comments.s3p": r"line \d+: .*no data rows",
+    "formats/pna_layout_reim.csv": r"line 5: no column of this CSV is an S-parameter",
+    "formats/sonnet_comments.s3p": r"line \d+: .*no data rows",
+    "kits/librevna_ideal.calkit": r"line 1: '\{' is not Touchstone",
+    "resonators/npl_Figure27.txt": r"no option line to say what the numbers are",
+    "resonators/npl_Figure6b.txt": r"line 15: S21 has no column",
+    "resonators/npl_Table6c27.txt": r"line 15: S11 has no column",
 }
 
 
@@ -24,7 +28,7 @@ def test_every_other_file_is_read(data):
             try:
                 sweeps = load_all(path)
             except FileError as error:
-                refused[path.name] = str(error)
+                refused[path.relative_to(data).as_posix()] = str(error)
                 continue
         assert sweeps, path
         assert all(np.isfinite(sweep.s[:, 0, 0]).all() for sweep in sweeps), path
@@ -34,4 +38,4 @@ def test_every_other_file_is_read(data):
 @pytest.mark.parametrize("name", REFUSED)
 def test_a_refusal_gives_the_line_and_the_cause(data, name):
     with pytest.raises(FileError, match=REFUSED[name]):
-        load_all(data / "formats" / name)
+        load_all(data / name)
