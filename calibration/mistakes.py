@@ -17,7 +17,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.kit import Kit
 from mmvna.errors import DataWarning, InputError
 from mmvna.interpolation import SAME_FREQUENCY, describe_band
-from mmvna.settings import Identity
+from mmvna.settings import PROCESSING, Identity, SweepSettings, correcting
 from mmvna.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ _DOUBTFUL_MATCH, _IMPOSSIBLE_MATCH = 0.5, 0.8
 """A load that reflects Γ shows as a source match of about −Γ. Real ports stay well below these."""
 _NO_TRANSMISSION = 0.01
 """40 dB below what the reflections lead one to expect."""
-_CORRECTION_ON = ("on", "interpolated")
 
 
 @dataclass(frozen=True)
@@ -101,6 +100,8 @@ def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
             f"{name} is from another instrument ({sweep.instrument}) than the calibration "
             f"({calibration.instrument}): calibrate this one"
         )
+    if sweep.settings:
+        _check_processing(name, calibration.settings, sweep.settings, "the calibration's standards")
     if calibration.settings and sweep.settings:
         ours, theirs = calibration.settings.ports, sweep.settings.ports
         if not set(theirs) <= set(ours):
@@ -108,6 +109,20 @@ def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
                 f"{name} was measured on ports {_listed(theirs)}, but the calibration is for ports "
                 f"{_listed(ours)}: measure on those, or calibrate these"
             )
+
+
+def _check_processing(name: str, earlier: SweepSettings | None, settings: SweepSettings, others: str) -> None:
+    """An extension or a fixture on the instrument is part of the errors that a calibration describes."""
+    for field, step in PROCESSING.items():
+        then, now = getattr(earlier, field, None), getattr(settings, field)
+        if None not in (then, now) and then != now:
+            state, other = ("on", "off") if now else ("off", "on")
+            raise InputError(
+                f"{name} was measured with the instrument's {step} {state}, but {others} with it {other}: "
+                f"turn it {other} and measure again"
+            )
+        if now and then is None:
+            _doubt(f"{name} includes the instrument's {step}: the result is right only if {others} did too")
 
 
 def _doubt(text: str) -> None:
@@ -124,8 +139,7 @@ def _history(sweep: Sweep) -> tuple[str, ...]:
 
 def _switched_on(sweep: Sweep) -> bool | None:
     """The instrument's own correction; None if it is not known."""
-    state = sweep.settings.correction if sweep.settings else "unknown"
-    return None if state == "unknown" else state in _CORRECTION_ON
+    return correcting(sweep.settings) if sweep.settings else None
 
 
 def _differ(a: Identity | None, b: Identity | None) -> bool:
@@ -168,6 +182,8 @@ def _check_origins(standards: Mapping[Standard, Sweep]) -> None:
                 f"the {a} and the {b} differ in how they are already corrected: measure all raw, with "
                 "the instrument's correction off"
             )
+        if first.settings and second.settings:
+            _check_processing(f"the {b}", first.settings, second.settings, f"the {a}")
     seen: dict[tuple[int, int], Standard] = {}
     for standard, sweep in standards.items():
         if sweep.nports != len(standard.ports) and sweep.nports < max(standard.ports):

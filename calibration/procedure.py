@@ -7,7 +7,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -20,7 +20,7 @@ from mmvna.calibration.rehearsal import fits_simulator, setup_text
 from mmvna.calibration.solvers import solve
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.atomic import require_folder
-from mmvna.settings import Identity, SweepSettings
+from mmvna.settings import Identity, SweepSettings, correcting, differences, processing
 from mmvna.sweep import Sweep
 
 Progress = Callable[[float], None]
@@ -221,11 +221,11 @@ class Procedure:
         recall = {name: getattr(saved, name) for name in names if getattr(saved, name) != getattr(now, name)}
         if "sweep_type" in names:
             recall |= {"start": saved.start, "stop": saved.stop, "points": saved.points}
-        if analyzer.limits.switchable_correction and saved.correction != "unknown":
-            recall["correction"] = saved.correction != "off"
+        if analyzer.limits.switchable_correction and correcting(saved) is not None:
+            recall["correction"] = correcting(saved)
         settings = analyzer.configure(**{"ports": saved.ports} | recall | changes)
-        if settings != saved:
-            raise self._refusal(f"its settings differ: {_differences(saved, settings)}")
+        if changed := differences(saved, settings):
+            raise self._refusal(f"its settings differ: {', '.join(changed)}")
         return settings
 
     def _refusal(self, reason: str) -> InputError:
@@ -241,7 +241,12 @@ class Procedure:
                 f"{self.recipe.method} needs switch terms, which this instrument cannot measure: "
                 "give them as files, or use solt"
             )
-        if self.settings.correction in ("on", "interpolated"):
+        if steps := processing(self.settings):
+            doubts.append(
+                f"this calibration takes in the instrument's {' and '.join(steps)}, and holds only while "
+                "that stays as it is"
+            )
+        if correcting(self.settings):
             doubts.append(
                 "the instrument's own correction is on, so this calibration holds only while that one does"
             )
@@ -252,9 +257,9 @@ class Procedure:
 
     def _require_unchanged(self, sweep: Sweep) -> None:
         """The front panel stays live between standards."""
-        if sweep.settings and sweep.settings != self.settings:
+        if sweep.settings and (changed := differences(self.settings, sweep.settings)):
             raise InputError(
-                f"the instrument's settings have changed ({_differences(self.settings, sweep.settings)}): "
+                f"the instrument's settings have changed ({', '.join(changed)}): "
                 "put them back and measure again"
             )
         if any(not np.array_equal(sweep.f, other.f) for other in self._measured.values()):
@@ -296,10 +301,3 @@ class Procedure:
 
 def _part(progress: Progress | None, index: int, parts: int) -> Progress | None:
     return None if progress is None else lambda share: progress((index + share) / parts)
-
-
-def _differences(before: SweepSettings, after: SweepSettings) -> str:
-    now = asdict(after)
-    return ", ".join(
-        f"{name} was {old} and is {now[name]}" for name, old in asdict(before).items() if old != now[name]
-    )

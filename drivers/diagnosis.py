@@ -21,7 +21,7 @@ from mmvna.drivers.discovery import driver_name
 from mmvna.drivers.families import FAMILIES
 from mmvna.drivers.limits import Limits
 from mmvna.errors import Error
-from mmvna.settings import SweepSettings
+from mmvna.settings import SweepSettings, describe_correction
 from mmvna.sweep import Sweep
 from mmvna.units import format_quantity
 from mmvna.version import __version__
@@ -182,7 +182,7 @@ def _describe_settings(settings: SweepSettings) -> str:
         f"ports {','.join(map(str, settings.ports))}; {settings.sweep_type}, {_show(settings.start, 'Hz')} "
         f"to {_show(settings.stop, 'Hz')}, {settings.points} points; IF bandwidth "
         f"{_show(settings.ifbw, 'Hz')}; power {_show(settings.power, 'dBm')}; average {settings.average}; "
-        f"correction {settings.correction}"
+        f"correction {describe_correction(settings)}"
     )
 
 

@@ -19,6 +19,7 @@ from mmvna.errors import InputError
 from mmvna.interpolation import locate
 from mmvna.modes import to_mixed_mode
 from mmvna.response import Response
+from mmvna.settings import processing
 from mmvna.sweep import Sweep
 from mmvna.termination import incident_waves
 
@@ -128,7 +129,7 @@ def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
 def _taken_alike(sweep: Sweep, other: Sweep) -> bool:
     """As far as both tell."""
     one, two = sweep.settings, other.settings
-    if one and two and (one.ports, one.correction) != (two.ports, two.correction):
+    if one and two and len({(each.ports, each.correction, *processing(each)) for each in (one, two)}) > 1:
         return False
     return sweep.corrections == other.corrections and (
         sweep.pairs == other.pairs or None in (sweep.pairs, other.pairs)

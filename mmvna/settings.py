@@ -6,6 +6,7 @@ from typing import Any, Literal
 SweepType = Literal["linear", "log", "segmented"]
 CorrectionKind = Literal["calibration", "de-embedding", "assembly"]
 CorrectionState = Literal["off", "on", "interpolated", "unknown"]
+CalibrationType = Literal["full", "enhanced response", "one-port", "response", "partial"]
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,90 @@ class SweepSettings:
     """Source power in dBm."""
     average: int = 1
     correction: CorrectionState = "unknown"
-    """The instrument's own error correction."""
+    """The instrument's own error correction. It is never `on` if it leaves terms of this sweep raw."""
     one_path: bool = False
     """Two ports, of which only the first has a source: S12 and S22 are not measured."""
+    calibration_type: CalibrationType | None = None
+    """Of the correction that is in force. `partial` is a mixture, or less than full in an untold way."""
+    calibrated_ports: tuple[int, ...] | None = None
+    """The instrument's ports that this calibration covers."""
+    port_extension: bool | None = None
+    """Whether the instrument has moved the reference plane of this data."""
+    fixture: bool | None = None
+    """Whether its fixture simulator embeds or de-embeds anything in this data."""
+    impedance_conversion: bool | None = None
+    """Whether it has renormalized ports. The sweep's `z0` then holds their new references."""
+    rf_on: bool | None = None
+
+
+STATE = ("calibration_type", "calibrated_ports", "port_extension", "fixture", "impedance_conversion", "rf_on")
+"""The fields of `SweepSettings` that tell what else on the instrument shapes its data."""
+PROCESSING = {
+    "port_extension": "port extension",
+    "fixture": "fixture simulator",
+    "impedance_conversion": "impedance conversion",
+}
+
+
+def processing(settings: SweepSettings) -> list[str]:
+    """The names of what the instrument did to its data after correcting it."""
+    return [name for field, name in PROCESSING.items() if getattr(settings, field)]
+
+
+def partly_corrected(settings: SweepSettings) -> bool:
+    """Whether the instrument's calibration is known to leave errors in some terms."""
+    return settings.correction == "unknown" and settings.calibration_type is not None
+
+
+def correcting(settings: SweepSettings) -> bool | None:
+    """Whether the instrument's correction is switched on, if only for some terms. None if it is not known."""
+    if settings.correction == "unknown":
+        return partly_corrected(settings) or None
+    return settings.correction != "off"
+
+
+def describe_correction(settings: SweepSettings) -> str:
+    """Such as `on (full, ports 1,2), with port extension`."""
+    text: str = "partial" if partly_corrected(settings) else settings.correction
+    text += f" ({kind})" if (kind := _calibration(settings)) else ""
+    return f"{text}, with {' and '.join(steps)}" if (steps := processing(settings)) else text
+
+
+def state_doubts(settings: SweepSettings) -> list[str]:
+    """What the instrument's own state gives cause to doubt, unless mmvna has calibrated on top of it."""
+    doubts = []
+    if partly_corrected(settings):
+        kind = f" ({kind})" if (kind := _calibration(settings)) else ""
+        doubts.append(
+            f"the instrument's calibration{kind} does not cover all errors of ports "
+            f"{_listed(settings.ports)}, so some terms are raw: calibrate these ports fully."
+        )
+    if steps := [name for name in processing(settings) if name != PROCESSING["impedance_conversion"]]:
+        doubts.append(
+            f"the instrument's {' and '.join(steps)} {'was' if len(steps) == 1 else 'were'} on, so the "
+            "figures are not those at the calibration plane: check that this is meant, and do not remove "
+            "the same fixture again."
+        )
+    return doubts
+
+
+def differences(before: SweepSettings, after: SweepSettings) -> list[str]:
+    """Each as `points was 11 and is 21`. State that either of them does not tell is no difference."""
+    return [
+        f"{name} was {old} and is {new}"
+        for (name, old), new in zip(vars(before).items(), vars(after).values(), strict=True)
+        if old != new and not (name in STATE and None in (old, new))
+    ]
+
+
+def _calibration(settings: SweepSettings) -> str:
+    kind, ports = settings.calibration_type, settings.calibrated_ports
+    covered = f"port{'s' * (len(ports) > 1)} {_listed(ports)}" if ports else None
+    return ", ".join(part for part in (kind, covered) if part and part != "partial")
+
+
+def _listed(ports: tuple[int, ...]) -> str:
+    return ",".join(map(str, ports))
 
 
 def axis_of(settings: SweepSettings) -> dict[str, Any]:

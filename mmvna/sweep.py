@@ -17,7 +17,7 @@ from mmvna.errors import InputError
 from mmvna.interpolation import describe_band, interpolate, require_cover
 from mmvna.ports import Pair, checked_pairs
 from mmvna.references import WaveDefinition, renormalize
-from mmvna.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.settings import AppliedCorrection, Identity, SweepSettings, state_doubts
 
 if TYPE_CHECKING:
     import skrf
@@ -110,6 +110,8 @@ class Sweep:
             doubts.append(
                 "the instrument's correction was off, so the figures include its errors and cables."
             )
+        if self.settings and not self.calibrated:
+            doubts += state_doubts(self.settings)
         if self.one_path:
             doubts.append(
                 "only S11 and S21 were measured, so the figures include the mismatch of the instrument's "

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from mmvna import files
 from mmvna.cli.terminal import printable
 from mmvna.interpolation import describe_band
-from mmvna.settings import SweepSettings
+from mmvna.settings import SweepSettings, describe_correction
 from mmvna.units import format_quantity
 
 FAILED = 1
@@ -78,4 +78,4 @@ def describe_sweep(settings: SweepSettings) -> str:
         parts.append(f"{settings.power:g} dBm")
     if settings.average > 1:
         parts.append(f"average of {settings.average}")
-    return ", ".join([*parts, f"instrument correction {settings.correction}"])
+    return ", ".join([*parts, f"instrument correction {describe_correction(settings)}"])

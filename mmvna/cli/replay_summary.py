@@ -7,6 +7,7 @@ from typing import Any
 from mmvna.cli.terminal import complain, printable
 from mmvna.errors import Error
 from mmvna.interpolation import describe_band
+from mmvna.settings import describe_correction
 from mmvna.sources import RecordedSource, StoredSource, seconds_between
 from mmvna.sweep import Sweep
 from mmvna.units import format_quantity
@@ -81,7 +82,7 @@ def _state(sweep: Sweep) -> dict[str, str]:
         parts += [] if settings.ifbw is None else [f"IF bandwidth {format_quantity(settings.ifbw, 'Hz')}"]
         parts += [] if settings.power is None else [f"{settings.power:g} dBm"]
         parts += [f"average of {settings.average}"] * (settings.average > 1)
-        parts += [f"instrument's correction {settings.correction}"]
+        parts += [f"instrument's correction {describe_correction(settings)}"]
     return {
         "instrument": str(sweep.instrument or ""),
         "settings": ", ".join(parts),

@@ -19,6 +19,7 @@ from mmvna.interpolation import describe_band
 from mmvna.propagation import PointUncertainty
 from mmvna.pure_mode import PureModeVNA
 from mmvna.response import Point, Response
+from mmvna.settings import describe_correction
 from mmvna.units import format_figure, format_number, format_quantity, plus_minus
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def _provenance(vna: PureModeVNA) -> Iterator[str]:
     yield f"{sweep.nports}-port, {sweep.points} points, {describe_band(sweep.f)}{pairs}"
     if sweep.instrument and sweep.settings:
         ports = ",".join(map(str, sweep.settings.ports))
-        yield f"{sweep.instrument}; its ports {ports}; its correction {sweep.settings.correction}"
+        yield f"{sweep.instrument}; its ports {ports}; its correction {describe_correction(sweep.settings)}"
     if sweep.corrections:
         yield f"Corrected by {'; then '.join(map(str, sweep.corrections))}"
 

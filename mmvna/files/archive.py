@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from mmvna.arrays import Reals
 from mmvna.errors import FileError
 from mmvna.files import limits
+from mmvna.files.stored_settings import read_state, settings_fields, state_fields
 from mmvna.settings import AppliedCorrection, Identity, SweepSettings
 from mmvna.sweep import Sweep
 
@@ -47,7 +48,8 @@ class ArchiveWriter:
             **{name: getattr(sweep, name) for name in ("wave_definition", "source", "comments")},
             "time": sweep.time and sweep.time.isoformat(),
             "instrument": sweep.instrument and dataclasses.asdict(sweep.instrument),
-            "settings": sweep.settings and dataclasses.asdict(sweep.settings),
+            "settings": sweep.settings and settings_fields(sweep.settings),
+            "state": sweep.settings and state_fields(sweep.settings),
             "corrections": [dataclasses.asdict(step) for step in sweep.corrections],
             "pairs": sweep.pairs,
         }
@@ -85,12 +87,14 @@ class ArchiveReader:
 
     def sweep(self, entry: dict[str, Any]) -> Sweep:
         settings = entry["settings"]
+        if settings:
+            settings |= {"ports": tuple(settings["ports"]), **read_state(entry.get("state") or {})}
         return Sweep(
             *(self.array(entry[name]) for name in ("f", "s", "z0")),
             **{name: entry[name] for name in ("wave_definition", "source", "comments")},
             time=entry["time"] and datetime.fromisoformat(entry["time"]),
             instrument=entry["instrument"] and Identity(**entry["instrument"]),
-            settings=settings and SweepSettings(**settings | {"ports": tuple(settings["ports"])}),
+            settings=settings and SweepSettings(**settings),
             corrections=[AppliedCorrection(**step) for step in entry["corrections"]],
             pairs=entry.get("pairs"),
         )

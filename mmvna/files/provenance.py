@@ -9,15 +9,9 @@ from datetime import datetime
 from typing import Any, get_args
 
 from mmvna.files.limits import MAX_PORTS
+from mmvna.files.stored_settings import read_settings, read_state, settings_fields, state_fields
 from mmvna.ports import Pair, checked_pairs
-from mmvna.settings import (
-    AppliedCorrection,
-    CorrectionKind,
-    CorrectionState,
-    Identity,
-    SweepSettings,
-    SweepType,
-)
+from mmvna.settings import AppliedCorrection, CorrectionKind, Identity, SweepSettings
 from mmvna.sweep import Sweep
 from mmvna.version import __version__
 
@@ -59,6 +53,9 @@ def describe(sweep: Sweep) -> list[str]:
     ]
     lines = [f"{label}: {text}" for label, text in entries if text]
     lines += [f"Comment: {comment}" if comment else "Comment:" for comment in sweep.comments]
+    # Last, since a reader that meets a label it does not know takes the rest for foreign comments.
+    if state := sweep.settings and state_fields(sweep.settings):
+        lines.append(f"State: {json.dumps(state)}")
     return [_BANNER.format(__version__), *(_UNSAFE.sub(_escape, line) for line in lines)]
 
 
@@ -84,6 +81,8 @@ def recover(comments: Sequence[str]) -> Provenance:
                 fields[label.lower()] = _READERS[label](text)
             except (ValueError, TypeError, RecursionError):
                 kept.append(comment)
+    if (state := fields.pop("state", None)) and "settings" in fields:
+        fields["settings"] = dataclasses.replace(fields["settings"], **state)
     return Provenance(tuple(kept), tuple(foreign), **fields)
 
 
@@ -93,7 +92,7 @@ def _escape(character: re.Match[str]) -> str:
 
 
 def _json(value: Identity | SweepSettings | AppliedCorrection) -> str:
-    fields = dataclasses.asdict(value)
+    fields = settings_fields(value) if isinstance(value, SweepSettings) else dataclasses.asdict(value)
     fields.pop("one_path", None)  # It has a line of its own, which a sweep without settings needs too.
     # A driver's numbers may be numpy scalars.
     return json.dumps(fields, ensure_ascii=False, default=lambda number: number.tolist())
@@ -106,19 +105,6 @@ def _instrument(text: str) -> Identity:
     return identity
 
 
-def _settings(text: str) -> SweepSettings:
-    settings = SweepSettings(**json.loads(text))
-    reals = settings.start, settings.stop, settings.ifbw or 0, settings.power or 0
-    if not (
-        all(isinstance(whole, int) for whole in (*settings.ports, settings.points, settings.average))
-        and all(isinstance(real, int | float) for real in reals)
-        and settings.sweep_type in get_args(SweepType)
-        and settings.correction in get_args(CorrectionState)
-    ):
-        raise ValueError(text)
-    return dataclasses.replace(settings, ports=tuple(settings.ports))
-
-
 def _corrections(text: str) -> tuple[AppliedCorrection, ...]:
     steps = tuple(AppliedCorrection(**fields) for fields in json.loads(text))
     if not all(step.kind in get_args(CorrectionKind) and isinstance(step.label, str) for step in steps):
@@ -129,7 +115,8 @@ def _corrections(text: str) -> tuple[AppliedCorrection, ...]:
 _READERS: dict[str, Callable[[str], Any]] = {
     "Time": datetime.fromisoformat,
     "Instrument": _instrument,
-    "Settings": _settings,
+    "Settings": lambda text: read_settings(json.loads(text)),
+    "State": lambda text: read_state(json.loads(text)),
     "Corrections": _corrections,
     "Pairs": lambda text: checked_pairs(json.loads(text), MAX_PORTS),
     "Points": int,

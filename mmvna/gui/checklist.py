@@ -15,7 +15,7 @@ from mmvna.gui.acquisition import Trigger, Work
 from mmvna.gui.session import Session
 from mmvna.gui.signals import Signal
 from mmvna.gui.widgets import Text, button, column, row
-from mmvna.settings import SweepSettings, axis_of
+from mmvna.settings import SweepSettings, axis_of, correcting
 from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:
@@ -210,5 +210,5 @@ class Checklist(QDialog):
 
 def _way_back(settings: SweepSettings, switchable: bool) -> dict[str, Any]:
     """A procedure may take fewer ports or resume on another axis, and switches the correction off."""
-    correction = {"correction": True} if switchable and settings.correction in ("on", "interpolated") else {}
+    correction = {"correction": True} if switchable and correcting(settings) else {}
     return {"ports": settings.ports} | axis_of(settings) | correction

@@ -13,6 +13,7 @@ from mmvna.gui.section import Section, Viewer
 from mmvna.gui.session import Session
 from mmvna.gui.widgets import Entry, Text, button, column, menu_box, row
 from mmvna.propagation import Residuals
+from mmvna.settings import correcting
 from mmvna.setups import Switched
 
 _DUMMIES = {
@@ -93,9 +94,7 @@ class CorrectionsPanel(Section):
         setup, session = self._viewer.setup, self._session
         connected = session.acquisition is not None and session.settings is not None
         self.own.setEnabled(connected and session.switchable)
-        self.own.setChecked(
-            bool(connected and session.settings and session.settings.correction in ("on", "interpolated"))
-        )
+        self.own.setChecked(bool(connected and session.settings and correcting(session.settings)))
         self.calibrate.setEnabled(connected)
         entry = setup.calibration
         self.calibration.setText("mmvna's calibration")

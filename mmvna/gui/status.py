@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QProgressBar, QScrollArea, QWidget
 from mmvna.gui.jobs import Jobs
 from mmvna.gui.theme import Liveness
 from mmvna.gui.widgets import Badge, ElidedText, Text, button, column, row
+from mmvna.settings import partly_corrected, processing
 from mmvna.sweep import Sweep
 
 _CORRECTIONS = {
@@ -29,8 +30,12 @@ def time_of(sweep: Sweep) -> str:
 def correction_state(sweep: Sweep) -> tuple[str, str]:
     """In words, and the role that colours them."""
     text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
+    if sweep.settings and partly_corrected(sweep.settings):
+        text, role = "Correction PARTIAL", "caution"
     if sweep.calibrated:
         text, role = "Calibrated", ""
+    elif sweep.settings and (steps := processing(sweep.settings)):
+        text, role = ", ".join([text, *steps]), "caution"
     if any(step.kind == "de-embedding" for step in sweep.corrections):
         text += ", de-embedded"
     if any(step.interpolated for step in sweep.corrections):

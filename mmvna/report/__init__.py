@@ -14,6 +14,7 @@ from mmvna.loads import LoadLike
 from mmvna.pure_mode import PureModeVNA
 from mmvna.report.chart import COLOURS, chart
 from mmvna.report.markup import Html, page, table, tag
+from mmvna.settings import describe_correction
 from mmvna.units import format_number, format_quantity
 from mmvna.version import __version__
 
@@ -85,7 +86,7 @@ def _facts(vna: PureModeVNA) -> Iterator[tuple[str, str]]:
             f"its ports {','.join(map(str, settings.ports))}; {settings.sweep_type} sweep; IF bandwidth "
             f"{format_quantity(settings.ifbw, 'Hz')}; power {power}; average {settings.average}",
         )
-    yield "Instrument's correction", settings.correction if settings else "not stated"
+    yield "Instrument's correction", describe_correction(settings) if settings else "not stated"
     yield "Corrections by mmvna", "; then ".join(map(str, sweep.corrections)) or "none"
 
 
