@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from mmvna.arrays import Reals
 from mmvna.interpolation import covers, describe_band
 from mmvna.sim_instrument.channel import CalSet, Channel, Measurement, Term
 from mmvna.sim_instrument.receiver import Receiver
@@ -39,7 +40,8 @@ class Limits:
 class Analyzer:
     """Use it inside `with analyzer.locked()`."""
 
-    def __init__(self, receiver: Receiver, limits: Limits) -> None:
+    def __init__(self, receiver: Receiver, limits: Limits, f: Reals) -> None:
+        """`f` are the frequencies that it sweeps when it is switched on."""
         self.receiver = receiver
         self.errors = ErrorQueue()
         self.sweeps = 0
@@ -52,7 +54,6 @@ class Analyzer:
         low, high = limits.frequency
         self._preset = Stimulus(start=low, stop=high, powers=(START_UP_POWER,) * receiver.nports)
         # A file may reach further than the hardware, and must still be swept as it is.
-        f = receiver.device.frequencies
         self.limits = replace(
             limits,
             frequency=(min(low, float(f[0])), max(high, float(f[-1]))),

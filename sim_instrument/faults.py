@@ -9,6 +9,7 @@ from numbers import Real
 from random import Random
 from types import MappingProxyType
 
+from mmvna.arrays import Reals
 from mmvna.errors import InputError
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Channel
@@ -28,6 +29,7 @@ FAULTS = MappingProxyType(
         "cw-mode": "the active channel is left at a single frequency",
         "unmeasured-points": "the last points of a sweep read 9.91E37",
         "front-panel": "someone changes the start, the stop or the number of points",
+        "restart": "the instrument is switched off and on: connections break, and all settings are lost",
     }
 )
 USUAL_RATE = 0.1
@@ -102,11 +104,11 @@ class Schedule:
 class FaultyAnalyzer(Analyzer):
     """An analyzer whose sweeps can fail, and whose front panel others can reach."""
 
-    def __init__(self, receiver: Receiver, limits: Limits, schedule: Schedule) -> None:
+    def __init__(self, receiver: Receiver, limits: Limits, schedule: Schedule, f: Reals) -> None:
         self._schedule = schedule
         self._stuck: tuple[Channel, float | None] | None = None  # And when its sweep began
         self._drawn = False  # For the sweep under way, however often a fault makes it begin again
-        super().__init__(receiver, limits)
+        super().__init__(receiver, limits, f)
 
     def meddle(self) -> None:
         """What may happen between two messages."""
@@ -170,8 +172,15 @@ class FaultyAnalyzer(Analyzer):
 class FaultyInstrument:
     """An instrument whose replies can go astray."""
 
-    def __init__(self, instrument: Instrument, analyzer: FaultyAnalyzer, schedule: Schedule) -> None:
+    def __init__(
+        self,
+        instrument: Instrument,
+        analyzer: FaultyAnalyzer,
+        schedule: Schedule,
+        restart: Callable[[], None],
+    ) -> None:
         self._instrument, self._analyzer, self._schedule = instrument, analyzer, schedule
+        self._restart = restart
         self._off = threading.Event()
 
     def greeting(self) -> bytes:
@@ -181,6 +190,9 @@ class FaultyInstrument:
         return self._instrument.message_length(received)
 
     def execute(self, message: bytes, client_gone: Callable[[], bool]) -> bytes:
+        if self._schedule.strikes("restart"):
+            self._restart()
+            return b""
         self._analyzer.meddle()
         reply = self._instrument.execute(message, client_gone)
         if not reply:

@@ -27,6 +27,9 @@ class SerialServer:
         self._thread = threading.Thread(target=self._attend, name="mmvna simulator", daemon=True)
         self._thread.start()
 
+    def drop_clients(self) -> None:
+        """A pseudo-terminal could not come back under its name, so a client notices only the silence."""
+
     def close(self) -> None:
         self._closed.set()
         self._thread.join()

@@ -90,10 +90,8 @@ class Simulator:
             idle_loads=ports == 2,
         )
         self._schedule = Schedule(model, faults, fault_rate, int(seed))
-        self._analyzer = FaultyAnalyzer(receiver, dialect.LIMITS, self._schedule)
-        self._dialect = dialect(self._analyzer)
-        self._dialect.transport = transport
-        self._instrument = FaultyInstrument(self._dialect, self._analyzer, self._schedule)
+        self._model, self._transport, self._first_device = dialect, transport, device
+        self._power_on(receiver)
         self._tap = _Tap(self._instrument)
         self._closing = threading.Lock()
         self._server = (
@@ -143,6 +141,17 @@ class Simulator:
         with self._analyzer.locked():
             self._analyzer.receiver.connect_setup(text)
 
+    def restart(self) -> None:
+        """Switch off and on. Connections break, the settings are those of the start, and the device stays."""
+        old, instrument = self._analyzer, self._instrument
+        with old.locked():
+            self._power_on(old.receiver)
+            self._dialect.note_power_on()
+            self._analyzer.sweeps, self._tap.instrument = old.sweeps, self._instrument
+            self._server.drop_clients()
+        old.switch_off()
+        instrument.switch_off()
+
     def state(self) -> dict[str, Any]:
         """Every setting that a user could notice, as plain data to compare with another snapshot."""
         with self._analyzer.locked():
@@ -161,20 +170,29 @@ class Simulator:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _power_on(self, receiver: Receiver) -> None:
+        analyzer = FaultyAnalyzer(
+            receiver, self._model.LIMITS, self._schedule, self._first_device.frequencies
+        )
+        dialect = self._model(analyzer)
+        dialect.transport = self._transport
+        self._analyzer, self._dialect = analyzer, dialect
+        self._instrument = FaultyInstrument(dialect, analyzer, self._schedule, self.restart)
+
 
 class _Tap:
     """An instrument that notes the messages on their way to another."""
 
     def __init__(self, instrument: Instrument) -> None:
-        self._instrument = instrument
+        self.instrument = instrument
         self.messages: deque[str] = deque(maxlen=TRANSCRIPT_MESSAGES)
 
     def greeting(self) -> bytes:
-        return self._instrument.greeting()
+        return self.instrument.greeting()
 
     def message_length(self, received: bytes) -> int:
-        return self._instrument.message_length(received)
+        return self.instrument.message_length(received)
 
     def execute(self, message: bytes, client_gone: Callable[[], bool]) -> bytes:
         self.messages.append(message[:TRANSCRIPT_WIDTH].decode("ascii", "backslashreplace").rstrip("\r\n"))
-        return self._instrument.execute(message, client_gone)
+        return self.instrument.execute(message, client_gone)

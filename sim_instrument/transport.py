@@ -59,13 +59,16 @@ class TcpServer(ABC):
     def serve(self, connection: socket.socket) -> None:
         """Talk to one client until it leaves."""
 
+    def drop_clients(self) -> None:
+        for connection in list(self._clients.values()):
+            hang_up(connection)
+
     def close(self) -> None:
         self._bell.close()
         self._acceptor.join()
         self._alarm.close()
         self._listener.close()
-        for connection in self._clients.values():
-            hang_up(connection)
+        self.drop_clients()
         for thread in self._clients:
             thread.join()
 

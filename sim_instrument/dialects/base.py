@@ -14,7 +14,7 @@ from mmvna.sim_instrument.parameters import Choice, Number, Parameter, Transfer,
 from mmvna.sim_instrument.status import Code, Refusal
 
 # Bits of the event status register, and of the status byte (IEEE 488.2).
-_OPERATION_COMPLETE, _EXECUTION_ERROR, _COMMAND_ERROR = 1, 16, 32
+_OPERATION_COMPLETE, _EXECUTION_ERROR, _COMMAND_ERROR, _POWER_ON = 1, 16, 32, 128
 _ERROR_QUEUED = 4
 SYSTEM_IMPEDANCE = Number(0.001, 1000)
 
@@ -119,6 +119,9 @@ class ScpiDialect(Dialect):
     def reset(self) -> None:
         self.analyzer.preset()
         self.transfer.format = "ascii"
+
+    def note_power_on(self) -> None:
+        self._events |= _POWER_ON
 
     def state(self) -> dict[str, Any]:
         return super().state() | asdict(self.transfer)

@@ -23,6 +23,9 @@ class Dialect(ABC):
         """What a new socket client is sent unasked."""
         return b""
 
+    def note_power_on(self) -> None:  # noqa: B027
+        """It has only just been switched on, which some families tell."""
+
     def state(self) -> dict[str, Any]:
         return self.analyzer.state()
 

@@ -84,6 +84,9 @@ class LibreVna(ScpiDialect):
         self._channel.retune(ifbw=1000.0)
         self._traces.preset()
 
+    def note_power_on(self) -> None:
+        """The GUI has no such event bit."""
+
     def state(self) -> dict[str, Any]:
         sweep = self._channel.state()
         return {
