@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 
 from mmvna.drivers.analyzer import Analyzer
@@ -18,6 +18,8 @@ from mmvna.drivers.siglent import Siglent
 from mmvna.drivers.znb import ZNB
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
 from mmvna.settings import Identity
+
+_FIRST_PATIENCE = 3.0
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,10 @@ def family_of(identity: Identity) -> Family:
 
 
 def _identify(link: Link) -> Identity:
+    if link.on_bus:
+        # A program that died may have left it waiting. After silence, the next exchange clears the device.
+        with suppress(InstrumentTimeout):
+            return parse_identity(Scpi(link).ask_plainly("*IDN?", _FIRST_PATIENCE))
     try:
         return parse_identity(Scpi(link).ask_plainly("*IDN?"))
     except InstrumentTimeout as timeout:

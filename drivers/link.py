@@ -46,6 +46,8 @@ class Link:
         self.address = address
         self.checkpoint: Callable[[], None] = lambda: None
         """Called while a reply is awaited. It ends the wait by raising."""
+        self.connections = 0
+        """How many have been opened. The instrument may have been restarted or swapped between two."""
         self._library = library
         self._in_step = True
         self._timeout = TIMEOUT
@@ -67,6 +69,16 @@ class Link:
             self._resource.timeout = 1000 * self._timeout
         yield
         self._in_step = True
+
+    @property
+    def in_step(self) -> bool:
+        """False if the next exchange will start on a new connection."""
+        return self._in_step
+
+    @property
+    def on_bus(self) -> bool:
+        """GPIB and USB have no connection, whose end would free the instrument of what it was doing."""
+        return self._on_bus
 
     def distrust(self) -> None:
         """Have the next exchange start on a new connection."""
@@ -116,11 +128,13 @@ class Link:
     def _open(self) -> None:
         with self._typed_errors():
             self._resource = resource = visa.open_resource(self.address, self._library)
+            self.connections += 1
             self._arrived = bytearray()
             self._ended = self._reply_due = self._in_call = False
             self._reports_replies = self._reports_replies or None
             self._socket = _raw_socket(resource)
             self._watched = visa.watch(resource, self._await_readable)
+            self._on_bus = resource.interface_type in (InterfaceType.gpib, InterfaceType.usb)
             self._marks_ends = (
                 resource.resource_class == "INSTR" and resource.interface_type != InterfaceType.asrl
             )
