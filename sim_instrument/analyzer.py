@@ -75,6 +75,8 @@ class Analyzer:
         self.channels: dict[int, Channel] = {}
         self.windows: dict[int, dict[int, Measurement]] = {1: {}}
         self.active: int | None = None
+        self.output = True
+        """The RF switch, which here changes no data."""
         self.trigger_source: Literal["internal", "manual", "external", "bus"] = "internal"
         self.trigger_scope: Literal["all", "current", "active"] = "all"
         self.windows[1][1] = self.define(1, (1, 1))
@@ -240,6 +242,7 @@ class Analyzer:
                 number: {n: shown.name for n, shown in traces.items()}
                 for number, traces in self.windows.items()
             },
+            "output": self.output,
             "trigger_source": self.trigger_source,
             "trigger_scope": self.trigger_scope,
         }

@@ -11,6 +11,7 @@ import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.interpolation import covers
+from mmvna.sim_instrument.processing import Processing
 from mmvna.sim_instrument.receiver import Receiver, Waves, shortest_sweep
 from mmvna.sim_instrument.status import Code, Refusal
 from mmvna.sim_instrument.stimulus import Stimulus, same_frequencies
@@ -31,11 +32,16 @@ class Measurement:
 
 @dataclass(frozen=True)
 class CalSet:
-    """A full calibration of some ports."""
+    """A calibration of some ports."""
 
     name: str
     ports: tuple[int, ...]
     stimulus: Stimulus
+    full: bool = True
+    """Otherwise it is a response calibration, which here removes no error at all."""
+
+    def covers(self, term: Term) -> bool:
+        return set(term) <= set(self.ports)
 
     def correction(self, f: Reals, interpolation: bool) -> Correction:
         """What it can do for a sweep over `f`."""
@@ -74,6 +80,7 @@ class Channel:
     """Set by a family that keeps its calibration itself, in place of `cal_set` and `corrected`."""
     allocated: bool = True
     """A channel that the screen's layout leaves out does not sweep."""
+    processing: Processing = field(default_factory=Processing)
 
     mode: Mode = "continuous"
     owed: int = 0
@@ -112,6 +119,11 @@ class Channel:
             return "off"
         return self.cal_set.correction(self.stimulus.frequencies, self.interpolation)
 
+    def calibration_of(self, term: Term) -> CalSet | None:
+        """The one that is in force for this term."""
+        in_force = self.cal_set and self.correction() != "off" and self.cal_set.covers(term)
+        return self.cal_set if in_force else None
+
     def correct(self, cal_set: CalSet | None) -> None:
         """Switch correction on."""
         if cal_set is None:
@@ -123,7 +135,7 @@ class Channel:
     def terms(self) -> frozenset[Term]:
         """What a sweep measures. Correcting one term takes all those of the calibration."""
         terms = frozenset(measurement.term for measurement in self.measurements)
-        ports = self.cal_set.ports if self.cal_set else ()
+        ports = self.cal_set.ports if self.cal_set and self.cal_set.full else ()
         calibrated = frozenset(product(ports, ports))
         return terms | calibrated if self.corrected and terms & calibrated else terms
 
@@ -163,7 +175,8 @@ class Channel:
         readings = self.averaging.factor("point") * (1 - kept) ** 2 / variance
         ports = self.corrected_ports
         if ports is None:
-            ports = self.cal_set.ports if self.cal_set and self.correction() != "off" else ()
+            cal_set = self.cal_set
+            ports = cal_set.ports if cal_set and cal_set.full and self.correction() != "off" else ()
         fresh = receiver.read(self.stimulus, readings, triggered=triggered, corrected=ports)
         self._data = fresh + kept * (self._data - fresh) if kept and self._data is not None else fresh
         self._averaged = min(count, self._averaged + sweeps)
@@ -185,6 +198,14 @@ class Channel:
             return np.zeros(points, dtype=complex)
         return column[:, term[0] - 1]
 
+    def processed(self, term: Term, nports: int) -> Complexes:
+        """As `remembered`, but as a trace shows it."""
+        if not self.processing.active:
+            return self.remembered(term)
+        ports = range(1, nports + 1)
+        s = np.array([[self.remembered((i, j)) for j in ports] for i in ports]).transpose(2, 0, 1)
+        return self.processing.apply(self.stimulus.frequencies, s)[:, term[0] - 1, term[1] - 1]
+
     def trace(self, term: Term) -> Complexes:
         """The last sweep's values, however stale; zeros for a term that it did not measure."""
         points = len(self.stimulus.frequencies)
@@ -193,7 +214,12 @@ class Channel:
         if term[0] < 0:
             a, b = (self.wave(name, (-term[0], term[1])) for name in ("a", "b"))
             return np.divide(a, b, out=np.full_like(a, complex(np.nan, np.nan)), where=np.abs(b) > 0)
-        return self._data[:, term[0] - 1, term[1] - 1]
+        s = (
+            self.processing.apply(self.stimulus.frequencies, self._data)
+            if self.processing.active
+            else self._data
+        )
+        return s[:, term[0] - 1, term[1] - 1]
 
     def wave(self, name: str, term: Term) -> Complexes:
         """A field of `Waves`, from the last sweep that drove the term's source port."""
@@ -216,6 +242,7 @@ class Channel:
             "cal_set": self.cal_set.name if self.cal_set else None,
             "correction": self.correction(),
             "interpolation": self.interpolation,
+            "processing": self.processing.state(),
         }
 
 

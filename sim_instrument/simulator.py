@@ -141,6 +141,15 @@ class Simulator:
         with self._analyzer.locked():
             self._analyzer.receiver.connect_setup(text)
 
+    def calibrate(self, ports: Iterable[int], *, response: bool = False) -> None:
+        """Replace the instrument's own calibration by one of these ports: a full one, or a response one."""
+        chosen = tuple(ports)
+        with self._analyzer.locked():
+            nports = self._analyzer.receiver.nports
+            if not chosen or len(set(chosen) & set(range(1, nports + 1))) != len(chosen):
+                raise InputError(f"ports is {chosen}: give different ones from 1 to {nports}")
+            self._dialect.calibrate(tuple(sorted(chosen)), full=not response)
+
     def restart(self) -> None:
         """Switch off and on. Connections break, the settings are those of the start, and the device stays."""
         old, instrument = self._analyzer, self._instrument

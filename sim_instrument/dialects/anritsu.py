@@ -10,10 +10,11 @@ from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Mode
 from mmvna.sim_instrument.dialects.base import AfterSweeps
+from mmvna.sim_instrument.dialects.base_fixture import DELAY, FixtureCommands
 from mmvna.sim_instrument.dialects.base_numbered import NumberedDialect
 from mmvna.sim_instrument.dialects.base_sweep import StimulusCommands
 from mmvna.sim_instrument.display import decibels, degrees
-from mmvna.sim_instrument.parameters import BOOLEAN, NOT_A_NUMBER, Choice, Integer, block, real
+from mmvna.sim_instrument.parameters import BOOLEAN, NOT_A_NUMBER, Choice, Integer, Number, block, real
 from mmvna.sim_instrument.status import Code, Refusal
 
 _TYPES = Choice(
@@ -57,6 +58,7 @@ class _SweepCommands(StimulusCommands):
         self._add_band()
         self._add_port_power("SOURce#:POWer:PORT#")
         self._add_sweep_time("TIMe")
+        dialect.commands.withdraw("SENSe#:SWEep:TIMe:AUTO")
         self._add_averaging(1024, mode="TYPe")
         add("SENSe#:AVERage:SWEep?", lambda c: str(self._channel(c).averaged))
         add("SENSe#:FSEGMent:COUNt?", lambda c: str(len(self._table(c))))
@@ -185,6 +187,21 @@ class ShockLine(_Anritsu):
         self.commands.add(
             "CALCulate#:PARameter#:DATA:SDATa?", lambda c, t: self.term_data(c, self.shown(c, t).term)
         )
+        # These are known only of the VectorStar.
+        self.commands.withdraw(
+            "SENSe#:SWEep:TIMe", "SENSe#:FSEGMent", "SYSTem:POINt", "FORMat:SNP", "FDH", "OS2P", "RTL"
+        )
+        fixture = FixtureCommands(self)
+
+        def extend(c: int, p: int, seconds: float) -> None:
+            fixture.of(c, p).delays[p], fixture.of(c).extension = seconds, True
+
+        self.setting(
+            "SENSe#:CORRection:EXTension:PORT#",
+            DELAY,
+            lambda c, p: fixture.of(c, p).delays.get(p, 0.0),
+            extend,
+        )
 
 
 class VectorStar(_Anritsu):
@@ -196,6 +213,21 @@ class VectorStar(_Anritsu):
         bandwidths=(*(m * 10.0**n for n in range(6) for m in (1, 3)), 1e6),
         channels=16,
     )
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        super().__init__(analyzer)
+        self.add_error_count()
+        self.commands.add("CALCulate#:FSIMulator:NETWork:COUNt?", lambda c: "0")
+        self.setting(
+            "CALCulate#:PARameter#:REFerence:EXTension:DISTance",
+            Number(-1e3, 1e3),
+            lambda c, t: self._extensions.get((c, self.slot(c, t).number), 0.0),
+            lambda c, t, metres: self._extensions.update({(c, self.slot(c, t).number): metres}),
+        )
+
+    def arrange(self) -> None:
+        super().arrange()
+        self._extensions: dict[tuple[int, int], float] = {}  # They are kept, and change no data.
 
     def greeting(self) -> bytes:
         """No newline ends it, so it runs into the first reply."""

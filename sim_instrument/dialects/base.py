@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 from mmvna.errors import InputError
 from mmvna.sim_instrument import scpi
 from mmvna.sim_instrument.analyzer import Analyzer
-from mmvna.sim_instrument.channel import Channel, Term
+from mmvna.sim_instrument.channel import CalSet, Channel, Term
 from mmvna.sim_instrument.dialects.dialect import Dialect
-from mmvna.sim_instrument.parameters import Choice, Number, Parameter, Transfer, quoted, string
+from mmvna.sim_instrument.parameters import BOOLEAN, Choice, Number, Parameter, Transfer, quoted, string
 from mmvna.sim_instrument.status import Code, Refusal
 
 # Bits of the event status register, and of the status byte (IEEE 488.2).
@@ -51,8 +51,8 @@ class ScpiDialect(Dialect):
         add("*ESR?", self._read_events)
         add("*STB?", lambda: f"{_ERROR_QUEUED if analyzer.errors else 0:+d}")
         add("SYSTem:ERRor[:NEXT]?", self._next_error)
-        add("SYSTem:ERRor:COUNt?", lambda: f"{len(analyzer.errors):+d}")
         add("SIMulator:CONNect", self.connect_setup)
+        add("SIMulator:INSTant?", lambda: BOOLEAN.show(analyzer.receiver.noiseless))
 
     def connect_setup(self, text: str) -> None:
         """No real instrument has this command."""
@@ -108,6 +108,16 @@ class ScpiDialect(Dialect):
             channel.correct(channel.cal_set)
         else:
             channel.corrected = False
+
+    def calibrate(self, ports: tuple[int, ...], *, full: bool) -> None:
+        channel = self.analyzer.channel(self.analyzer.active or 1)
+        channel.correct(CalSet("CalSet_2", ports, channel.stimulus, full))
+
+    def add_error_count(self) -> None:
+        self.commands.add("SYSTem:ERRor:COUNt?", lambda: f"{len(self.analyzer.errors):+d}")
+
+    def add_output_switch(self, pattern: str = "OUTPut[:STATe]") -> None:
+        self.attribute(pattern, BOOLEAN, lambda *_: self.analyzer, "output")
 
     def awaited(self) -> list[Channel]:
         """The channels that *OPC? waits for."""

@@ -104,7 +104,8 @@ class NumberedDialect(ScpiDialect):
         return self.transfer.encode(values)
 
     def values(self, c: int, term: Term) -> Complexes:
-        return self.analyzer.channel(c).remembered(term)
+        """As a trace shows them."""
+        return self.analyzer.channel(c).processed(term, self.analyzer.receiver.nports)
 
     def term_data(self, c: int, term: Term) -> str:
         return self.array(interleaved(self.values(c, term)))

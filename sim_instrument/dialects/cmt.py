@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
 from mmvna.sim_instrument.display import interleaved
 from mmvna.sim_instrument.parameters import Choice, Integer, real, string
+from mmvna.sim_instrument.status import Code
 
 
 class CopperMountain(EnaLike):
@@ -24,7 +26,16 @@ class CopperMountain(EnaLike):
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self.add_bench_commands()
+        self.fixture.add_fixture()
+        self.commands.withdraw("SENSe#:SWEep:TIME")
         add, limits = self.commands.add, analyzer.limits
+        add("SENSe#:SWEep:POINt:TIME?", lambda c: real(0))
+        self.setting(
+            "SENSe#:CORRection:PORT#:IMPedance[:INPut][:MAGNitude]",
+            SYSTEM_IMPEDANCE,
+            lambda c, p: self._impedances.get(p, 50.0),
+            lambda c, p, ohms: self._impedances.update({p: ohms}),
+        )
         add("SERVice:SWEep:POWer:MINimum?", lambda: real(limits.power[0]))
         add("SERVice:SWEep:POWer:MAXimum?", lambda: real(limits.power[1]))
         add("CALCulate#:TRACe#:DATA:SDATa?", lambda c, t: self.term_data(c, self.shown(c, t).term))
@@ -40,6 +51,10 @@ class CopperMountain(EnaLike):
             lambda c, t, port: None,
         )
 
+    def arrange(self) -> None:
+        super().arrange()
+        self._impedances: dict[int, float] = {}
+
     def _raw_data(self, c: int, parameter: str) -> str:
         """Sij, the test receiver Tij or the reference receiver Rij, none of them corrected."""
         name = string(parameter)
@@ -52,4 +67,5 @@ class CopperMountain(EnaLike):
         return transfer.encode(values)
 
     def error_entry(self, code: int, text: str) -> str:
-        return f"{code}, {text}"
+        """An unknown header is −110 here."""
+        return f"{-110 if code == Code.UNDEFINED_HEADER else code}, {text}"

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+from mmvna.errors import InputError
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 
 
@@ -22,6 +23,10 @@ class Dialect(ABC):
     def greeting(self) -> bytes:
         """What a new socket client is sent unasked."""
         return b""
+
+    def calibrate(self, ports: tuple[int, ...], *, full: bool) -> None:
+        """As at the front panel, for the active channel's present sweep."""
+        raise InputError("this model has no calibration of that kind")
 
     def note_power_on(self) -> None:  # noqa: B027
         """It has only just been switched on, which some families tell."""

@@ -6,6 +6,7 @@ from typing import Any
 from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Channel
+from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
 from mmvna.sim_instrument.parameters import BOOLEAN, Choice, Steps
 
@@ -22,11 +23,17 @@ class Ena(EnaLike):
         channels=4,
     )
     TRANSPORTS = ("socket", "vxi11")
+    TYPE_FIELDS = 4
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self.add_bench_commands()
         self._sweep.add_port_powers()
+        self.fixture.add_fixture()
+        self.fixture.add_deembedding()
+        self.attribute(
+            "SENSe#:CORRection:IMPedance[:INPut][:MAGNitude]", SYSTEM_IMPEDANCE, lambda c: self, "impedance"
+        )
         self.attribute("TRIGger[:SEQuence]:POINt", BOOLEAN, lambda: self, "_point_trigger")
         layouts = Choice({name: name for name in _LAYOUTS.split()})
         self.setting("DISPlay:SPLit", layouts, lambda: self._layout, self._split)
@@ -60,7 +67,19 @@ class Ena(EnaLike):
 
 
 class E5061b(Ena):
+    """It is given only what the guide of the E5061A and E5062A has, so it stands for those as well."""
+
     IDENTITY = "Agilent Technologies,E5061B,SIMULATED,A.02.00"
     LIMITS = replace(Ena.LIMITS, frequency=(100e3, 3e9), points=(2, 1601), power=(-45.0, 10.0))
     MAX_PORTS = 2
     TRACES = 4
+    TYPE_FIELDS = 2
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        super().__init__(analyzer)
+        self.commands.withdraw(
+            "SENSe#:DATA",
+            "SERVice:SWEep",
+            "CALCulate#:FSIMulator",
+            *(f"TRIGger[:SEQuence]:{name}" for name in ("SCOPe", "AVERage", "POINt")),
+        )

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mmvna.sim_instrument.analyzer import Analyzer
-from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE
+from mmvna.sim_instrument.dialects.base_fixture import FixtureCommands
 from mmvna.sim_instrument.dialects.base_numbered import NumberedDialect
 from mmvna.sim_instrument.dialects.ena_sweep import KINDS, EnaSweepCommands
 from mmvna.sim_instrument.display import DISPLAY_FORMAT, DISPLAYS, interleaved
@@ -23,17 +23,20 @@ class EnaLike(NumberedDialect):
     """The trigger sources with which a command can trigger."""
     FREQUENCY: ClassVar[str] = "FREQuency"
     """As the SERV queries spell it."""
+    TYPE_FIELDS: ClassVar[int] = 0
+    """The ports of a calibration are padded with zeros to so many."""
 
     def __init__(self, analyzer: Analyzer) -> None:
         self._tables: dict[int, list[float]] = {}
         super().__init__(analyzer)
         self._sweep = EnaSweepCommands(self, self.SWEEP_TYPES, self._tables)
+        self.fixture = FixtureCommands(self)
         add, limits = self.commands.add, analyzer.limits
         add("SERVice:PORT:COUNt?", lambda: f"{analyzer.receiver.nports:+d}")
         add("SERVice:SWEep:POINts?", lambda: f"{limits.points[1]:+d}")
         add(f"SERVice:SWEep:{self.FREQUENCY}:MINimum?", lambda: real(limits.frequency[0]))
         add(f"SERVice:SWEep:{self.FREQUENCY}:MAXimum?", lambda: real(limits.frequency[1]))
-        add("SENSe#:DATA:CORRdata?", lambda c, parameter: self.term_data(c, self.term(parameter.upper())))
+        add("SENSe#:DATA:CORRdata?", self.corrected_data)
         self.attribute("TRIGger[:SEQuence]:SOURce", _SOURCES, lambda: analyzer, "trigger_source")
         self.setting(
             "INITiate#:CONTinuous",
@@ -41,6 +44,7 @@ class EnaLike(NumberedDialect):
             lambda c: analyzer.channel(c).mode == "continuous",
             lambda c, on: analyzer.channel(c).set_mode("continuous" if on else "hold"),
         )
+        self.add_output_switch()
         add("INITiate#[:IMMediate]", self._arm)
         add("TRIGger[:SEQuence]:SINGle", lambda: self._trigger(awaited=True))
         add("TRIGger[:SEQuence][:IMMediate]", lambda: self._trigger(awaited=False))
@@ -72,9 +76,23 @@ class EnaLike(NumberedDialect):
         self.attribute("TRIGger[:SEQuence]:SCOPe", scopes, lambda: analyzer, "trigger_scope")
         self.attribute("CALCulate#[:SELected]:FORMat", DISPLAY_FORMAT, self.selected, "display")
         add("CALCulate#[:SELected]:DATA:FDATa?", self._formatted)
-        self.attribute(
-            "SENSe#:CORRection:IMPedance[:INPut][:MAGNitude]", SYSTEM_IMPEDANCE, lambda c: self, "impedance"
-        )
+        add("SENSe#:CORRection:TYPE#?", self._calibration_type)
+        self.fixture.add_extension()
+
+    def corrected_data(self, c: int, parameter: str) -> str:
+        """Nobody says whether port extension and the fixture are in it. Here they are not."""
+        return self.array(interleaved(self.analyzer.channel(c).remembered(self.term(parameter.upper()))))
+
+    def _calibration_type(self, c: int, t: int) -> str:
+        term = self.shown(c, t).term
+        cal_set = self.analyzer.channel(c).calibration_of(term)
+        if cal_set and cal_set.full:
+            name, ports = f"SOLT{len(cal_set.ports)}", cal_set.ports
+        elif cal_set:
+            name, ports = ("RESPO", term[:1]) if term[0] == term[1] else ("RESPT", term)
+        else:
+            name, ports = "NONE", ()
+        return ",".join(map(str, (name, *ports, *[0] * (self.TYPE_FIELDS - len(ports)))))
 
     def _formatted(self, c: int) -> str:
         """Two numbers a point, of which the second is 0 unless the display is a chart."""

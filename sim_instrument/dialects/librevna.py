@@ -179,6 +179,7 @@ class LibreVna(ScpiDialect):
         add = self.commands.add
         add("*IDN?", lambda: f"LibreVNA,LibreVNA-GUI,{self._serial()},1.6.2")
         add("SIMulator:CONNect", lambda *words: self.connect_setup(" ".join(words)))
+        add("SIMulator:INSTant?", lambda: TRUTH.show(self.analyzer.receiver.noiseless))
         add("*RST", self.reset)
         add("*CLS", self._clear_status)
         add("*ESR?", lambda: self._read_events().removeprefix("+"))

@@ -11,7 +11,8 @@ import numpy as np
 from mmvna.arrays import Complexes
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Measurement, Term
-from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE, ScpiDialect
+from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE, AfterSweeps, ScpiDialect
+from mmvna.sim_instrument.dialects.pna_fixture import PnaFixtureCommands
 from mmvna.sim_instrument.dialects.pna_sweep import SweepCommands
 from mmvna.sim_instrument.display import DISPLAY_FORMAT, DISPLAYS, decibels, degrees, interleaved
 from mmvna.sim_instrument.parameters import (
@@ -54,6 +55,7 @@ class Pna(ScpiDialect):
         self.impedance = 50.0
         self._channel_number = Integer(1, analyzer.limits.channels)
         SweepCommands(self)
+        self._fixture = PnaFixtureCommands(self)
         self._add_system()
         self._add_formats()
         self._add_measurements()
@@ -64,7 +66,13 @@ class Pna(ScpiDialect):
     def state(self) -> dict[str, Any]:
         return super().state() | {"snp_format": self.snp_format, "impedance": self.impedance}
 
+    def _run(self, header: str, parameters: list[str]) -> str | AfterSweeps | None:
+        self._fixture.check(header)
+        return super()._run(header, parameters)
+
     def _add_system(self) -> None:
+        self.add_error_count()
+        self.add_output_switch()
         add, analyzer, limits = self.commands.add, self.analyzer, self.analyzer.limits
         capabilities = {
             "HARDware:PORTs[:INTernal]:COUNt": f"{analyzer.receiver.nports:+d}",
@@ -81,6 +89,7 @@ class Pna(ScpiDialect):
         }
         for name, reply in capabilities.items():
             add(f"SYSTem:CAPability:{name}?", partial(lambda text: text, reply))
+        add("SENSe#:CLASs:NAME?", lambda c: quoted("Standard"))
         add("*OPT?", lambda: quoted(f"{analyzer.receiver.nports}05"))
         add("SYSTem:PRESet", analyzer.preset)
         add("SYSTem:CHANnels:CATalog?", lambda: catalog(sorted(analyzer.channels)))
@@ -263,19 +272,26 @@ class Pna(ScpiDialect):
         self.setting(
             "SENSe#:CORRection[:STATe]", BOOLEAN, lambda c: channel(c).corrected, self.switch_correction
         )
-        self.attribute(
-            "SENSe#:CORRection:INTerpolate|INTerpolation[:STATe]", BOOLEAN, channel, "interpolation"
-        )
+        self.attribute("SENSe#:CORRection:INTerpolate[:STATe]", BOOLEAN, channel, "interpolation")
         self.attribute(
             "SENSe#:CORRection:IMPedance:INPut:MAGNitude", SYSTEM_IMPEDANCE, lambda c: self, "impedance"
         )
         add("CALCulate#:CORRection:INDicator?", lambda c: self._indicator(self._selected(c)))
         add("CALCulate#:MEASure#:CORRection:INDicator?", lambda c, m: self._indicator(self._numbered(c, m)))
+        add("CALCulate#:CORRection:TYPE?", lambda c: self._calibration_type(self._selected(c)))
+        add("CALCulate#:MEASure#:CORRection:TYPE?", lambda c, m: self._calibration_type(self._numbered(c, m)))
         add("SENSe#:CORRection:CSET:ACTivate", self._activate_cal_set)
         add("SENSe#:CORRection:CSET:ACTivate?", self._active_cal_set)
 
     def _indicator(self, measurement: Measurement) -> str:
-        return _INDICATORS[self.analyzer.owner(measurement).correction()]
+        channel = self.analyzer.owner(measurement)
+        return _INDICATORS[channel.correction() if channel.calibration_of(measurement.term) else "off"]
+
+    def _calibration_type(self, measurement: Measurement) -> str:
+        cal_set = self.analyzer.owner(measurement).calibration_of(measurement.term)
+        if cal_set and cal_set.full:
+            return quoted(f"Full {len(cal_set.ports)} Port({','.join(map(str, cal_set.ports))})")
+        return quoted(f"Response({_parameter(measurement)})" if cal_set else "")
 
     def _activate_cal_set(self, c: int, name: str, adopt_stimulus: str) -> None:
         channel, cal_set = self.analyzer.channel(c), self.analyzer.cal_sets.get(string(name))

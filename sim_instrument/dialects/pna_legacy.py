@@ -1,4 +1,4 @@
-"""A PNA with old firmware: no CALC:MEAS tree, no port count and no fast selection."""
+"""A PNA with old firmware. It is given nothing that is only known of the current one and may be newer."""
 
 from mmvna.sim_instrument.analyzer import Analyzer
 from mmvna.sim_instrument.dialects.pna import Pna
@@ -14,7 +14,13 @@ class LegacyPna(Pna):
             "CALCulate#:MEASure#",
             "CALCulate#:DATA:MSData",
             "CALCulate#:PARameter:SELect",
-            "SYSTem:CAPability:HARDware:PORTs",
+            "CALCulate#:FSIMulator:LEGacy",
+            "CALCulate#:FSIMulator:SECTion",
+            "CALCulate#:FSIMulator:ZCONversion",
+            "SENSe#:AVERage:MODE",
+            "SENSe#:CLASs",
+            "SYSTem:CAPability",
+            "SYSTem:MEASurement:CATalog",
         )
         self.commands.add(
             "CALCulate#:PARameter:SELect", lambda c, name: analyzer.select(self._named(name, c))

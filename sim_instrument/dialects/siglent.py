@@ -32,6 +32,15 @@ class Siglent(EnaLike):
         super().__init__(analyzer)
         # It has been on for a while, so the settings that it starts with have been swept.
         analyzer.channel(1).acquire(analyzer.receiver, 1, triggered=False)
+        self.commands.withdraw(
+            "ABORt",
+            "*TRG",
+            "TRIGger[:SEQuence][:IMMediate]",
+            "SYSTem:PRESet",
+            "SENSe#:FREQuency:CENTer",
+            "SENSe#:FREQuency:SPAN",
+            "SENSe#:SWEep:TIME:AUTO",
+        )
         self.commands.add("CALCulate#[:SELected]:DATA:XAXis?", self.axis)
         self.setting(
             "DISPlay:WINDow#:TRACe#[:STATe]",
@@ -48,6 +57,9 @@ class Siglent(EnaLike):
         """What has not been swept since the last change reads as tiny values, with no error."""
         s = super().values(c, term)
         return s if self.analyzer.channel(c).has_driven(term[1]) else np.full_like(s, _UNSWEPT)
+
+    def corrected_data(self, c: int, parameter: str) -> str:
+        return self.term_data(c, self.term(parameter.upper()))
 
     def _switch_trace(self, c: int, t: int, on: bool) -> None:
         numbers = {trace.number for trace in self.analyzer.channel(c).measurements}

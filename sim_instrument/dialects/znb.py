@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Channel
 from mmvna.sim_instrument.dialects.base import AfterSweeps, ScpiDialect
+from mmvna.sim_instrument.dialects.znb_fixture import ZnbFixtureCommands
 from mmvna.sim_instrument.dialects.znb_sweep import ZnbSweepCommands
 from mmvna.sim_instrument.dialects.znb_traces import TraceCommands, listed
 from mmvna.sim_instrument.parameters import BOOLEAN, BYTE_ORDER, Choice, Integer, real
@@ -20,7 +21,6 @@ _LABELS = {"on": "Cal", "interpolated": "Cai", "off": "Cal Off"}
 class _Switches:
     """Settings that are kept and reported, and that change no data."""
 
-    output: bool = True
     display_update: bool = False
     scope: str = "all"
 
@@ -34,8 +34,9 @@ class _RohdeSchwarz(ScpiDialect):
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self._start_afresh()
-        TraceCommands(self, older=self.OLDER)
+        TraceCommands(self, lambda: self._enabled, older=self.OLDER)
         ZnbSweepCommands(self)
+        ZnbFixtureCommands(self)
         self._add_system()
         self._add_channels()
         self._add_correction()
@@ -50,6 +51,8 @@ class _RohdeSchwarz(ScpiDialect):
     def _start_afresh(self) -> None:
         self.transfer.byte_order = "little"
         self._switches = _Switches()
+        self._enabled = tuple(range(1, self.analyzer.receiver.nports + 1))
+        """The test port of each logical port."""
         self._averaging_modes: dict[int, str] = {}
         self.analyzer.measurements()[0].name = "Trc1"
 
@@ -79,16 +82,16 @@ class _RohdeSchwarz(ScpiDialect):
         add("FORMat[:DATA]", self._set_format)
         add("FORMat[:DATA]?", lambda: next(k for k, v in _FORMATS.items() if v == self.transfer.format))
         self.attribute("FORMat:BORDer", BYTE_ORDER, lambda: self.transfer, "byte_order")
-        self.attribute("OUTPut#[:STATe]", BOOLEAN, lambda _: self._switches, "output")
+        self.add_output_switch("OUTPut#[:STATe]")
         add("SYSTem:DISPlay:UPDate", self._update_display)
         add("SYSTem:DISPlay:UPDate?", lambda: BOOLEAN.show(self._switches.display_update))
 
     def _physical_port(self, c: int, port: int) -> str:
-        """No port is balanced, so each logical port is the physical one of its number."""
+        """No port is balanced. Nobody has told how one that is switched off answers, so here it does not."""
         self.analyzer.channel(c)
-        if not 1 <= port <= self.analyzer.receiver.nports:
+        if not 1 <= port <= len(self._enabled):
             raise Refusal(Code.HEADER_SUFFIX_OUT_OF_RANGE, f"there is no port {port}")
-        return str(port)
+        return str(self._enabled[port - 1])
 
     def _set_format(self, kind: str, bits: str = "") -> None:
         name, usual = Choice({"ASCii": ("ASC", "0"), "REAL": ("REAL", "32")}).parse(kind)
@@ -115,7 +118,6 @@ class _RohdeSchwarz(ScpiDialect):
             lambda: analyzer.active,
             lambda c: setattr(analyzer, "active", analyzer.channel(c).number),
         )
-        self.setting("SENSe#:AVERage:MODE", _AVERAGING, self._averaging_mode, self._set_averaging_mode)
 
     def _set_channel(self, c: int, on: bool) -> None:
         """A new channel is the active one, with preset settings, no trace and no calibration."""
@@ -145,11 +147,14 @@ class _RohdeSchwarz(ScpiDialect):
             lambda c: channel(c).correction() != "off",
             self.switch_correction,
         )
-        add(
-            "SENSe#:CORRection:SSTate?",
-            lambda c: listed(_LABELS[channel(c).correction()] if channel(c).cal_set else ""),
-        )
+        add("SENSe#:CORRection:SSTate?", self._label)
         add("SENSe#:CORRection:DATE?", lambda c: listed("01/02/25,09:00:00" if channel(c).cal_set else ""))
+
+    def _label(self, c: int) -> str:
+        """That of the active trace."""
+        channel = self.analyzer.channel(c)
+        covered = channel.cal_set and (not channel.selected or channel.cal_set.covers(channel.selected.term))
+        return listed(_LABELS[channel.correction()] if covered else "")
 
     def _switched_with(self, c: int) -> list[Channel]:
         """The channels that INIT<c>:CONT acts on."""
@@ -191,7 +196,27 @@ class Znb(_RohdeSchwarz):
             lambda _: all(channel.mode == "continuous" for channel in analyzer.channels.values()),
             lambda _, on: self._set_continuous(on, *analyzer.channels.values()),
         )
-        self.commands.add("INITiate#[:IMMediate]:ALL", lambda _: self._initiate(*analyzer.channels.values()))
+        add = self.commands.add
+        add("INITiate#[:IMMediate]:ALL", lambda _: self._initiate(*analyzer.channels.values()))
+        self.setting("SENSe#:AVERage:MODE", _AVERAGING, self._averaging_mode, self._set_averaging_mode)
+        add("SENSe#:CORRection:DATA:PARameter:COUNt?", lambda c: str(int(bool(analyzer.channel(c).cal_set))))
+        add("SENSe#:CORRection:DATA:PARameter#?", self._calibration_parameter)
+
+    def calibrate(self, ports: tuple[int, ...], *, full: bool) -> None:
+        """It switches the other ports off, and the traces move to the first that is left."""
+        super().calibrate(ports, full=full)
+        self._enabled = ports
+        for trace in self.analyzer.measurements():
+            if not set(trace.term) <= set(ports):
+                trace.term = ports[0], ports[0]
+
+    def _calibration_parameter(self, c: int, n: int, name: str) -> str:
+        cal_set = self.analyzer.channel(c).cal_set
+        if cal_set is None or n != 1:
+            raise Refusal(Code.SETTINGS_CONFLICT, f"there is no calibration {n}")
+        kinds = ("FOP", "TOSM") if cal_set.full else ("REFL", "FRTR")
+        replies = {"TYPE": kinds[len(cal_set.ports) > 1], "PORTs": ",".join(map(str, cal_set.ports))}
+        return str(Choice(replies).parse(name))
 
 
 class Zva(_RohdeSchwarz):

@@ -1,6 +1,6 @@
 """The Rohde & Schwarz commands for traces, S-parameter groups and their data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -35,22 +35,22 @@ def listed(*items: object) -> str:
     return "'" + ",".join(map(str, items)).replace("'", "''") + "'"
 
 
-def _spelled(term: Term) -> str:
-    port, source = term
-    return f"S{port}{source}" if port > 0 else f"A{-port}D{source}/B{-port}D{source}"
-
-
 class TraceCommands:
-    """Adds them to a dialect. The older family has no CALL, and lists names in upper case."""
+    """Adds them to a dialect. The older family reads no trace by name, and lists names in upper case."""
 
-    def __init__(self, dialect: ScpiDialect, *, older: bool) -> None:
+    def __init__(self, dialect: ScpiDialect, enabled: Callable[[], tuple[int, ...]], *, older: bool) -> None:
+        """`enabled` gives the test port of each logical port, by which S-parameters are numbered."""
+        self._enabled = enabled
         self._dialect, self._analyzer, self._channel = dialect, dialect.analyzer, dialect.analyzer.channel
         self._older = older
         self._port = Integer(1, self._analyzer.receiver.nports)
         add, calculate = dialect.commands.add, "CALCulate#"
         add(f"{calculate}:PARameter:SDEFine", self._define)
         add(f"{calculate}:PARameter:MEASure", self._redefine)
-        add(f"{calculate}:PARameter:MEASure?", lambda c, name: listed(_spelled(self._named(name, c).term)))
+        add(
+            f"{calculate}:PARameter:MEASure?",
+            lambda c, name: listed(self._spelled(self._named(name, c).term)),
+        )
         add(f"{calculate}:PARameter:SELect", lambda c, name: self._analyzer.select(self._named(name, c)))
         add(f"{calculate}:PARameter:SELect?", self._selected_name)
         add(f"{calculate}:PARameter:CATalog?", self._catalog)
@@ -59,14 +59,26 @@ class TraceCommands:
         add(f"{calculate}:PARameter:DEFine:SGRoup?", self._group_ports)
         add(f"{calculate}:PARameter:DELete:SGRoup", lambda c: self._delete(c, *self._group(c)))
         add(f"{calculate}:DATA?", lambda c, form: self._data(form, [self._selected(c)]))
-        add(f"{calculate}:DATA:TRACe?", lambda _, name, form: self._data(form, [self._named(name)]))
         add(f"{calculate}:DATA:SGRoup?", lambda c, form: self._data(form, self._group(c)))
         add(f"{calculate}:DATA:STIMulus?", self._stimulus)
         dialect.attribute(f"{calculate}:FORMat", _DISPLAYS, self._selected, "display")
         add("DISPlay[:WINDow#]:TRACe#:EFEed", lambda _, __, name: self._analyzer.show(self._named(name)))
         if not older:
+            add(f"{calculate}:DATA:TRACe?", lambda _, name, form: self._data(form, [self._named(name)]))
             add(f"{calculate}:DATA:CALL?", self._all_data)
-            add(f"{calculate}:DATA:CALL:CATalog?", lambda c: listed(*map(_spelled, self._all_terms(c))))
+            add(f"{calculate}:DATA:CALL:CATalog?", lambda c: listed(*map(self._spelled, self._all_terms(c))))
+
+    def _term(self, parameter: str) -> Term:
+        (port, source), enabled = self._dialect.term(parameter.upper()), self._enabled()
+        if max(port, source) > len(enabled):
+            raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, f"no parameter {parameter}")
+        return (port, source) if port < 0 else (enabled[port - 1], enabled[source - 1])
+
+    def _spelled(self, term: Term) -> str:
+        port, source = term
+        if port < 0:
+            return f"A{-port}D{source}/B{-port}D{source}"
+        return "S{}{}".format(*(self._enabled().index(each) + 1 for each in term))
 
     def _find(self, name: str) -> Measurement | None:
         return next((m for m in self._analyzer.measurements() if m.name.upper() == name.upper()), None)
@@ -79,7 +91,7 @@ class TraceCommands:
 
     def _define(self, c: int, text: str, parameter: str) -> None:
         """The new trace becomes the active one, and replaces any of the same name without a word."""
-        name, term = string(text), self._dialect.term(parameter.upper())
+        name, term = string(text), self._term(parameter)
         if not name:
             raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, "a trace needs a name")
         if old := self._find(name):
@@ -87,7 +99,7 @@ class TraceCommands:
         self._analyzer.select(self._analyzer.define(c, term, name=name))
 
     def _redefine(self, c: int, name: str, parameter: str) -> None:
-        self._named(name, c).term = self._dialect.term(parameter.upper())
+        self._named(name, c).term = self._term(parameter)
 
     def _delete(self, c: int, *traces: Measurement) -> None:
         self._analyzer.delete(*traces)
@@ -104,7 +116,7 @@ class TraceCommands:
         return listed(selected.name if selected else "")
 
     def _catalog(self, c: int) -> str:
-        reply = listed(*(f"{each.name},{_spelled(each.term)}" for each in self._channel(c).measurements))
+        reply = listed(*(f"{each.name},{self._spelled(each.term)}" for each in self._channel(c).measurements))
         return reply.upper() if self._older else reply
 
     def _group(self, c: int) -> list[Measurement]:
@@ -120,8 +132,8 @@ class TraceCommands:
             raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, "the ports of a group must ascend")
         if c in self._analyzer.channels:
             self._delete(c, *self._group(c))
-        for term in product(ports, ports):
-            trace = self._analyzer.define(c, term, name=f"Ch{c}_SG_{_spelled(term)}")
+        for term in [self._term(f"S{i}{j}") for i, j in product(ports, ports)]:
+            trace = self._analyzer.define(c, term, name=f"Ch{c}_SG_{self._spelled(term)}")
             self._channel(c).selected = self._channel(c).selected or trace
 
     def _values(self, c: int, term: Term) -> Complexes:

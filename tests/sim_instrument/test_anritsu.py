@@ -22,6 +22,13 @@ def vna(bench):
     return bench(DEVICE, model="anritsu")
 
 
+@pytest.fixture
+def vectorstar(bench):
+    vna = bench(DEVICE, model="vectorstar")
+    vna.query("*IDN?")
+    return vna
+
+
 def test_a_held_channel_sweeps_once_and_text_comes_in_a_block(bench):
     vna = bench(OTHER, model="anritsu")
     do(vna, "SENS1:HOLD:FUNC HOLD;:CALC1:PAR:COUN 2;:CALC1:PAR2:DEF S32")
@@ -33,14 +40,16 @@ def test_a_held_channel_sweeps_once_and_text_comes_in_a_block(bench):
 
 
 @pytest.mark.parametrize(("command", "header"), [("FDH0", b"#224"), ("FDH1", b"#9000000024"), ("FDH2", b"")])
-def test_binary_is_little_endian_by_default_under_the_chosen_header(vna, command, header):
+def test_binary_is_little_endian_by_default_under_the_chosen_header(vectorstar, command, header):
+    vna = vectorstar
     vna.write(f"{command};:FORM:DATA REAL;:SENS1:FREQ:DATA?")
     assert vna.resource.read_bytes(len(header) + 25) == header + DEVICE.f.astype("<f8").tobytes() + b"\n"
     assert vna.query("FDHX?") == command[-1]
 
 
 def test_trig_sing_stalls_the_parser_for_one_sweep_of_an_average(bench):
-    vna = bench(DEVICE, model="anritsu", ideal=False)
+    vna = bench(DEVICE, model="vectorstar", ideal=False)
+    vna.query("*IDN?")
     do(vna, "SENS1:HOLD:FUNC HOLD;:SENS1:BWID 120;AVER ON;AVER:COUN 4;TYP SWE")
     assert vna.number("SENS1:BWID?") == 100
     assert [vna.query("TRIG:SING;:SENS1:AVER:SWE?") for _ in range(2)] == ["1", "2"]
@@ -52,7 +61,8 @@ def test_hold_without_a_suffix_is_for_all_channels(vna):
     assert vna.query("SENS:HOLD:FUNC HOLD;:SENS2:HOLD:FUNC?") == "HOLD"
 
 
-def test_touchstone_text(vna):
+def test_touchstone_text(vectorstar):
+    vna = vectorstar
     do(vna, "FORM:SNP:FREQ HZ;PAR REIM")
     options, *lines = text_block(vna, "OS2P").removesuffix("\r\n").split("\r\n")
     assert options == "# HZ S RI R 50"

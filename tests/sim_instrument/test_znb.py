@@ -69,7 +69,7 @@ def test_unmeasured_points_are_not_numbers(vna):
     do(vna, "CALC1:PAR:SDEF 'new','S21'")
     assert (vna.numbers("CALC1:DATA? SDAT") == UNMEASURED).all()
     do(vna, "INIT1")
-    np.testing.assert_allclose(vna.trace("CALC:DATA:TRAC? 'NEW',SDAT"), DEVICE.s[:, 1, 0], atol=1e-12)
+    np.testing.assert_allclose(vna.trace("CALC1:DATA? SDAT"), DEVICE.s[:, 1, 0], atol=1e-12)
     vna.write("TRIG1:SOUR EXT;:INIT1")
     assert (vna.numbers("CALC1:DATA? SDAT") == UNMEASURED).all()
 
