@@ -224,6 +224,9 @@ class Procedure:
         if analyzer.limits.switchable_correction and correcting(saved) is not None:
             recall["correction"] = correcting(saved)
         settings = analyzer.configure(**{"ports": saved.ports} | recall | changes)
+        # What the correction is called may be judged better by now, but not whether it is switched on.
+        if correcting(saved) == correcting(settings):
+            saved = replace(saved, correction=settings.correction)
         if changed := differences(saved, settings):
             raise self._refusal(f"its settings differ: {', '.join(changed)}")
         return settings
