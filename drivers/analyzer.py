@@ -11,16 +11,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from types import TracebackType
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.claim import claim_instrument
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
 from mmvna.drivers.simulated import SERIAL, checked_setup
-from mmvna.drivers.soundness import require_sound
+from mmvna.drivers.soundness import cut_short, require_same, require_sound
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.switch_terms import idle_and_source, require_measurable, switch_term_sweeps
 from mmvna.drivers.undo import UndoLog
@@ -33,7 +34,7 @@ from mmvna.errors import (
     InstrumentTimeout,
     LinkError,
 )
-from mmvna.settings import Identity, SweepSettings, SweepType
+from mmvna.settings import Identity, SweepSettings, SweepType, differences, state_doubts
 from mmvna.sweep import Sweep
 
 SWEEP_GRACE = 10.0
@@ -43,6 +44,11 @@ Progress = Callable[[float], None]
 """Is told the share of the sweep that is done, from 0 to 1."""
 
 _LONGEST_POLL_INTERVAL = 0.02
+_MOST_FRESH_STARTS = 5
+
+
+class NoSweep(InstrumentError):
+    """The instrument answers, but is not set to a sweep over frequency."""
 
 
 class Analyzer(ABC):
@@ -50,6 +56,9 @@ class Analyzer(ABC):
 
     A family's driver supplies the abstract methods, and records each change in `_undo` before making it.
     """
+
+    ESSENTIAL: ClassVar[tuple[str, ...]] = ()
+    """The queries without which there is no sweep. Any other may be missing."""
 
     def __init__(
         self,
@@ -64,20 +73,37 @@ class Analyzer(ABC):
         self.address = address or link.address
         self.identity = identity
         self._link = link
-        self._undo = UndoLog()
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._cancel: threading.Event | None = None
         self._progress: Progress | None = None
         self._sweep_times: tuple[float, float] | None = None  # Its start, and how long it should take
+        self._warnings: dict[str, None] = {}
         self._wanted = Request()
-        self._interrupted = False
+        self._last_settings: SweepSettings | None = None
+        self._last_data: Complexes | None = None
         self._closed = False
-        self._begin()
-        self.limits = self._discover()
-        every_port = range(1, min(self.limits.ports or 2, 4) + 1)
-        self._ports = checked_ports(every_port if ports is None else ports, self.limits.ports)
-        self._resources = resources.pop_all() if resources else ExitStack()
+        self._interrupted = False  # The settings that were asked for may be lost.
+        with ExitStack() as held:
+            # Nobody else knows the address of a simulator that this connection has started.
+            private = self.address.lower().startswith("sim:")
+            self._claims = [] if private else claim_instrument(link.address, identity, self.address, held)
+            journal, first = self._claims[-1].journal(identity) if self._claims else (None, True)
+            self._undo = UndoLog(journal)
+            with self._turn():
+                self._begin()
+                self.limits = self._discover()
+                if first:
+                    self._tidy_up()
+                self._ports = checked_ports(
+                    self._usual_ports() if ports is None else ports, self.limits.ports
+                )
+            self._interrupted = False
+            self._identified = self._checked = link.connections
+            self._tell_warnings()
+            if resources:
+                held.push(resources.pop_all())
+            self._resources = held.pop_all()
         # Registered after PyVISA's own handler, so it runs while the session is still open.
         atexit.register(self._close_at_exit)
 
@@ -101,7 +127,8 @@ class Analyzer(ABC):
     def settings(self) -> SweepSettings:
         """Read from the instrument each time."""
         with self._operation():
-            return self._read_settings()
+            self._resume()
+            return self._current_settings()
 
     @property
     def simulated(self) -> bool:
@@ -152,16 +179,18 @@ class Analyzer(ABC):
             correction=correction,
         )
         with self._operation():
+            if request.correction is not None:  # A calibration that is gone must not stand in the way.
+                self._wanted = dataclasses.replace(self._wanted, correction=None)
             self._resume()
             request = self._with_whole_span(request)
-            before, self._ports = self._ports, chosen or self._ports
+            before, self._ports, self._last_settings = self._ports, chosen or self._ports, None
             try:
                 self._apply(request)
             except InputError:
                 self._ports = before
                 raise
             self._wanted = self._wanted.followed_by(request)
-            return self._read_settings()
+            return self._current_settings()
 
     def measure(self, *, cancel: threading.Event | None = None, progress: Progress | None = None) -> Sweep:
         """Take one fresh sweep, or one fresh full average. Setting `cancel` raises `Cancelled`.
@@ -169,8 +198,7 @@ class Analyzer(ABC):
         `progress` is called now and then with the share that is done, judged by the clock.
         """
         with self._operation(cancel, progress):
-            self._resume()
-            self._prepare()
+            self._make_ready()
             sweep = self._take_sweep()
         if progress:
             progress(1.0)
@@ -186,8 +214,7 @@ class Analyzer(ABC):
         with self._lock:
             require_measurable(self.identity, self.limits, self._ports)
             with self._operation(cancel, progress):
-                self._resume()
-                self._prepare()
+                self._make_ready()
                 with self._ratios_measured():
                     thru = self._take_sweep()
                     ratios = [self._read_ratio(*pair, thru.points) for pair in idle_and_source(self._ports)]
@@ -236,14 +263,15 @@ class Analyzer(ABC):
             # Ctrl-C leaves the analyzer open, so that the next close, or the one at exit, does the rest.
             try:
                 if self._undo:
-                    with suppress(InstrumentError):
-                        self._begin()
-                    self._refuse_a_stranger()
-                    self._undo.unwind()
+                    with self._turn(cancellable=False):
+                        with suppress(InstrumentError):
+                            self._begin()
+                        self._undo.unwind(self._check_identity)
             except Exception:
                 self._release()
                 raise
             self._release()
+            self._tell_warnings()
 
     @abstractmethod
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes | None:
@@ -287,6 +315,30 @@ class Analyzer(ABC):
     def _send_setup(self, setup: str) -> None:
         """Pass a checked setup on to the simulator."""
 
+    def _usual_ports(self) -> Iterable[int]:
+        """Those that are measured unless others are chosen."""
+        return range(1, min(self.limits.ports or 2, 4) + 1)
+
+    def _tidy_up(self) -> None:
+        """Deal with what an earlier mmvna has left on the instrument."""
+        self._report_leftovers(0, [], list(self._undo.journal.changes))
+
+    def _read_references(self, settings: SweepSettings) -> tuple[float, ...] | None:
+        """Those of the ports in rising order, in place of the one from `_fetch`, where they can be asked."""
+        return None
+
+    def _traces_intact(self) -> bool:
+        """Whether the traces that were read still showed their terms when the settings were last read."""
+        return True
+
+    def _nominal_time(self, settings: SweepSettings) -> float:
+        """Seconds for all readings at 1 / IF bandwidth each; 0 where nothing can end a sweep early."""
+        return 0.0
+
+    def _takes_no_time(self) -> bool:
+        """Whether this is a simulator that does not wait out its sweeps."""
+        return False
+
     def _check_ports(self, ports: tuple[int, ...]) -> None:  # noqa: B027
         """Refuse a choice of existing ports that this family cannot measure."""
 
@@ -298,41 +350,107 @@ class Analyzer(ABC):
         """The last sweep's a/b at the idle port. For the families whose limits have `switch_terms`."""
         raise NotImplementedError
 
+    def _make_ready(self) -> None:
+        for _ in range(_MOST_FRESH_STARTS):
+            self._resume()
+            self._prepare()
+            self._sweep_settings = settings = self._current_settings()
+            if settings.rf_on is False:
+                raise InstrumentError(
+                    f"the RF output of {self.address} is off, so it would measure only noise: switch it on "
+                    "at the front panel once that is safe for the device"
+                )
+            self._sweep_references = self._read_references(settings)
+            # Waiting out a query that the instrument lacks ends in a new connection.
+            if self._link.connections == self._checked:
+                return
+        raise LinkError(f"the connection to {self.address} keeps breaking: check the cable")
+
     def _take_sweep(self) -> Sweep:
-        settings = self._read_settings()
+        """After `_make_ready`. A single reply may be a stray one, so what labels the data is read again."""
+        settings, began = self._sweep_settings, time.monotonic()
         self._sweep(settings)
-        taken = datetime.now(UTC)
+        took, taken = time.monotonic() - began, datetime.now(UTC)
         f, s, z0 = self._fetch(settings)
-        if self._read_settings() != settings:
-            raise InstrumentError(f"the settings of {self.address} changed mid-sweep: measure again")
+        if self._current_settings() != settings or self._interrupted or not self._traces_intact():
+            raise InstrumentError(
+                f"the settings or traces of {self.address} changed mid-sweep: measure again"
+            )
+        if (references := self._read_references(settings)) != self._sweep_references:
+            raise InstrumentError(
+                f"{self.address} gave {self._sweep_references} Ω as its reference impedances, and then "
+                f"{references} Ω: measure again"
+            )
         require_sound(self.address, f, s, settings)
+        nominal = self._nominal_time(settings)
+        if cut_short(took, nominal, s, self._last_data) and not self._takes_no_time():
+            raise InstrumentError(
+                f"{self.address} ended after {took:.2g} s a sweep that takes about {nominal:.2g} s, so its "
+                "data is old: see that no other program uses it, and leave its trigger keys alone"
+            )
+        self._last_data = s
+        for doubt in state_doubts(settings):
+            self._warn(doubt)
         order = np.searchsorted(sorted(settings.ports), settings.ports)
-        s = s[:, order[:, None], order]
-        return Sweep(f, s, z0, source=self.address, time=taken, instrument=self.identity, settings=settings)
+        return Sweep(
+            f,
+            s[:, order[:, None], order],
+            z0 if references is None else np.array(references)[order],
+            source=self.address,
+            time=taken,
+            instrument=self.identity,
+            settings=settings,
+        )
+
+    def _current_settings(self) -> SweepSettings:
+        settings = self._read_settings()
+        if self._link.connections == self._checked and not self._interrupted:
+            self._last_settings = settings
+        return settings
 
     def _resume(self) -> None:
-        """The instrument may have been restarted, or swapped, while the link was down."""
-        if not self._interrupted:
+        """The instrument may have been restarted, or swapped, between two connections."""
+        if self._link.in_step and self._link.connections == self._checked and not self._interrupted:
             return
-        self._require_same(self._read_identity())
-        self._apply(dataclasses.replace(self._wanted, power=None))
-        # Somebody may have turned the power down meanwhile, so it is only ever lowered here.
-        wanted, now = self._wanted.power, self._read_settings().power
-        if wanted is not None and now is not None and now > wanted:
-            self._apply(Request(power=wanted))
-        self._interrupted = False
+        self._check_identity()
+        last = self._last_settings
+        if self._interrupted or last is None or self._settings_if_any() != last:
+            self._interrupted = True
+            self._apply(dataclasses.replace(self._wanted, power=None))
+            if now := self._settings_if_any():
+                now = self._resume_power(now, last)
+            if last and now and (changed := differences(last, now)):
+                self._warn(f"it was restarted or changed while the link was down: {', '.join(changed)}")
+        self._interrupted, self._checked = False, self._link.connections
 
-    def _refuse_a_stranger(self) -> None:
-        """One instrument's settings must not be put back on another."""
-        identity = self.identity
-        if self._interrupted:
-            with suppress(InstrumentError):
-                identity = self._read_identity()
-        self._require_same(identity)
+    def _resume_power(self, now: SweepSettings, last: SweepSettings | None) -> SweepSettings:
+        """Somebody may have turned the power down meanwhile, so it is only ever lowered."""
+        wanted, untold = self._wanted.power, now.power is None and (last is None or last.power is None)
+        if wanted is None or not (untold or (now.power is not None and now.power > wanted)):
+            return now
+        self._apply(Request(power=wanted))
+        return self._read_settings()
 
-    def _require_same(self, identity: Identity) -> None:
-        if identity != self.identity:
-            raise InstrumentError(f"{self.address} was {self.identity}, but is now {identity}: connect again")
+    def _settings_if_any(self) -> SweepSettings | None:
+        """None where the instrument is in no state to sweep, which a request may yet mend."""
+        try:
+            return self._read_settings()
+        except NoSweep:
+            return None
+
+    def _check_identity(self) -> None:
+        """One instrument's settings must not be sent to another, nor its name given to another's data."""
+        if self._interrupted or not self._link.in_step or self._link.connections != self._identified:
+            require_same(self.address, self.identity, self._read_identity())
+            self._identified = self._link.connections
+
+    def _report_leftovers(self, traces: int, mended: list[str], left: list[str]) -> None:
+        parts = [f"{traces} of its traces {'is' if traces == 1 else 'are'} now removed"] * bool(traces)
+        parts += [f"Put back now: {', '.join(mended)}"] * bool(mended)
+        parts += [f"Not put back, so check at the front panel: {', '.join(left)}"] * bool(left)
+        if parts:
+            self._warn(". ".join(["an earlier mmvna ended without putting it back", *parts]))
+        self._undo.journal.strike(*self._undo.journal.changes)
 
     def _wait(self, finished: Callable[[float], bool], sweep_time: float, settings: SweepSettings) -> None:
         """Poll until `finished`, which is told the seconds that are left."""
@@ -359,7 +477,24 @@ class Analyzer(ABC):
             self._progress(min((time.monotonic() - start) / max(expected, 1e-3), 0.99))
 
     def _warn(self, message: str) -> None:
-        warnings.warn(f"{self.address}: {message}", DataWarning, stacklevel=2)
+        """Once an operation, at its end, since a warning that is made an error must not cut it short."""
+        self._warnings[message] = None
+
+    def _tell_warnings(self) -> None:
+        messages, self._warnings = self._warnings, {}
+        for message in messages:
+            warnings.warn(f"{self.address}: {message}", DataWarning, stacklevel=2)
+
+    @contextmanager
+    def _turn(self, *, cancellable: bool = True) -> Iterator[None]:
+        """Wait for this process's other connections to the same instrument."""
+        with ExitStack() as turns:
+            for claim in self._claims:
+                while not claim.turn.acquire(timeout=_LONGEST_POLL_INTERVAL):
+                    if cancellable:
+                        self._checkpoint()
+                turns.callback(claim.turn.release)
+            yield
 
     @contextmanager
     def _operation(
@@ -372,8 +507,9 @@ class Analyzer(ABC):
             try:
                 self._cancel, self._progress, self._link.checkpoint = cancel, progress, self._checkpoint
                 self._checkpoint()
-                self._begin()
-                yield
+                with self._turn():
+                    self._begin()
+                    yield
             except InstrumentError as error:
                 # An answer that made no sense may have been a stray line, with the true one behind it.
                 self._link.distrust()
@@ -382,6 +518,7 @@ class Analyzer(ABC):
             finally:
                 self._cancel, self._progress, self._sweep_times = None, None, None
                 self._link.checkpoint = idle
+            self._tell_warnings()
 
     def _with_whole_span(self, request: Request) -> Request:
         start, stop, points = request.start, request.stop, request.points

@@ -8,6 +8,7 @@ from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.scpi import complex_pairs
+from mmvna.settings import SweepSettings
 
 
 class CopperMountain(ENA):
@@ -18,6 +19,17 @@ class CopperMountain(ENA):
             max_power=self._limit("SERV:SWE:POW:MAX?"),
             switch_terms=True,
         )
+
+    def _has_corrected_array(self) -> bool:
+        return True
+
+    def _time_for(self, settings: SweepSettings) -> float:
+        """It has no query for the sweep time."""
+        return self._sweep_time(settings, None, self._limit(f"{self._sense}:SWE:POIN:TIME?") or 0.0)
+
+    def _impedances(self) -> list[str | None]:
+        replies = self._ask_all({f"SENS:CORR:PORT{port}:IMP:INP:MAGN?": "" for port in sorted(self._ports)})
+        return super()._impedances() if None in replies else replies
 
     def _read_ratio(self, idle: int, source: int, points: int) -> Complexes:
         """The reference receiver R sees the wave that leaves a port, and the test receiver T the other."""

@@ -20,6 +20,7 @@ from mmvna.drivers.analyzer import Analyzer, Progress
 from mmvna.drivers.discovery import driver_name
 from mmvna.drivers.families import FAMILIES
 from mmvna.drivers.limits import Limits
+from mmvna.drivers.request import Request
 from mmvna.errors import Error
 from mmvna.settings import SweepSettings, describe_correction
 from mmvna.sweep import Sweep
@@ -250,8 +251,8 @@ def _put_back(analyzer: Analyzer, before: SweepSettings | None) -> Finding:
         try:
             # Undone ahead of closing, so that the settings can still be read.
             with analyzer._operation():
-                analyzer._refuse_a_stranger()
-                analyzer._undo.unwind()
+                analyzer._undo.unwind(analyzer._check_identity)
+                analyzer._wanted, analyzer._last_settings = Request(), None
             after = before and analyzer.settings
         finally:
             analyzer.close()

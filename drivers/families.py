@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from mmvna.drivers.analyzer import Analyzer
 from mmvna.drivers.anritsu import Anritsu
+from mmvna.drivers.claim import claim_address
 from mmvna.drivers.cmt import CopperMountain
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.librevna import LibreVNA
 from mmvna.drivers.link import Link
 from mmvna.drivers.nanovna import NanoVNA, find_nanovna
 from mmvna.drivers.pna import PNA
-from mmvna.drivers.scpi import Scpi, parse_identity
+from mmvna.drivers.scpi import Scpi
 from mmvna.drivers.siglent import Siglent
 from mmvna.drivers.znb import ZNB
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
@@ -62,9 +64,19 @@ def open_analyzer(
     """Open a VISA resource with the driver that its identity calls for, or the one that is named."""
     if driver is not None and driver not in FAMILIES:
         raise InputError(f"there is no driver named {driver!r}. {_choices()}")
+    with ExitStack() as held:
+        if resources:
+            held.push(resources.pop_all())
+        # Before the first byte, which may already disturb a sweep or displace another client.
+        private = address is not None and address.lower().startswith("sim:")
+        with nullcontext() if private else claim_address(resource, address or resource, held).turn:
+            return _open(resource, driver, library, {"address": address, "ports": ports, "resources": held})
+
+
+def _open(resource: str, driver: str | None, library: str, options: dict[str, Any]) -> Analyzer:
     if driver in (None, "nanovna") and (firmware := find_nanovna(resource, library, forced=bool(driver))):
         try:
-            return NanoVNA(firmware, address=address, ports=ports, resources=resources)
+            return NanoVNA(firmware, **options)
         except BaseException:
             firmware.link.close()
             raise
@@ -73,7 +85,7 @@ def open_analyzer(
         identity = _identify(link)
         family = FAMILIES[driver] if driver else family_of(identity)
         try:
-            return family.driver(link, identity, address=address, ports=ports, resources=resources)
+            return family.driver(link, identity, **options)
         except InstrumentError as error:
             if driver:
                 raise type(error)(f"{error}. The driver {driver} was forced on {identity}") from error
@@ -97,9 +109,9 @@ def _identify(link: Link) -> Identity:
     if link.on_bus:
         # A program that died may have left it waiting. After silence, the next exchange clears the device.
         with suppress(InstrumentTimeout):
-            return parse_identity(Scpi(link).ask_plainly("*IDN?", _FIRST_PATIENCE))
+            return Scpi(link).identify(_FIRST_PATIENCE)
     try:
-        return parse_identity(Scpi(link).ask_plainly("*IDN?"))
+        return Scpi(link).identify()
     except InstrumentTimeout as timeout:
         raise InstrumentTimeout(
             f"{timeout} when asked *IDN?: check the address, and that no other program holds the instrument"

@@ -3,17 +3,17 @@
 import itertools
 import re
 import secrets
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.analyzer import NoSweep
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request
 from mmvna.drivers.scpi import Scpi, boolean, complex_pairs, integer, items, number
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
-from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout, LinkError
+from mmvna.errors import InstrumentError, LinkError
 from mmvna.settings import CorrectionState, SweepSettings
 
 _OLDEST_VERSION = (1, 6)
@@ -30,9 +30,9 @@ _SETTLING_TIME = 2e-4
 class _GuiScpi(Scpi):
     """There is no error queue: a failure is silent, and sets a bit of the event status register."""
 
-    def send(self, *commands: str) -> None:
+    def send(self, *commands: str, brief: bool = False) -> None:
         for command in commands:
-            with self.link.exchange():
+            with self._exchange():
                 self._write(command)
                 errors = _errors(self._converse("*ESR?"))
             if errors:
@@ -60,7 +60,7 @@ class _GuiScpi(Scpi):
 
     def _ask_marked(self, query: str, timeout: float | None) -> str | None:
         """The identity marks the end of the reply, so that there is no timeout to sit out if none comes."""
-        with self.link.exchange(timeout):
+        with self._exchange(timeout):
             self._write(query)
             answer = self._converse("*IDN?")
             if answer.startswith("LibreVNA,"):
@@ -86,7 +86,10 @@ class LibreVNA(ScpiAnalyzer):
                 f"{self.address} runs LibreVNA-GUI {self.identity.firmware[:40]!r}, which can pass an old "
                 "sweep off as a new one: update it to 1.6.0 or later"
             )
-        return _GuiScpi(self._link)
+        return _GuiScpi(self._link, self.identity)
+
+    def _begin(self) -> None:
+        self._scpi.take_errors()
 
     def _discover(self) -> Limits:
         self._require_device()
@@ -127,7 +130,7 @@ class LibreVNA(ScpiAnalyzer):
             *(f"VNA:{header}?" for header in (*headers, "ACQ:AVG"))
         )
         if swept.upper() != "FREQUENCY":
-            raise InstrumentError(
+            raise NoSweep(
                 f"{self.address} does not sweep frequency (its sweep type is {swept}): give start and stop, "
                 "or choose a frequency sweep in LibreVNA-GUI"
             )
@@ -161,28 +164,17 @@ class LibreVNA(ScpiAnalyzer):
         self._require_device()
         self._remember_acquisition()
         if request.power is not None:
-            self._change({"VNA:STIM:LVL": request.power})
+            self._settings.change_power(["VNA:STIM:LVL"], request.power)
         if request.start is not None or request.sweep_type:
             self._change({"VNA:SWEEP": "FREQUENCY"})
         if request.start is not None and request.stop is not None:
-            self._change_span("VNA:FREQ", request.start, request.stop)
+            self._settings.change_span(
+                "VNA:FREQ:START", "VNA:FREQ:STOP", round(request.start), round(request.stop)
+            )
         if request.sweep_type:
             self._change({"VNA:SWEEPTYPE": "LOG" if request.sweep_type == "log" else "LIN"})
         counts = {"POINTS": request.points, "IFBW": request.ifbw, "AVG": request.average}
         self._change({f"VNA:ACQ:{name}": round(n) for name, n in counts.items() if n is not None})
-
-    def _change_span(self, prefix: str, start: float, stop: float) -> None:
-        """START has no short form here, and frequencies are whole hertz."""
-
-        def send(start: float, stop: float) -> None:
-            commands = [f"{prefix}:START {round(start)}", f"{prefix}:STOP {round(stop)}"]
-            rising = start >= number(self._scpi.ask(f"{prefix}:STOP?"))
-            self._scpi.send(*(reversed(commands) if rising else commands))
-
-        if prefix not in self._undo:
-            old_start, old_stop = map(number, self._scpi.ask_all(f"{prefix}:START?", f"{prefix}:STOP?"))
-            self._undo.record(prefix, lambda: send(old_start, old_stop))
-        send(start, stop)
 
     def _remember_acquisition(self) -> None:
         """Recorded first and so put back last, since any change of a setting may start a sweep."""
@@ -210,14 +202,10 @@ class LibreVNA(ScpiAnalyzer):
         scpi = self._scpi
         # Both ports are driven in turn, however many were chosen.
         duration = 2 * settings.points * (1 / (settings.ifbw or 1) + _SETTLING_TIME) / len(settings.ports)
-        try:
+        with self._stopped_by("VNA:ACQ:STOP"):
             # SINGLE lets a single sweep run on that began before this call, perhaps on another device.
             scpi.send("VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE")
             self._wait(lambda _: boolean(scpi.ask("VNA:ACQ:FIN?")), duration, settings)
-        except (Cancelled, InstrumentTimeout):
-            with suppress(Error):
-                scpi.send("VNA:ACQ:STOP")
-            raise
         for flag, meaning in _FLAGS.items():
             if boolean(scpi.probe(f"DEV:STA:{flag}?") or "FALSE"):
                 self._warn(meaning)

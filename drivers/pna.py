@@ -1,20 +1,33 @@
 """Keysight PNA, PNA-X, PNA-L, E5080, Streamline and PXI analyzers, which share one firmware."""
 
 import itertools
-import secrets
-from contextlib import AbstractContextManager, suppress
+import re
+from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.coverage import Covered, vector_calibration, with_correction
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.pna_segments import SegmentTable
+from mmvna.drivers.pna_traces import PnaTraces
 from mmvna.drivers.request import Request, Segment
-from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
-from mmvna.drivers.scpi_sense import SpanAnalyzer
+from mmvna.drivers.scpi import boolean, complex_pairs, complex_reply, integer, number, word
+from mmvna.drivers.scpi_sense import (
+    CALIBRATION,
+    CHANNEL,
+    CORRECTION,
+    EXTENSION,
+    FIXTURE,
+    OUTPUT,
+    REFERENCE,
+    SenseAnalyzer,
+    switch,
+)
 from mmvna.drivers.switch_terms import idle_and_source, passing_traces
-from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.errors import InstrumentError
+from mmvna.settings import CorrectionState, SweepSettings, processing
 
 _CORRECTIONS: dict[str, CorrectionState] = {"NONE": "off", "MAST": "on", "INT": "interpolated"}
 _IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
@@ -25,82 +38,146 @@ _DTYPE = "<f8"
 _SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
 
 
-class PNA(SpanAnalyzer):
+class PNA(SenseAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
 
+    ESSENTIAL = (
+        *SenseAnalyzer.ESSENTIAL,
+        *("SENS:SWE:MODE?", "*OPC?", "CALC:PAR:CAT:EXT?"),
+        *("CALC:MEAS:DATA:SNP:PORTS?", "CALC:MEAS:DATA:SDATA?", "CALC:DATA:SNP:PORTS?", "CALC:DATA?"),
+    )
+
     def _discover(self) -> Limits:
-        scpi = self._scpi
-        self._channel = integer(scpi.ask("SYST:ACT:CHAN?"))
+        self._channel = integer(self._ask("SYST:ACT:CHAN?", CHANNEL) or "1")
         if self._channel < 1:
             raise InstrumentError(f"{self.address} has no active channel: add a trace at its front panel")
         self._sense, self._calc = f"SENS{self._channel}", f"CALC{self._channel}"
-        self._tag = f"mmvna_{secrets.token_hex(3)}_"
-        self._traces: dict[str, int] = {}  # Our measurement number for each parameter
-        self._has_meas_tree: bool | None = None
-        self._has_impedance = scpi.probe(_IMPEDANCE) is not None
+        if word(kind := self._ask(f"{self._sense}:CLAS:NAME?") or "Standard") != "STANDARD":
+            raise InstrumentError(
+                f"the active channel of {self.address} is of the class {kind[:40]}, which gives no plain "
+                "S-parameters: make a Standard channel the active one"
+            )
+        self._traces = PnaTraces(self._scpi, self._repertoire, self._undo, self._channel)
+        self._present: set[str] = set()
         self._table: SegmentTable | None = None
-        self._tables_loaded = 0
-        self._snp_agrees: dict[tuple[tuple[int, ...], CorrectionState, bool], bool] = {}
-
-        def capability(query: str) -> float | None:
-            reply = scpi.probe(f"SYST:CAP:{query}")
-            return None if reply is None else number(reply)
-
-        ports, least, most = (capability(q) for q in ("HARD:PORT:COUN?", "POIN:MIN?", "POIN:MAX?"))
-        leveled = capability("ALC:POW:MIN?")
-        return Limits(
-            ports=round(ports) if ports else self._count_source_ports(),
-            min_frequency=capability("FREQ:MIN?"),
-            max_frequency=capability("FREQ:MAX?"),
-            min_points=round(least) if least else None,
-            max_points=round(most) if most else None,
-            min_ifbw=capability("IFBW:MIN?"),
-            max_ifbw=capability("IFBW:MAX?"),
-            min_power=None if leveled is None else leveled - (capability("HARD:ATT:SOUR:MAX? 1") or 0),
-            max_power=capability("ALC:POW:MAX?"),
-            max_average=65536,
-            sweep_types=("linear", "log", "segmented"),
-            switchable_correction=True,
-            switch_terms=True,
+        self._snp_agrees: dict[tuple[object, ...], bool] = {}
+        limits = Limits(max_average=65536, sweep_types=("linear", "log", "segmented"), switch_terms=True)
+        # Firmware that does not tell its range has none of these queries, and each refusal may cost a wait.
+        if self._repertoire.has("SYST:CAP:FREQ:MIN?"):
+            leveled = self._limit("SYST:CAP:ALC:POW:MIN?")
+            attenuation = self._limit("SYST:CAP:HARD:ATT:SOUR:MAX? 1") or 0
+            limits = replace(
+                limits,
+                ports=self._count_limit("SYST:CAP:HARD:PORT:COUN?"),
+                min_frequency=self._limit("SYST:CAP:FREQ:MIN?"),
+                max_frequency=self._limit("SYST:CAP:FREQ:MAX?"),
+                min_points=self._count_limit("SYST:CAP:POIN:MIN?"),
+                max_points=self._count_limit("SYST:CAP:POIN:MAX?"),
+                min_ifbw=self._limit("SYST:CAP:IFBW:MIN?"),
+                max_ifbw=self._limit("SYST:CAP:IFBW:MAX?"),
+                min_power=None if leveled is None else leveled - attenuation,
+                max_power=self._limit("SYST:CAP:ALC:POW:MAX?"),
+            )
+        return replace(
+            limits,
+            ports=limits.ports or self._count_source_ports(),
+            switchable_correction=self._repertoire.has(self._correction_query),
         )
 
     def _count_source_ports(self) -> int | None:
         """Old firmware has no query for its ports, but tells the power only of those that it has."""
         for port in range(1, 6):
-            if self._scpi.probe(f"SOUR{self._channel}:POW{port}?") is None:
+            if not self._repertoire.has(f"SOUR{self._channel}:POW{port}?"):
                 return port - 1 or None
         return None  # Past four the numbers may stand for a second source, or be ignored.
 
+    def _remove_leftover_traces(self) -> int:
+        return self._traces.remove_leftovers()
+
     def _power_headers(self) -> list[str]:
+        """If the ports are coupled, each of these sets them all."""
         return [f"SOUR{self._channel}:POW{port}" for port in self._ports]
 
     def _segment_overrides(self) -> tuple[bool, bool]:
-        ifbw, power = self._scpi.ask_all(*(f"{self._sense}:{control}?" for control in _SEGMENT_CONTROLS))
-        return boolean(ifbw), boolean(power)
+        ifbw, power = self._ask_all({f"{self._sense}:{control}?": "" for control in _SEGMENT_CONTROLS})
+        return switch(ifbw) is not False, switch(power) is not False
 
-    def _segment_axis(self) -> Reals:
+    def _segment_span(self) -> Segment:
+        """The axis is a trace's, and the user's may be in the time domain."""
         self._change(_FORMATS)
-        return self._scpi.ask_block(f"{self._sense}:X?", _DTYPE)
+        if (key := min(self._traces.present(), default=None)) is None:
+            self._define_traces({})
+        axis = self._scpi.ask_block(self._traces.about(key or self._parameters()[0], "X?"), _DTYPE)
+        return Segment(float(axis[0]), float(axis[-1]), len(axis))
 
-    def _correction(self) -> CorrectionState:
-        """A calibration may cover only some of the ports, so each of our traces is asked."""
-        if not self._correcting():
-            return "off"
-        parameters = self._parameters()
-        if not (set(parameters) <= self._traces.keys() == set(self._own_traces())):
-            replies = [self._scpi.probe(f"{self._calc}:CORR:IND?") or ""]
+    def _with_state(self, settings: SweepSettings) -> SweepSettings:
+        self._present = self._traces.present()
+        queries = {self._correction_query: CORRECTION, "OUTP?": OUTPUT}
+        if self._traces.selected and self._repertoire.has(newer := f"{self._calc}:FSIM:SECT:EXT:ENAB?"):
+            queries[newer] = EXTENSION
         else:
-            replies = self._scpi.ask_all(*(self._about(p, "CORR:IND?") for p in parameters))
-        states: set[CorrectionState] = {
-            _CORRECTIONS.get(reply.strip('"').upper(), "unknown") for reply in replies
-        }
-        return self._joint_correction(states)
+            queries[f"{self._sense}:CORR:EXT?"] = EXTENSION
+        if self._traces.selected:
+            queries[f"{self._calc}:FSIM:STAT?"] = FIXTURE
+        correcting, output, extension, fixture, *_ = *map(switch, self._ask_all(queries)), None
+        conversion = self._converting() if fixture else fixture
+        settings = replace(
+            settings, port_extension=extension, fixture=fixture, impedance_conversion=conversion, rf_on=output
+        )
+        if not correcting:
+            return replace(settings, correction="unknown" if correcting is None else "off")
+        return self._with_calibration(settings)
+
+    def _with_calibration(self, settings: SweepSettings) -> SweepSettings:
+        """It may cover only some of the terms, so each of our traces is asked; before that, the user's."""
+        about = {"CORR:IND?": "whether its calibration is interpolated", "CORR:TYPE?": CALIBRATION}
+        if complete := self._traces_intact():
+            queries = {
+                self._traces.about(p, q): text for p in self._parameters() for q, text in about.items()
+            }
+        else:
+            queries = {f"{self._calc}:{query}": "" for query in about if self._traces.selected}
+        replies = self._ask_all(queries)
+        return with_correction(settings, map(_covered, replies[::2], replies[1::2]), complete=complete)
+
+    def _traces_intact(self) -> bool:
+        return set(self._parameters()) <= self._present
+
+    def _legacy_fixture(self) -> bool:
+        """The older commands are refused once the newer ones, or the newer dialog, have built the fixture."""
+        return switch(self._ask(f"{self._calc}:FSIM:LEG?")) is not False
+
+    def _converting(self) -> bool | None:
+        fixture = f"{self._calc}:FSIM"
+        if self._legacy_fixture():
+            return switch(self._ask(f"{fixture}:SEND:ZCON:STAT?"))
+        if not (enabled := switch(self._ask(f"{fixture}:SECT:ZCON:ENAB?"))):
+            return enabled
+        return switch(*self._ask_all({f"{fixture}:ZCON:SEND:PORT{port}:STAT?": "" for port in self._ports}))
+
+    def _read_references(self, settings: SweepSettings) -> tuple[float, ...]:
+        system, ports = self._ask(_IMPEDANCE, REFERENCE) or "50", sorted(settings.ports)
+        if not settings.fixture or settings.impedance_conversion is False:
+            return self._real_references([number(system)] * len(ports))
+        if self._legacy_fixture():
+            queries = [f"FSIM:SEND:ZCON:PORT{port}:{part}?" for port in ports for part in ("REAL", "IMAG")]
+        else:
+            queries = [f"FSIM:ZCON:SEND:PORT{port}:{part}?" for port in ports for part in ("STAT", "COMPL")]
+        replies = [
+            reply for reply in self._ask_all({f"{self._calc}:{query}": "" for query in queries}) if reply
+        ]
+        if settings.impedance_conversion is None or len(replies) < len(queries):
+            raise self._unknown_conversion("it does not tell to what")
+        if settings.correction not in ("on", "interpolated"):
+            raise self._unknown_conversion("what it gives without a full calibration is not known")
+        pairs = zip(replies[::2], replies[1::2], strict=True)
+        if "REAL" in queries[0]:
+            return self._real_references([complex(number(r), number(x)) for r, x in pairs])
+        return self._real_references([complex_reply(z if boolean(on) else system) for on, z in pairs])
 
     def _apply(self, request: Request) -> None:
         if request.power is not None:
-            coupled = boolean(self._scpi.ask(f"SOUR{self._channel}:POW:COUP?"))
-            ports = (1,) if coupled else self._ports
-            self._change({f"SOUR{self._channel}:POW{port}": request.power for port in ports})
+            self._settings.change_power(self._power_headers(), request.power)
         self._apply_axis_and_correction(request)
         if request.ifbw is not None:
             self._change({f"{self._sense}:BWID": request.ifbw})
@@ -113,18 +190,15 @@ class PNA(SpanAnalyzer):
             super()._apply_axis(request)
 
     def _load_segments(self, segments: tuple[Segment, ...]) -> None:
-        scpi, sense, kind = self._scpi, self._sense, f"{self._sense}:SWE:TYPE"
-        self._change({kind: "LIN", **{f"{sense}:{control}": "OFF" for control in _SEGMENT_CONTROLS}})
+        sense = self._sense
+        self._change({f"{sense}:SWE:TYPE": "LIN", **{f"{sense}:{c}": "OFF" for c in _SEGMENT_CONTROLS}})
         # Unless segments may overlap, a new one moves the frequencies of the user's.
-        if scpi.probe(f"{sense}:SEGM:ARB?") is not None:
+        if self._repertoire.has(f"{sense}:SEGM:ARB?"):
             self._change({f"{sense}:SEGM:ARB": "ON"})
-        self._table = self._table or SegmentTable(scpi, sense)
+        self._table = self._table or SegmentTable(self._scpi, sense)
         self._undo.record("segment table", self._table.put_back)
-        # A segmented sweep hides the span and points, so it must end before any earlier change is undone.
-        self._tables_loaded += 1
-        self._undo.record(f"segmented sweep {self._tables_loaded}", lambda: scpi.send(f"{kind} LIN"))
         self._table.load(segments)
-        scpi.send(f"{kind} SEGM")
+        self._begin_segmented_sweep()
 
     def _prepare(self) -> None:
         # Holding comes first, so that a channel which waited for a trigger does not start to run free.
@@ -133,10 +207,12 @@ class PNA(SpanAnalyzer):
 
     def _sweep(self, settings: SweepSettings) -> None:
         scpi, sense, mode = self._scpi, self._sense, f"{self._sense}:SWE:MODE"
-        duration, averaging = scpi.ask_all(f"{sense}:SWE:TIME?", f"{sense}:AVER:MODE?")
-        trigger = [f"{mode} SING"]
-        # In sweep averaging one trigger adds only one sweep, and old sweeps stay in the mean.
-        if settings.average > 1 and not averaging.upper().startswith("POIN"):
+        duration, trigger = self._sweep_time(settings, f"{sense}:SWE:TIME?"), [f"{mode} SING"]
+        # In sweep averaging one trigger adds only one sweep, and old sweeps stay in the mean. If the mode is
+        # not told, this way is right for both, and only slower for point averaging.
+        if self._may_average(settings) and not word(self._ask(f"{sense}:AVER:MODE?") or "").startswith(
+            "POIN"
+        ):
             self._change({f"{sense}:SWE:GRO:COUN": settings.average})
             trigger = [f"{sense}:AVER:CLE", f"{mode} GRO"]
 
@@ -144,20 +220,16 @@ class PNA(SpanAnalyzer):
         def finished(time_left: float) -> bool:
             return scpi.ask(f"{mode}?").upper() == "HOLD" and boolean(scpi.ask("*OPC?", time_left))
 
-        try:
+        with self._stopped_by(f"{mode} HOLD", "ABOR"):
             # ABOR ends a sweep that began before this call, and so perhaps on another device.
             scpi.send("ABOR", *trigger)
-            self._wait(finished, number(duration), settings)
-        except (Cancelled, InstrumentTimeout):
-            with suppress(Error):
-                scpi.send(f"{mode} HOLD", "ABOR")
-            raise
+            self._wait(finished, duration, settings)
         scpi.check("the sweep")
 
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
         ports, points = tuple(sorted(settings.ports)), settings.points
         n = len(ports)
-        query = self._about(self._parameters()[0], f'DATA:SNP:PORTS? "{",".join(map(str, ports))}"')
+        query = self._traces.about(self._parameters()[0], f'DATA:SNP:PORTS? "{",".join(map(str, ports))}"')
         columns = self._scpi.ask_block(query, _DTYPE, points * (1 + 2 * n * n)).reshape(-1, points)
         s = complex_pairs(columns[1:].T.ravel()).reshape(points, n, n)
         if n == 2:  # As in a Touchstone file: S11, S21, S12, S22, but row by row for more ports.
@@ -166,18 +238,17 @@ class PNA(SpanAnalyzer):
         # The help leaves the order for 3 or more ports to inference, and SnP data omits a response
         # calibration. Single traces have neither doubt, so they check the block once, and replace it for
         # good if they differ. A symmetric matrix proves nothing of the order: it counts as another case.
-        case = (ports, settings.correction, _same(s, s.swapaxes(1, 2)))
+        case = (ports, settings.correction, *processing(settings), _same(s, s.swapaxes(1, 2)))
         if not self._snp_agrees.get(case):
             traces = np.stack([self._read_trace(parameter, points) for parameter in self._parameters()], 1)
             self._snp_agrees.setdefault(case, _same(s, traces.reshape(s.shape)))
             s = traces.reshape(s.shape)
-        z0 = number(self._scpi.ask(_IMPEDANCE)) if self._has_impedance else 50.0
         self._scpi.check("the transfer")
-        return columns[0], s, z0
+        return columns[0], s, 50.0
 
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
         self._change({"FORM": "ASC,0"})
-        query = self._trace_query(_parameter(receiver, source))
+        query = self._traces.data_query(_parameter(receiver, source))
         return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
 
     def _ratios_measured(self) -> AbstractContextManager[None]:
@@ -188,62 +259,28 @@ class PNA(SpanAnalyzer):
         return self._read_trace(f"a{idle}b{idle}", points)
 
     def _read_trace(self, parameter: str, points: int) -> Complexes:
-        return complex_pairs(self._scpi.ask_block(self._trace_query(parameter), _DTYPE, 2 * points))
-
-    def _trace_query(self, parameter: str) -> str:
-        return self._about(parameter, "DATA:SDATA?" if self._has_meas_tree else "DATA? SDATA")
+        return complex_pairs(self._scpi.ask_block(self._traces.data_query(parameter), _DTYPE, 2 * points))
 
     def _parameters(self) -> list[str]:
         """Row by row, for the chosen ports in rising order."""
         return [_parameter(i, j) for i, j in itertools.product(sorted(self._ports), repeat=2)]
 
-    def _about(self, parameter: str, query: str) -> str:
-        """The query, aimed at one of our traces. Old firmware can only select the trace first."""
-        if self._has_meas_tree:
-            return f"{self._calc}:MEAS{self._traces[parameter]}:{query}"
-        return f"{self._calc}:PAR:MNUM {self._traces[parameter]};:{self._calc}:{query}"
-
     def _define_traces(self, ratios: dict[str, str]) -> None:
-        """Terms without a trace come back as zeros, and a spare trace drives a port that was not chosen."""
-        scpi, parameters = self._scpi, self._parameters()
-        wanted = {parameter: parameter for parameter in parameters} | ratios
-        if "traces" not in self._undo:
-            self._selection = scpi.probe(f"{self._calc}:PAR:MNUM?")
-            self._undo.record("traces", self._remove_traces)
-        present = self._own_traces()
-        self._traces = {p: m for p, m in self._traces.items() if p in wanted and p in present}
-        self._delete([parameter for parameter in present if parameter not in self._traces])
-        for parameter, definition in wanted.items():
-            if parameter not in self._traces:
-                before = self._measurement_numbers()
-                scpi.send(f"{self._calc}:PAR:DEF:EXT '{self._tag}{parameter}','{definition}'")
-                added = self._measurement_numbers() - before
-                if len(added) != 1:
-                    raise InstrumentError(f"the traces of {self.address} changed meanwhile: measure again")
-                self._traces[parameter] = added.pop()
-        if self._has_meas_tree is None:
-            reply = scpi.probe(f"{self._calc}:MEAS{self._traces[parameters[0]]}:CORR:IND?")
-            self._has_meas_tree = reply is not None
+        self._traces.define({parameter: parameter for parameter in self._parameters()} | ratios)
 
-    def _measurement_numbers(self) -> set[int]:
-        listed = items(self._scpi.ask(f"SYST:MEAS:CAT? {self._channel}"))
-        return {int(item) for item in listed if item.lstrip("+").isdecimal()}
 
-    def _own_traces(self) -> list[str]:
-        listed = items(self._scpi.ask(f"{self._calc}:PAR:CAT:EXT?"))
-        return [name.removeprefix(self._tag) for name in listed if name.startswith(self._tag)]
-
-    def _delete(self, parameters: list[str]) -> None:
-        if parameters:
-            # Deleting needs a selected measurement, and this gives the user's selection back as well.
-            numbers, chosen = self._measurement_numbers(), integer(self._selection or "0")
-            self._scpi.send(
-                f"{self._calc}:PAR:MNUM {chosen if chosen in numbers else min(numbers, default=1)}",
-                *(f"{self._calc}:PAR:DEL '{self._tag}{parameter}'" for parameter in parameters),
-            )
-
-    def _remove_traces(self) -> None:
-        self._delete(self._own_traces())
+def _covered(indicator: str | None, kind: str | None) -> Covered:
+    """The type reads like `Full 2 Port(1,2)`, `Response(S21)` or `EnhancedResp(2,1)`."""
+    state = _CORRECTIONS.get(word(indicator or "MAST"), "unknown")
+    name, _, inside = word(kind or "").partition("(")
+    if state == "off" or (indicator is None and kind is not None and not inside):
+        return Covered("off")
+    if re.match(r"FULL|\d+ ?PORT", name):
+        return vector_calibration(state, map(int, re.findall(r"\d+", inside)))
+    if "RESP" in name:
+        ports = tuple(sorted(set(map(int, re.findall(r"\d", inside)))))
+        return Covered(state, "enhanced response" if name.startswith("ENH") else "response", ports)
+    return Covered(state)
 
 
 def _parameter(receiver: int, source: int) -> str:

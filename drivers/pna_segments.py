@@ -17,6 +17,7 @@ class SegmentTable:
         self._theirs = [boolean(scpi.ask(f"{self._row}{n}?")) for n in range(1, self._count() + 1)]
 
     def load(self, segments: Sequence[Segment]) -> None:
+        del self._theirs[self._count() :]  # A restart has taken them.
         self._reset([False] * len(self._theirs))
         for n, segment in enumerate(segments, start=len(self._theirs) + 1):
             row = f"{self._row}{n}"
@@ -29,7 +30,7 @@ class SegmentTable:
             )
 
     def put_back(self) -> None:
-        self._reset(self._theirs)
+        self._reset(self._theirs[: self._count()])
 
     def _reset(self, states: list[bool]) -> None:
         """Delete our rows, and switch each of the user's."""

@@ -2,60 +2,61 @@
 
 import itertools
 from abc import abstractmethod
-from contextlib import suppress
 from typing import ClassVar
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
-from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import complex_pairs, integer, number
-from mmvna.drivers.scpi_sense import SWEEP_TYPES, SpanAnalyzer
-from mmvna.errors import Cancelled, Error, InstrumentTimeout
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.drivers.journal import Change
+from mmvna.drivers.request import Request, Segment
+from mmvna.drivers.scpi import Refusal, complex_pairs, integer
+from mmvna.drivers.scpi_sense import CHANNEL, SWEEP_TYPES, SenseAnalyzer
+from mmvna.settings import SweepSettings
 
 
-class ChannelAnalyzer(SpanAnalyzer):
+class ChannelAnalyzer(SenseAnalyzer):
     """Works in the channel that is active on connecting, so that its calibration stays in force."""
 
     _ACTIVE_CHANNEL: ClassVar[str | None]
     """The query that names it. Without one, commands go without a channel number."""
     _CORRECTION: ClassVar[str] = "CORR:STAT"
-    _TIME: ClassVar[str] = "SWE:TIME"
 
     @abstractmethod
     def _term_query(self, receiver: int, source: int) -> str: ...
 
     def _find_channel(self) -> None:
-        self._channel = str(integer(self._scpi.ask(self._ACTIVE_CHANNEL))) if self._ACTIVE_CHANNEL else ""
+        query = self._ACTIVE_CHANNEL
+        self._channel = str(integer(self._ask(query, CHANNEL) or "1")) if query else ""
         self._sense, self._calc = f"SENS{self._channel}", f"CALC{self._channel}"
         self._axis_query = f"{self._sense}:FREQ:DATA?"
+        self._can_activate = True
 
     def _activate_channel(self) -> None:
         """A trigger may reach only the active channel, and the user may have gone to another."""
-        scpi = self._scpi
-        if self._ACTIVE_CHANNEL and (active := integer(scpi.ask(self._ACTIVE_CHANNEL))) != int(self._channel):
-            self._undo.record("active channel", lambda: scpi.send(f"DISP:WIND{active}:ACT"))
-            scpi.send(f"DISP:WIND{self._channel}:ACT")
+        if not (self._ACTIVE_CHANNEL and self._can_activate):
+            return
+        activate = f"DISP:WIND{self._channel}:ACT"
+        if (reply := self._ask(self._ACTIVE_CHANNEL)) is None:
+            try:
+                self._scpi.send(activate)
+            except Refusal:
+                self._can_activate = False
+        elif (active := integer(reply)) != int(self._channel):
+            change = Change({self._ACTIVE_CHANNEL: [self._channel]}, [f"DISP:WIND{active}:ACT"])
+            self._undo.record("active channel", lambda: self._scpi.send(*change.undo), change)
+            self._scpi.send(activate)
 
-    def _limit(self, query: str) -> float | None:
-        reply = self._scpi.probe(query)
-        return None if reply is None else number(reply)
+    def _terms(self) -> list[str]:
+        """Row by row, for the chosen ports in rising order."""
+        return [f"S{i}{j}" for i, j in itertools.product(sorted(self._ports), repeat=2)]
 
-    def _count_limit(self, query: str) -> int | None:
-        return round(self._limit(query) or 0) or None
-
-    def _segment_axis(self) -> Reals:
-        return self._read_text(self._axis_query)
-
-    def _correction(self) -> CorrectionState:
-        if not self.limits.switchable_correction:
-            return "unknown"
-        return "on" if self._correcting() else "off"
+    def _segment_span(self) -> Segment:
+        axis = self._read_text(self._axis_query)
+        return Segment(float(axis[0]), float(axis[-1]), len(axis))
 
     def _apply(self, request: Request) -> None:
         if request.power is not None:
-            self._change(dict.fromkeys(self._power_headers(), request.power))
+            self._settings.change_power(self._power_headers(), request.power)
         self._apply_axis_and_correction(request)
         if request.ifbw is not None:
             self._change({f"{self._sense}:BWID": request.ifbw})
@@ -66,12 +67,12 @@ class ChannelAnalyzer(SpanAnalyzer):
     def _in_segments(self) -> bool:
         return SWEEP_TYPES.get(self._scpi.ask(f"{self._sense}:{self._TYPE}?")[:3].upper()) == "segmented"
 
-    def _trigger(self, settings: SweepSettings, triggers: int, abort: str) -> None:
+    def _trigger(self, settings: SweepSettings, triggers: int, abort: str, sweep_time: float) -> None:
         """Give this many triggers, each when the last has run its course."""
         scpi, left = self._scpi, triggers
         # The user's traces, or a full calibration, may drive more ports than were chosen.
         driven = max(self.limits.ports or 0, len(settings.ports))
-        duration = number(scpi.ask(f"{self._sense}:{self._TIME}?")) * driven / len(settings.ports)
+        duration = sweep_time * driven / len(settings.ports)
 
         def finished(time_left: float) -> bool:
             nonlocal left
@@ -82,12 +83,8 @@ class ChannelAnalyzer(SpanAnalyzer):
             left -= 1
             return left == 0
 
-        try:
+        with self._stopped_by(abort):
             self._wait(finished, duration, settings)
-        except (Cancelled, InstrumentTimeout):
-            with suppress(Error):
-                scpi.send(abort)
-            raise
 
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
         ports, points = sorted(settings.ports), settings.points
@@ -95,12 +92,8 @@ class ChannelAnalyzer(SpanAnalyzer):
         f = self._read_array(self._axis_query, points)
         pairs = itertools.product(ports, repeat=2)
         terms = [complex_pairs(self._read_array(self._term_query(i, j), 2 * points)) for i, j in pairs]
-        z0 = self._impedance()
         self._scpi.check("the transfer")
-        return f, np.stack(terms, axis=1).reshape(points, len(ports), len(ports)), z0
-
-    def _impedance(self) -> float:
-        return 50.0
+        return f, np.stack(terms, axis=1).reshape(points, len(ports), len(ports)), 50.0
 
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
         return complex_pairs(self._read_text(self._term_query(receiver, source), 2 * points))

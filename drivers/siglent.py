@@ -7,8 +7,9 @@ import numpy as np
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.limits import Limits
+from mmvna.drivers.scpi_sense import OUTPUT, SenseAnalyzer, switch
 from mmvna.errors import InstrumentError
-from mmvna.settings import SweepSettings
+from mmvna.settings import CorrectionState, SweepSettings
 
 # Points that are not yet swept read below this, with no error. The noise floor is far above it.
 _UNSWEPT = 1e-10
@@ -17,19 +18,29 @@ _UNSWEPT = 1e-10
 class Siglent(ENA):
     """Reads text, as no binary format is documented."""
 
+    ESSENTIAL = (*SenseAnalyzer.ESSENTIAL, "CALC:DATA:XAXIS?", "*OPC?", "SENS:DATA:CORR?")
     _ACTIVE_CHANNEL = None
     _REMOTE_TRIGGER = "MAN"
     # No source shows ABOR on this family, so the channel is held and armed anew.
     _ABORT = "INIT:CONT OFF;:INIT:CONT ON"
 
     def _discover(self) -> Limits:
+        self._repertoire.rule_out("TRIG:POIN?", "SOUR:POW:PORT:COUP?", "SENS:CORR:IMP?")
         limits = super()._discover()
         self._axis_query = "CALC:DATA:XAXIS?"
         return replace(
             limits, min_ifbw=10.0, max_ifbw=3e6, min_power=-55.0, max_power=10.0, switchable_correction=False
         )
 
-    def _drive_ports(self) -> None:
+    def _with_state(self, settings: SweepSettings) -> SweepSettings:
+        correcting, output = map(switch, self._ask_all({self._correction_query: "", "OUTP?": OUTPUT}))
+        state: CorrectionState = "unknown" if correcting is None else "on" if correcting else "off"
+        return replace(settings, correction=state, rf_on=output)
+
+    def _traces_intact(self) -> bool:
+        return True
+
+    def _provide_traces(self) -> None:
         for port in sorted(self._ports):
             # A trace has a definition to remember only once it is on.
             self._change({f"DISP:WIND:TRAC{port}": 1})

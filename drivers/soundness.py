@@ -1,13 +1,38 @@
-"""The last check of a sweep, whichever driver fetched it."""
+"""The checks of a sweep and of its origin, whichever driver fetched it."""
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
-from mmvna.errors import InstrumentError
-from mmvna.settings import SweepSettings
+from mmvna.errors import InstrumentError, LinkError
+from mmvna.settings import Identity, SweepSettings
 
 # SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
 _UNMEASURED = 1e30
+# Seconds. A sweep that is short by less has had no time to be interfered with.
+_SLACK = 0.02
+# A receiver needs about 1 / IF bandwidth for a point, by the shape of its filter, but never half of that.
+_FASTEST = 0.5
+# So many values of a noisy receiver do not repeat by chance, even in six digits.
+_TELLING = 8
+
+
+def require_same(address: str, known: Identity, found: Identity) -> None:
+    if found != known:
+        raise LinkError(f"{address} was {known}, but is now {found}: connect again")
+
+
+def cut_short(took: float, nominal: float, s: Complexes, last: Complexes | None) -> bool:
+    """Whether a sweep cannot have run to its end: it was far too quick, or quick with its end unchanged.
+
+    `nominal` is 1 / IF bandwidth for each reading, and `last` the data of the sweep before.
+    """
+    stale = (
+        last is not None
+        and s.size >= _TELLING
+        and s.shape == last.shape
+        and np.array_equal(s.ravel()[-_TELLING:], last.ravel()[-_TELLING:])
+    )
+    return took + _SLACK < nominal * (1 if stale else _FASTEST)
 
 
 def require_sound(address: str, f: Reals, s: Complexes, settings: SweepSettings) -> None:

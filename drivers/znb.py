@@ -1,25 +1,49 @@
 """Rohde & Schwarz ZNB, ZNA, ZNL and ZND, and the older ZVA, ZVB and ZVT."""
 
 import itertools
+import re
 import secrets
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.analyzer import NoSweep
+from mmvna.drivers.coverage import Covered, vector_calibration, with_correction
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request, Segment
-from mmvna.drivers.scpi import boolean, complex_pairs, integer, items, number
-from mmvna.drivers.scpi_sense import SenseAnalyzer
+from mmvna.drivers.scpi import complex_pairs, complex_reply, integer, items, word
+from mmvna.drivers.scpi_sense import (
+    CALIBRATION,
+    CHANNEL,
+    CORRECTION,
+    EXTENSION,
+    FIXTURE,
+    OUTPUT,
+    REFERENCE,
+    SenseAnalyzer,
+    switch,
+)
 from mmvna.drivers.switch_terms import idle_and_source, passing_traces
+from mmvna.drivers.znb_ports import LogicalPorts
 from mmvna.drivers.znb_segments import SegmentTable
-from mmvna.errors import Cancelled, Error, InstrumentError, InstrumentTimeout
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.errors import InstrumentError
+from mmvna.settings import CalibrationType, CorrectionState, SweepSettings
 
 # No label means the factory's calibration alone. The instrument itself doubts the others, Cav and Ca?.
 _LABELS: dict[str, CorrectionState] = {"CAL": "on", "CAI": "interpolated", "CAL OFF": "off", "": "off"}
 _FORMATS: dict[str, str | float] = {"FORM": "REAL,64", "FORM:BORD": "SWAP"}
 _OPERATION_COMPLETE = 1
+_ANY_OF_OURS = re.compile(r"MMVNA_[0-9A-F]{6}_\w+")
+# All other types correct every term among their ports.
+_LESSER_TYPES: dict[str, CalibrationType] = {
+    **dict.fromkeys(("REFL", "RSH", "FTR", "RTR", "FRTR"), "response"),
+    "OPTP": "enhanced response",
+}
+_MOST_CALIBRATIONS = 16
+_USUAL_REFERENCES = (50, 75)
 
 
 class ZNB(SenseAnalyzer):
@@ -29,82 +53,128 @@ class ZNB(SenseAnalyzer):
     ours would delete the user's.
     """
 
+    ESSENTIAL = (*SenseAnalyzer.ESSENTIAL, "CALC:DATA:STIM?", "*ESR?", "CALC:PAR:CAT?", "CALC:DATA?")
+    _BANDWIDTH = "BAND"
+    _ALWAYS_TELLS_SPAN = False  # In CW mode the query for the start gets no reply.
+
     def _discover(self) -> Limits:
-        scpi = self._scpi
-        language = _word(scpi.probe("SYST:LANG?") or "SCPI")
+        language = word(self._ask("SYST:LANG?") or "SCPI")
         if language not in ("SCPI", "ZVABT"):
             raise InstrumentError(
                 f"{self.address} is emulating another analyzer ({language[:20]}), which changes what its "
                 "commands mean: set its remote language to the default (SCPI)"
             )
-        is_zva = self.identity.model.upper().startswith("ZV")
-        self._has_scope = is_zva or language == "ZVABT"
-        self._channel = channel = integer(scpi.ask("INST:NSEL?"))
+        self._is_zva = self.identity.model.upper().startswith("ZV")
+        if self._is_zva:
+            self._repertoire.rule_out("SENS:AVER:MODE?")
+        self._has_scope = self._is_zva or language == "ZVABT"
+        self._channel = channel = integer(self._ask("INST:NSEL?", CHANNEL) or "1")
         self._sense, self._calc = f"SENS{channel}", f"CALC{channel}"
         self._tag = f"MMVNA_{secrets.token_hex(3).upper()}_"  # The ZVA lists names in capitals.
-        self._has_average_mode = scpi.probe(f"{self._sense}:AVER:MODE?") is not None
-        self._has_impedance = scpi.probe(f"{self._sense}:PORT1:ZREF?") is not None
-        self._table = SegmentTable(scpi, self._sense)
-        ports, lowest, highest = scpi.ask_all("INST:PORT:COUN?", "SYST:FREQ? MIN", "SYST:FREQ? MAX")
+        self._table = SegmentTable(self._scpi, self._sense)
+        self._intact = False
+        ports = self._count_limit("INST:PORT:COUN?")
+        self._logical = LogicalPorts(self._scpi, self._repertoire, channel, ports)
+        if not self._logical.told:
+            self._untold["whether its ports are single-ended and in order"] = None
         return Limits(
-            ports=integer(ports),
-            min_frequency=number(lowest),
-            max_frequency=number(highest),
-            max_points=60_001 if is_zva else 100_001,
+            ports=ports,
+            min_frequency=self._limit("SYST:FREQ? MIN"),
+            max_frequency=self._limit("SYST:FREQ? MAX"),
+            max_points=60_001 if self._is_zva else 100_001,
             max_average=1000,
             sweep_types=("linear", "log", "segmented"),
-            switchable_correction=True,
+            switchable_correction=self._repertoire.has(self._correction_query),
             switch_terms=True,
         )
 
-    def _read_settings(self) -> SweepSettings:
-        scpi, sense = self._scpi, self._sense
-        headers = ("SWE:TYPE", "BAND", "AVER", "AVER:COUN")
-        kind, ifbw, averaging, count, power = scpi.ask_all(
-            *(f"{sense}:{header}?" for header in headers), f"SOUR{self._channel}:POW?"
-        )
-        # The type is asked first, since in CW mode the query for the start gets no reply.
-        sweep_type = self._sweep_type(kind)
-        own_ifbw = own_power = False
-        if sweep_type == "segmented":
-            rows = self._table.swept()
-            if not rows:
-                raise InstrumentError(f"no segment of {self.address} is switched on: give start and stop")
-            own_ifbw, own_power = map(
-                boolean, scpi.ask_all(f"{sense}:SEGM:BWID:CONT?", f"{sense}:SEGM:POW:CONT?")
-            )
-        else:
-            start, stop, points = scpi.ask_all(
-                f"{sense}:FREQ:STAR?", f"{sense}:FREQ:STOP?", f"{sense}:SWE:POIN?"
-            )
-            rows = [Segment(number(start), number(stop), integer(points))]
-        return SweepSettings(
-            ports=self._ports,
-            start=min(row.start for row in rows),
-            stop=max(row.stop for row in rows),
-            points=sum(row.points for row in rows),
-            sweep_type=sweep_type,
-            ifbw=None if own_ifbw else number(ifbw),
-            power=None if own_power else number(power),
-            average=integer(count) if boolean(averaging) else 1,
-            correction=self._correction(),
-        )
+    def _usual_ports(self) -> Iterable[int]:
+        return self._logical.enabled()[:4] or super()._usual_ports()
 
-    def _correction(self) -> CorrectionState:
+    def _remove_leftover_traces(self) -> int:
+        leftovers = [name for name in self._catalog() if _ANY_OF_OURS.fullmatch(name)]
+        if leftovers:
+            self._scpi.send(*(f"{self._calc}:PAR:DEL '{name}'" for name in leftovers))
+        return len(leftovers)
+
+    def _power_headers(self) -> list[str]:
+        return [f"SOUR{self._channel}:POW"]
+
+    def _segment_span(self) -> Segment:
+        if not (rows := self._table.swept()):
+            raise NoSweep(f"no segment of {self.address} is switched on: give start and stop")
+        start, stop = min(row.start for row in rows), max(row.stop for row in rows)
+        return Segment(start, stop, sum(row.points for row in rows))
+
+    def _segment_overrides(self) -> tuple[bool, bool]:
+        ifbw, power = self._ask_all({f"{self._sense}:SEGM:{name}:CONT?": "" for name in ("BWID", "POW")})
+        return switch(ifbw) is not False, switch(power) is not False
+
+    def _with_state(self, settings: SweepSettings) -> SweepSettings:
+        sense, networks, ports = self._sense, f"{self._calc}:TRAN:VNET", self._ports
+        offsets = {f"{sense}:CORR:{q}?": EXTENSION for p in ports for q in (f"OFFS{p}:STAT", f"EDEL{p}:TIME")}
+        offsets |= {f"{sense}:CORR:LOSS{p}?": "" for p in ports}
+        fixtures = {f"{networks}:SEND:{way}{p}:STAT?": FIXTURE for way in ("DEEM", "EMB") for p in ports}
+        # A port pair is numbered by its place in a list, and asking for one that is not there may be refused.
+        others = ("GLO:DEEM", "GLO:EMB", "PPA:DEEM1", "PPA:EMB1", "PPA:DEEM2", "PPA:EMB2")
+        fixtures |= {f"{networks}:{name}:STAT?": "" for name in others}
+        references = self._reference_queries()
+        output, *replies = self._ask_all({"OUTP?": OUTPUT, **offsets, **fixtures, **references})
+        impedances = {complex_reply(reply) for reply in replies[-len(references) :] if reply is not None}
+        settings = replace(
+            settings,
+            port_extension=switch(*replies[: len(offsets)]),
+            fixture=switch(*replies[len(offsets) : -len(references)]),
+            # It has no switch, and the connector's own impedance is not told.
+            impedance_conversion=impedances not in [{z} for z in _USUAL_REFERENCES] if impedances else None,
+            rf_on=switch(output),
+        )
+        return self._with_calibration(settings)
+
+    def _with_calibration(self, settings: SweepSettings) -> SweepSettings:
         """The label is the active trace's, and a calibration may cover only some of the ports."""
-        query, names = f"{self._sense}:CORR:SST?", list(self._wanted_traces())
-        queries = [query]
-        if "traces" in self._undo and set(names) <= set(self._catalog()):
-            queries = [f"{self._calc}:PAR:SEL '{name}';:{query}" for name in names]
+        query, wanted = f"{self._sense}:CORR:SST?", self._wanted_traces()
+        self._intact = "traces" in self._undo and wanted.items() <= self._catalog().items()
+        queries = [f"{self._calc}:PAR:SEL '{name}';:{query}" for name in wanted] if self._intact else [query]
+        labels = self._ask_all(dict.fromkeys(queries, CORRECTION))
         states: set[CorrectionState] = {
-            _LABELS.get(_word(label), "unknown") for label in self._scpi.ask_all(*queries)
+            "unknown" if label is None else _LABELS.get(word(label), "unknown") for label in labels
         }
-        return self._joint_correction(states)
+        found = [] if states == {"off"} else self._calibrations()
+        covering = [c for c in found if c.kind in ("full", "one-port") and set(self._ports) <= set(c.ports)]
+        used = covering[:1] or [c for c in found if set(c.ports) & set(self._ports)] or [Covered("on")]
+        traces = (each._replace(state=state) for each in used for state in states)
+        return with_correction(settings, traces, complete=True)
+
+    def _calibrations(self) -> list[Covered]:
+        """A channel can hold several. Whether a ZVA tells of them is not known."""
+        prefix, found = f"{self._sense}:CORR:DATA:PAR", []
+        about = "" if self._is_zva else CALIBRATION
+        for n in range(1, min(integer(self._ask(f"{prefix}:COUN?", about) or "0"), _MOST_CALIBRATIONS) + 1):
+            kind, listed = self._ask_all({f"{prefix}{n}? TYPE": about, f"{prefix}{n}? PORT": about})
+            ports = tuple(sorted(map(integer, items(listed or ""))))
+            if lesser := _LESSER_TYPES.get(word(kind or "")):
+                found.append(Covered("on", lesser, ports or self._ports))
+            elif kind and word(kind) == "FOP":  # One of these for each of its ports.
+                found += [vector_calibration("on", [port]) for port in ports]
+            elif kind and ports:
+                found.append(vector_calibration("on", ports))
+        return found
+
+    def _reference_queries(self) -> dict[str, str]:
+        return {f"{self._sense}:PORT{port}:ZREF?": REFERENCE for port in sorted(self._ports)}
+
+    def _read_references(self, settings: SweepSettings) -> tuple[float, ...]:
+        replies = self._ask_all(self._reference_queries())
+        return self._real_references([complex_reply(reply or "50") for reply in replies])
+
+    def _traces_intact(self) -> bool:
+        return self._intact
 
     def _apply(self, request: Request) -> None:
         sense = self._sense
         if request.power is not None:
-            self._change({f"SOUR{self._channel}:POW": request.power})
+            self._settings.change_power(self._power_headers(), request.power)
         if request.ifbw is not None:
             self._change({f"{sense}:BAND": request.ifbw})
         self._apply_average(request.average)
@@ -120,65 +190,51 @@ class ZNB(SenseAnalyzer):
             self._sweep_segments(request.segments)
             return
         if request.start is not None:
-            self._remember(f"{self._sense}:SWE:TYPE")  # Put back before the span, which CW mode would refuse.
+            # It is put back after the span, which CW mode would refuse.
+            self._settings.remember(f"{self._sense}:SWE:TYPE")
         super()._apply_axis(request)
 
     def _sweep_segments(self, segments: tuple[Segment, ...]) -> None:
-        self._remember(f"{self._sense}:SWE:TYPE")
+        self._settings.remember(f"{self._sense}:SWE:TYPE")
         if "segment table" not in self._undo:
             self._switches = self._table.switches()
             self._undo.record("segment table", lambda: self._table.arrange(self._switches))
+        del self._switches[self._table.count() :]  # A restart has taken them.
         self._table.arrange([False] * len(self._switches), segments)
-        self._scpi.send(f"{self._sense}:SWE:TYPE SEGM")
+        self._begin_segmented_sweep()
 
     def _prepare(self) -> None:
         channel = self._channel
-        if not boolean(self._scpi.ask("OUTP?")):
-            raise InstrumentError(
-                f"the RF output of {self.address} is off, so it would measure only noise: switch it on at "
-                "the front panel once that is safe for the device"
-            )
-        self._require_single_ended()
+        self._logical.require_single_ended(self._ports)
         # Holding comes first, so that a channel which waited for a trigger does not start to run free.
         scope = {f"INIT{channel}:SCOP": "SING"} if self._has_scope else {}
         self._change({f"INIT{channel}:CONT": "OFF", f"TRIG{channel}:SOUR": "IMM", **scope, **_FORMATS})
         self._define_traces({})
 
-    def _require_single_ended(self) -> None:
-        """The numbers in a name such as S21 are logical ports, which the user can pair and reorder."""
-        for port in sorted(self._ports):
-            physical = items(self._scpi.probe(f"SOUR{self._channel}:LPOR{port}?") or "")
-            if [integer(item) for item in physical] != [port]:
-                found = f"test port {physical[0]}" if physical else "not defined"
-                if len(physical) > 1:
-                    found = f"balanced (test ports {' and '.join(physical)})"
-                raise InstrumentError(
-                    f"logical port {port} of {self.address} is {found}, but mmvna needs single-ended data "
-                    "by test port: choose single-ended ports in the channel's Balanced Ports dialog"
-                )
-
     def _sweep(self, settings: SweepSettings) -> None:
         scpi, sense, init = self._scpi, self._sense, f"INIT{self._channel}"
         # One trigger runs the sweep count, whatever the average count, and old sweeps stay in the mean.
         self._change({f"{sense}:SWE:COUN": settings.average})
-        if settings.average > 1:
-            if self._has_average_mode:  # The other modes may average magnitude and phase apart.
+        if self._may_average(settings):
+            if self._repertoire.has(
+                f"{sense}:AVER:MODE?"
+            ):  # The other modes may average magnitude and phase apart.
                 self._change({f"{sense}:AVER:MODE": "RED"})
             scpi.send(f"{sense}:AVER:CLE")
         segmented = settings.sweep_type == "segmented"
-        duration = scpi.ask(f"{sense}:SEGM:SWE:TIME:SUM?" if segmented else f"{sense}:SWE:TIME?")
+        duration = self._sweep_time(
+            settings, f"{sense}:SEGM:SWE:TIME:SUM?" if segmented else f"{sense}:SWE:TIME?"
+        )
 
         # Polling leaves the link free for a cancel. *CLS discards the end of any earlier sweep.
         def finished(time_left: float) -> bool:
-            return bool(integer(scpi.ask("*ESR?", time_left)) & _OPERATION_COMPLETE)
+            return bool(self._note_events(scpi.ask("*ESR?", time_left)) & _OPERATION_COMPLETE)
 
-        try:
+        # Leaving single mode ends its run of sweeps.
+        with self._stopped_by("*CLS", f"{init}:CONT ON", f"{init}:CONT OFF"):
+            scpi.events &= ~_OPERATION_COMPLETE
             scpi.send("*CLS", init, "*OPC")
-            self._wait(finished, number(duration), settings)
-        except (Cancelled, InstrumentTimeout):
-            with suppress(Error):  # Leaving single mode ends its run of sweeps.
-                scpi.send("*CLS", f"{init}:CONT ON", f"{init}:CONT OFF")
-            raise
+            self._wait(finished, duration, settings)
         scpi.check("the sweep")
 
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
@@ -190,9 +246,8 @@ class ZNB(SenseAnalyzer):
         if not settings.start * (1 - 1e-6) <= f[0] <= settings.stop * (1 + 1e-6):
             f, self._dtype = f.byteswap(), ">f8"
         traces = [self._read_trace(name, points) for name in names]
-        z0 = self._impedance()
         scpi.check("the transfer")
-        return f, np.stack(traces, 1).reshape(points, len(settings.ports), -1), z0
+        return f, np.stack(traces, 1).reshape(points, len(settings.ports), -1), 50.0
 
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
         self._change({"FORM": "ASC"})
@@ -200,6 +255,11 @@ class ZNB(SenseAnalyzer):
         return complex_pairs(self._scpi.ask_numbers(query, 2 * points))
 
     def _ratios_measured(self) -> AbstractContextManager[None]:
+        if any(self._logical[port] != port for port in self._ports):
+            raise InstrumentError(
+                f"ports {self._ports} of {self.address} have other logical numbers, and which of them name a "
+                "receiver is not known: switch all ports on in the channel's Balanced Ports dialog"
+            )
         if not self.simulated:
             self._warn(
                 "its S-parameters may keep a factory calibration that these raw switch terms do not fit: "
@@ -216,24 +276,15 @@ class ZNB(SenseAnalyzer):
         return complex_pairs(self._scpi.ask_block(self._data_query(name), self._dtype, 2 * points))
 
     def _data_query(self, name: str) -> str:
-        return f"{self._calc}:DATA:TRAC? '{name}',SDAT"
-
-    def _impedance(self) -> float:
-        if not self._has_impedance:
-            return 50.0
-        replies = self._scpi.ask_all(*(f"{self._sense}:PORT{port}:ZREF?" for port in self._ports))
-        z0, *others = {complex(*map(number, reply.split(",")[:2])) for reply in replies}
-        if others or z0.imag:
-            raise InstrumentError(
-                f"{self.address} renormalizes ports {self._ports} to unequal or complex impedances: give "
-                "them one real reference impedance, and choose terminations in mmvna"
-            )
-        return z0.real
+        """Only the ZNx can read a trace by its name."""
+        return f"{self._calc}:PAR:SEL '{name}';:{self._calc}:DATA? SDAT"
 
     def _wanted_traces(self) -> dict[str, str]:
-        """The parameter of each name, row by row, for the chosen ports in rising order."""
-        parameters = itertools.starmap(_parameter, itertools.product(sorted(self._ports), repeat=2))
-        return {self._tag + parameter: parameter for parameter in parameters}
+        """Row by row, for the chosen ports in rising order. Names are by test port, parameters by logical."""
+        return {
+            self._tag + _parameter(i, j): _parameter(self._logical[i], self._logical[j])
+            for i, j in itertools.product(sorted(self._ports), repeat=2)
+        }
 
     def _catalog(self) -> dict[str, str]:
         listed = items(self._scpi.ask(f"{self._calc}:PAR:CAT?").upper())
@@ -242,8 +293,8 @@ class ZNB(SenseAnalyzer):
     def _define_traces(self, ratios: dict[str, str]) -> None:
         """A spare trace would drive a port that was not chosen."""
         if "traces" not in self._undo:
-            active = (self._scpi.probe(f"{self._calc}:PAR:SEL?") or "").strip("'\"")
-            self._undo.record("traces", lambda: self._remove_traces(active))
+            active = (self._ask(f"{self._calc}:PAR:SEL?") or "").strip("'\"")
+            self._undo.record("traces", lambda: self._remove_traces(active), None)
         wanted, present = self._wanted_traces() | ratios, self._catalog()
         spare = [name for name in present if name.startswith(self._tag) and name not in wanted]
         commands = [f"{self._calc}:PAR:SDEF '{n}','{p}'" for n, p in wanted.items() if present.get(n) != p]
@@ -262,7 +313,3 @@ class ZNB(SenseAnalyzer):
 
 def _parameter(receiver: int, source: int) -> str:
     return f"S{receiver}{source}" if max(receiver, source) < 10 else f"S{receiver:02}{source:02}"
-
-
-def _word(reply: str) -> str:
-    return reply.strip("'\" ").upper()

@@ -16,11 +16,11 @@ class SegmentTable:
 
     def switches(self) -> list[bool]:
         """Whether each segment is on."""
-        return [boolean(self._scpi.ask(f"{self._sense}:SEGM{k}:STAT?")) for k in range(1, self._count() + 1)]
+        return [boolean(self._scpi.ask(f"{self._sense}:SEGM{k}:STAT?")) for k in range(1, self.count() + 1)]
 
     def swept(self) -> list[Segment]:
         segments, headers = [], ("STAT", "FREQ:STAR", "FREQ:STOP", "SWE:POIN")
-        for k in range(1, self._count() + 1):
+        for k in range(1, self.count() + 1):
             on, start, stop, points = self._scpi.ask_all(*(f"{self._sense}:SEGM{k}:{h}?" for h in headers))
             if boolean(on):
                 segments.append(Segment(number(start), number(stop), integer(points)))
@@ -31,7 +31,7 @@ class SegmentTable:
 
         The sweep is left linear, so that a half-written table is never swept.
         """
-        send, prefix, count = self._scpi.send, f"{self._sense}:SEGM", self._count()
+        send, prefix, count = self._scpi.send, f"{self._sense}:SEGM", self.count()
         send(f"{self._sense}:SWE:TYPE LIN")
         for k in range(count, len(switches), -1):
             send(f"{prefix}{k}:DEL")
@@ -45,5 +45,5 @@ class SegmentTable:
                 f"{prefix}{k}:FREQ:STOP {stop!r}",
             )
 
-    def _count(self) -> int:
+    def count(self) -> int:
         return integer(self._scpi.ask(f"{self._sense}:SEGM:COUN?"))

@@ -1,4 +1,5 @@
 import os
+import secrets
 import signal
 from pathlib import Path
 
@@ -48,8 +49,9 @@ def pytest_terminal_summary(terminalreporter):
 
 @pytest.fixture(autouse=True)
 def own_configuration(monkeypatch, tmp_path_factory):
-    """The window's memory of the person who runs the tests stays theirs."""
-    monkeypatch.setenv("MMVNA_CONFIG", str(tmp_path_factory.getbasetemp() / "configuration"))
+    """The window's memory and the journals of the person who runs the tests stay theirs, and each test's."""
+    folder = tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)
+    monkeypatch.setenv("MMVNA_CONFIG", str(folder))
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ BELOW_THE_FACES = {"core", "files", "drivers", "calibration", "sim_instrument", 
 MAY_IMPORT = {
     "core": {"numpy", "scipy"},
     "files": {"core", "numpy", "fastnumbers", "skrf"},
-    "drivers": {"core", "numpy", "pyvisa", "pyvisa_py", "serial"},
+    "drivers": {"core", "files", "numpy", "filelock", "platformdirs", "pyvisa", "pyvisa_py", "serial"},
     "calibration": {"core", "files", "numpy", "skrf"},
     "sim_instrument": {"core", "files", "numpy"},
     "tasks": {*BELOW_THE_FACES, "numpy", "scipy"},

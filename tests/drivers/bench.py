@@ -1,5 +1,6 @@
 """The rest of the bench: a front panel to work the simulator by, and a cable that can misbehave."""
 
+import re
 import select
 import socket
 import threading
@@ -7,6 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 import pyvisa
+
+from mmvna.sim_instrument.scpi import CommandTable
+from mmvna.sim_instrument.status import Code, Refusal
 
 
 def assert_shows(sweep, device, ports=(1, 2, 3, 4)):
@@ -19,10 +23,49 @@ def front_panel(simulator, message):
     """Send a message as another client would, and return its answer if it has one."""
     with pyvisa.ResourceManager("@py").open_resource(simulator.address, read_termination="\n") as panel:
         panel.timeout = 20_000
-        answer = panel.query(f"{message};:SYST:ERR?")
-    answer, _, error = answer.rpartition(";")
-    assert int(error.split(",")[0]) == 0, error
+        panel.query("*IDN?")  # A greeting may come with the first reply.
+        reply = panel.query(f"{message};:SYST:ERR?")
+    answer, _, error = reply.rpartition(";")
+    assert "no error" in error.lower(), reply
     return answer
+
+
+def only_asks(message):
+    return all(command.split()[0].endswith("?") for command in message.split(";"))
+
+
+def override(simulator, pattern, handler):
+    """Have the instrument carry out a command, written as in a manual, in another way."""
+    table = CommandTable()
+    table.add(pattern, handler)
+    simulator._dialect.commands._entries[:0] = table._entries
+
+
+def overhear(simulator, lacking=()):
+    """Gives a list that collects each query's header without its numbers. Those in `lacking` are refused."""
+    table, heard = simulator._dialect.commands, []
+    run = table.run
+
+    def listen(header, parameters):
+        if header.endswith("?"):
+            heard.append(name := re.sub(r"\d", "", header).lstrip(":"))
+            if name in lacking:
+                raise Refusal(Code.UNDEFINED_HEADER, header)
+        return run(header, parameters)
+
+    table.run = listen
+    return heard
+
+
+def rewire(simulator, execute):
+    """`execute(message, usual)` stands in for the instrument's own way with a message, which is `usual`."""
+    dialect = simulator._dialect
+    usual = dialect.execute
+    dialect.execute = lambda message, gone: execute(message, lambda text: usual(text, gone))
+
+
+def queued_errors(simulator):
+    return len(simulator._analyzer.errors)
 
 
 class Cable:

@@ -5,7 +5,7 @@ import pytest
 
 import mmvna
 from mmvna.connection import connect
-from tests.drivers.bench import assert_shows, front_panel
+from tests.drivers.bench import assert_shows, front_panel, only_asks, override, rewire
 from tests.reference import random_device
 
 
@@ -209,78 +209,72 @@ def test_the_calibration_stays_in_force_and_its_loss_is_told(simulator):
     assert simulator.state() == state
 
 
-def test_a_calibration_of_only_some_ports_is_not_called_on(cable):
-    cable.on_reply = lambda message, data: data.replace(b"MAST;MAST\n", b"MAST;NONE\n")
-    with connect(cable.address) as analyzer, pytest.warns(mmvna.DataWarning, match="does not cover all"):
-        assert analyzer.measure().settings.correction == "unknown"
-
-
-def test_the_system_impedance_is_the_reference(cable):
-    query = "SENS:CORR:IMP:INP:MAGN?"
-    cable.on_message = lambda text: text.replace(query, "FORM:BORD?")
-    cable.on_reply = lambda message, data: data.replace(b"SWAP", b"+7.5E+001") if query in message else data
-    with connect(cable.address) as analyzer:
+def test_the_system_impedance_is_the_reference(simulator):
+    front_panel(simulator, "SENS:CORR:IMP:INP:MAGN 75")
+    with connect(simulator.address) as analyzer:
         assert (analyzer.measure().z0 == 75).all()
 
 
-SETTINGS = (
-    "SENS1:SWE:TYPE?;:SENS1:FREQ:STAR?;:SENS1:FREQ:STOP?;:SENS1:SWE:POIN?;:SENS1:BWID?;:SENS1:AVER?;"
-    ":SENS1:AVER:COUN?;:SOUR1:POW2?\nSENS1:CORR?"
-)
-EXCHANGE = f"""
-SYST:ERR?
-SENS1:SWE:MODE?;:TRIG:SOUR?;:FORM?;:FORM:BORD?;:MMEM:STOR:TRAC:FORM:SNP?
+def test_a_channel_of_another_class_is_refused(simulator):
+    override(simulator, "SENSe#:CLASs:NAME?", lambda c: '"Gain Compression"')
+    with pytest.raises(mmvna.InstrumentError, match='class "Gain Compression"'):
+        connect(simulator.address)
+
+
+def test_a_model_with_the_measurement_tree_alone(simulator, device):
+    """The help does not list the older commands for the E5080 and the Streamline models."""
+    older = ("SENSe#:X", "CALCulate#:X", "CALCulate#:DATA", "CALCulate#:PARameter:SELect")
+    simulator._dialect.commands.withdraw(*older)
+    state = simulator.state()
+    with connect(simulator.address) as analyzer:
+        analyzer.configure(segments=[(1e9, 1.4e9, 5), (3e9, 3e9, 1)])
+        assert_shows(analyzer.measure(), device.interpolated(device.f[[0, 1, 2, 3, 4, 20]]))
+    assert simulator.state() == state
+
+
+def test_traces_that_are_deleted_before_they_are_read_give_no_zeros(simulator):
+    front_panel(simulator, "SENS1:CORR OFF")
+    with connect(simulator.address) as analyzer:
+        analyzer.measure()
+        name = re.search(r"mmvna_\w+_S21", front_panel(simulator, "CALC1:PAR:CAT:EXT?"))[0]
+        deletion = f"CALC1:PAR:DEL '{name}';:".encode()
+        rewire(simulator, lambda message, usual: usual(deletion * (b"SNP:PORTS?" in message) + message))
+        with pytest.raises(mmvna.InstrumentError, match="changed mid-sweep"):
+            analyzer.measure()
+
+
+def test_a_channel_with_no_selected_measurement(simulator, device):
+    front_panel(simulator, "CALC1:PAR:DEF:EXT 'mine','S21';:CALC1:PAR:DEL 'CH1_S11_1';:CALC1:FSIM:STAT ON")
+    with (
+        connect(simulator.address) as analyzer,
+        pytest.warns(mmvna.DataWarning, match="fixture simulator was"),
+    ):
+        assert_shows(analyzer.measure(), device)
+    assert front_panel(simulator, "CALC1:PAR:CAT:EXT?") == '"mine,S21"'
+
+
+EXCHANGE = """
 SENS1:SWE:MODE HOLD;:TRIG:SOUR IMM;:FORM REAL,64;:FORM:BORD SWAP;:MMEM:STOR:TRAC:FORM:SNP RI
-SYST:ERR?
-*STB?;:CALC1:PAR:MNUM?
-CALC1:PAR:CAT:EXT?
-SYST:MEAS:CAT? 1
 CALC1:PAR:DEF:EXT 'mmvna_S22','S22'
-SYST:ERR?
-SYST:MEAS:CAT? 1
-*STB?;:CALC1:MEAS2:CORR:IND?
-{SETTINGS}
-SENS1:SWE:TIME?;:SENS1:AVER:MODE?
 ABOR;:SENS1:SWE:MODE SING
-SYST:ERR?
-SENS1:SWE:MODE?
-*OPC?
-SYST:ERR?
 CALC1:MEAS2:DATA:SNP:PORTS? "2"
 CALC1:MEAS2:DATA:SDATA?
-SYST:ERR?
-{SETTINGS}
-SYST:ERR?
-CALC1:PAR:CAT:EXT?
-SYST:MEAS:CAT? 1
-CALC1:PAR:MNUM 1;:CALC1:PAR:DEL 'mmvna_S22'
-SYST:ERR?
-MMEM:STOR:TRAC:FORM:SNP?
+CALC1:PAR:MNUM 1
+CALC1:PAR:DEL 'mmvna_S22'
 MMEM:STOR:TRAC:FORM:SNP AUTO
-SYST:ERR?
-FORM:BORD?
 FORM:BORD NORM
-SYST:ERR?
-FORM?
 FORM ASC,0
-SYST:ERR?
-TRIG:SOUR?
-SENS1:SWE:MODE?
 SENS1:SWE:MODE CONT
-SYST:ERR?
 """
 
 
-def test_the_exchange_on_the_wire(simulator, cable):
-    """One sweep of port 2 and the close, on an instrument that does not tell its system impedance."""
-    front_panel(simulator, "SENS1:CORR OFF")
-    cable.on_message = lambda text: text.replace("CORR:IMP", "UNKNOWN")
+def test_the_commands_and_transfers_of_one_sweep_and_the_close(cable):
     with connect(cable.address) as analyzer:
         analyzer.configure(ports=(2,))
-        assert all(command.split()[0].endswith("?") for m in cable.messages for command in m.split(";"))
-        cable.messages.clear()
+        assert all(map(only_asks, cable.messages))
         analyzer.measure()
-    assert [re.sub(r"mmvna_\w{6}", "mmvna", m) for m in cable.messages] == EXCHANGE.strip().split("\n")
+    sent = [m for m in cable.messages if "DATA" in m or not only_asks(m)]
+    assert [re.sub(r"mmvna_\w{6}", "mmvna", m) for m in sent] == EXCHANGE.strip().split("\n")
 
 
 def test_a_slow_answer_is_not_taken_for_an_unknown_query(cable, monkeypatch):

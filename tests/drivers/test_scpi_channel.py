@@ -5,11 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-import pyvisa
 
 import mmvna
 from mmvna.sim_instrument import Simulator
-from tests.drivers.bench import Cable, assert_shows
+from tests.drivers.bench import Cable, assert_shows, front_panel, only_asks, override, rewire
 from tests.reference import random_device
 
 F = np.linspace(1e9, 3e9, 21)
@@ -21,21 +20,11 @@ COUNTED = ["ena", "cmt", *ANRITSU]
 OWN_TABLE = "SENS:SEGM:DATA 5,1,1,1,0,0,1,2e9,2e9,21,1000,-17"
 
 
-def panel(simulator, message):
-    """Send a message as another client would, and return its answer."""
-    with pyvisa.ResourceManager("@py").open_resource(simulator.address, read_termination="\n") as client:
-        client.timeout = 20_000
-        client.query("*IDN?")
-        answer, _, error = client.query(f"{message};:SYST:ERR?").rpartition(";")
-    assert "no error" in error.lower(), error
-    return answer
-
-
 @contextmanager
 def bench(model, setup="*CLS", device=DEVICE, ideal=True):
     """A simulator that the user has set up, and a cable to it. It must end as it began."""
     with Simulator(device, model=model, ideal=ideal) as simulator:
-        panel(simulator, setup)
+        front_panel(simulator, setup)
         before, cable = simulator.state(), Cable(simulator)
         cable.messages.append("")  # A greeting may come before any message.
         try:
@@ -45,89 +34,47 @@ def bench(model, setup="*CLS", device=DEVICE, ideal=True):
         assert simulator.state() == before
 
 
-def settings_exchange(model):
-    if model in ANRITSU:
-        sense, kind, power = "SENS1", "TYP", "SOUR1:POW:PORT1?;:SOUR1:POW:PORT2?"
-    else:
-        sense, kind, power = (
-            ("SENS", "TYPE", "SOUR:POW?") if model == "siglent" else ("SENS1", "TYPE", "SOUR1:POW?")
-        )
-    names = [f"SWE:{kind}", "FREQ:STAR", "FREQ:STOP", "SWE:POIN", "BWID", "AVER", "AVER:COUN"]
-    query = "".join(f"{sense}:{name}?;:" for name in names) + power
-    first = {"ena": ["SOUR1:POW:PORT:COUP?"], **{name: ["SENS1:SWE:CW?"] for name in ANRITSU}}
-    return [*first.get(model, []), query] + ["SENS1:CORR:STAT?"] * (model != "siglent")
-
-
 TERMS = ["S11", "S12", "S21", "S22"]
-ENA_EXCHANGE = (
-    [
-        "SERV:CHAN:ACT?",
-        "TRIG:SOUR BUS;:TRIG:SCOP ACT;:TRIG:AVER ON;:INIT1:CONT ON",
-        "CALC1:PAR:COUN?",
-        "CALC1:PAR1:DEF?;:CALC1:PAR2:DEF?",
-    ],
-    [
-        "ABOR;:SENS1:AVER:CLE",
-        "SENS1:SWE:TIME?",
-        "TRIG:SING;*OPC?",
-        "FORM:DATA REAL;:FORM:BORD SWAP",
-        "SENS1:FREQ:DATA?",
-        *(f"SENS1:DATA:CORR? {term}" for term in TERMS),
-        "SENS:CORR:IMP?",
-    ],
-)
-ANRITSU_SETUP = [
-    "DISP:WIND:ACT?",
-    "SENS1:HOLD:FUNC HOLD",
-    "TRIG:SOUR?",
-    "CALC1:PAR:COUN?",
-    "CALC1:PAR1:DEF?;:CALC1:PAR2:DEF?;:CALC1:PAR3:DEF?;:CALC1:PAR4:DEF?",
-]
-ANRITSU_SWEEP = [
-    "SENS1:AVER:TYP POIN",
-    "SENS1:SWE:TIM?",
-    "TRIG:SING;*OPC?",
-    "FDHX?",
-    "FORM:DATA REAL;:FORM:BORD SWAP",
-    "SENS1:FREQ:DATA?",
-]
+BINARY = ["FORM:DATA REAL;:FORM:BORD SWAP", "SENS1:FREQ:DATA?"]
+CORRECTED_ARRAY = [*BINARY, *(f"SENS1:DATA:CORR? {term}" for term in TERMS)]
+SELECTED_TRACES = [f"CALC1:PAR{t}:SEL;:CALC1:DATA:SDAT?" for t in range(1, 5)]
+ENA_START, ANRITSU_START = "ABOR;:SENS1:AVER:CLE", "SENS1:AVER:TYP POIN"
+TRIGGER = "TRIG:SING;*OPC?"
 EXCHANGES = {
-    "ena": ([m.replace("AVER ON;", "AVER ON;:TRIG:POIN OFF;") for m in ENA_EXCHANGE[0]], ENA_EXCHANGE[1]),
-    "cmt": ENA_EXCHANGE,
-    "siglent": (
-        [
-            "TRIG:SOUR MAN;:INIT:CONT ON",
-            "DISP:WIND:TRAC1 1",
-            "CALC:PAR1:DEF S11",
-            "DISP:WIND:TRAC2 1",
-            "CALC:PAR2:DEF S22",
-        ],
-        [
-            "INIT:CONT OFF;:INIT:CONT ON;:SENS:AVER:CLE",
-            "SENS:SWE:TIME?",
-            *["TRIG:SING;*OPC?"] * 2,
-            "CALC:DATA:XAXIS?",
-            *(f"SENS:DATA:CORR? {term}" for term in TERMS),
-        ],
-    ),
-    "anritsu": (ANRITSU_SETUP, [*ANRITSU_SWEEP, *(f"CALC1:PAR{t}:DATA:SDAT?" for t in range(1, 5))]),
-    "vectorstar": (
-        ANRITSU_SETUP,
-        [*ANRITSU_SWEEP, *(f"CALC1:PAR{t}:SEL;:CALC1:DATA:SDAT?" for t in range(1, 5))],
-    ),
+    "ena": [
+        "TRIG:SOUR BUS;:TRIG:SCOP ACT;:TRIG:AVER ON;:TRIG:POIN OFF;:INIT1:CONT ON",
+        *(ENA_START, TRIGGER, *CORRECTED_ARRAY),
+    ],
+    "e5061b": ["TRIG:SOUR BUS;:INIT1:CONT ON", ENA_START, TRIGGER, TRIGGER, *BINARY, *SELECTED_TRACES],
+    "cmt": [
+        "TRIG:SOUR BUS;:TRIG:SCOP ACT;:TRIG:AVER ON;:INIT1:CONT ON",
+        ENA_START,
+        TRIGGER,
+        *CORRECTED_ARRAY,
+    ],
+    "siglent": [
+        "TRIG:SOUR MAN;:INIT:CONT ON",
+        *("DISP:WIND:TRAC1 1", "CALC:PAR1:DEF S11", "DISP:WIND:TRAC2 1", "CALC:PAR2:DEF S22"),
+        *("INIT:CONT OFF;:INIT:CONT ON;:SENS:AVER:CLE", TRIGGER, TRIGGER, "CALC:DATA:XAXIS?"),
+        *(f"SENS:DATA:CORR? {term}" for term in TERMS),
+    ],
+    "anritsu": [
+        *("SENS1:HOLD:FUNC HOLD", ANRITSU_START, TRIGGER, *BINARY),
+        *(f"CALC1:PAR{t}:DATA:SDAT?" for t in range(1, 5)),
+    ],
+    "vectorstar": ["SENS1:HOLD:FUNC HOLD", ANRITSU_START, TRIGGER, *BINARY, *SELECTED_TRACES],
 }
 
 
 @pytest.mark.parametrize("model", EXCHANGES)
-def test_the_exchange_for_an_averaged_sweep(model):
-    """Error queries aside. The settings are read before and after, to notice a change mid-sweep."""
-    with bench(model) as (_, cable), mmvna.connect(cable.address) as analyzer:
-        analyzer.configure(ports=(1, 2), average=2, **SPAN)
+def test_the_commands_and_transfers_of_an_averaged_sweep(model):
+    device = random_device(2, f=F)
+    with bench(model, device=device) as (_, cable), mmvna.connect(cable.address) as analyzer:
+        analyzer.configure(average=2, **SPAN)
         analyzer.measure()
         cable.messages.clear()
-        assert_shows(analyzer.measure(), DEVICE, (1, 2))
-        (setup, sweep), settings = EXCHANGES[model], settings_exchange(model)
-        assert [m for m in cable.messages if m != "SYST:ERR?"] == [*setup, *settings, *sweep, *settings]
+        assert_shows(analyzer.measure(), device, (1, 2))
+        assert [m for m in cable.messages if "DATA" in m or not only_asks(m)] == EXCHANGES[model]
 
 
 @pytest.mark.parametrize("model", COUNTED)
@@ -142,7 +89,7 @@ def test_the_users_traces_are_never_fewer_and_come_back(model, count):
         counts = [int(c.split()[1]) for m in cable.messages for c in m.split(";") if "PAR:COUN " in c]
         assert min(counts, default=count) == count
         # A hidden trace keeps its parameter too.
-        assert count == 16 or panel(simulator, "CALC1:PAR4:DEF?") == "S22"
+        assert count == 16 or front_panel(simulator, "CALC1:PAR4:DEF?") == "S22"
 
 
 def test_a_full_e5061b_lends_its_traces():
@@ -159,10 +106,12 @@ def test_traces_that_the_user_adds_or_changes_meanwhile(model):
         with mmvna.connect(simulator.address) as analyzer:
             analyzer.configure(ports=(1, 2), correction=False, **SPAN)
             analyzer.measure()
-            panel(simulator, "CALC1:PAR:COUN 7;" + ";".join(f":CALC1:PAR{t}:DEF S31" for t in range(1, 8)))
+            front_panel(
+                simulator, "CALC1:PAR:COUN 7;" + ";".join(f":CALC1:PAR{t}:DEF S31" for t in range(1, 8))
+            )
             simulator.connect_device(other := random_device(4, 1, F))
             assert_shows(analyzer.measure(), other, (1, 2))
-        assert panel(simulator, "CALC1:PAR:COUN?;:CALC1:PAR2:DEF?").lstrip("+") == "7;S31"
+        assert front_panel(simulator, "CALC1:PAR:COUN?;:CALC1:PAR2:DEF?").lstrip("+") == "7;S31"
 
 
 def test_a_trace_that_could_not_be_put_back_is_not_borrowed():
@@ -189,7 +138,7 @@ def test_an_external_trigger_left_on_gives_no_stale_data(model):
     with bench(model, "TRIG:SOUR EXT") as (simulator, cable), mmvna.connect(cable.address) as analyzer:
         analyzer.configure(**SPAN)
         analyzer.measure()
-        panel(simulator, "TRIG:SOUR EXT")
+        front_panel(simulator, "TRIG:SOUR EXT")
         simulator.connect_device(other := random_device(4, 1, F))
         assert_shows(analyzer.measure(), other)
 
@@ -229,14 +178,14 @@ def test_a_sweep_that_is_not_over_frequency_needs_a_span(model, kind):
 )
 def test_the_channel_of_the_start_is_kept_to(model, layout):
     with Simulator(DEVICE, model=model, ideal=True) as simulator:
-        panel(simulator, f"{layout};:DISP:WIND1:ACT")
+        front_panel(simulator, f"{layout};:DISP:WIND1:ACT")
         before = simulator.state()
-        panel(simulator, "DISP:WIND2:ACT")
+        front_panel(simulator, "DISP:WIND2:ACT")
         with mmvna.connect(simulator.address) as analyzer:
-            panel(simulator, "DISP:WIND1:ACT")
+            front_panel(simulator, "DISP:WIND1:ACT")
             analyzer.configure(**SPAN)
             assert_shows(analyzer.measure(), DEVICE)
-            assert int(panel(simulator, "SENS2:SWE:POIN?")) == len(F)
+            assert int(front_panel(simulator, "SENS2:SWE:POIN?")) == len(F)
         assert simulator.state() == before
 
 
@@ -267,14 +216,18 @@ def test_an_ena_with_a_point_trigger_and_a_power_for_each_port():
     with bench("ena", setup) as (simulator, cable), mmvna.connect(cable.address) as analyzer:
         assert analyzer.configure(ports=(2, 3), **SPAN).power is None
         assert analyzer.configure(power=-20).power == -20
-        assert float(panel(simulator, "SOUR1:POW:PORT1?")) == -40
+        assert float(front_panel(simulator, "SOUR1:POW:PORT1?")) == -40
         assert_shows(analyzer.measure(), DEVICE, (2, 3))
 
 
-@pytest.mark.parametrize("model", ["ena", "cmt"])
-def test_the_system_impedance_is_the_reference(model):
-    with bench(model, "SENS:CORR:IMP 75") as (_, cable), mmvna.connect(cable.address) as analyzer:
-        assert np.all(analyzer.measure().z0 == 75)
+@pytest.mark.parametrize(
+    ("model", "setup", "references"),
+    [("ena", "SENS:CORR:IMP 75", [75, 75]), ("cmt", "SENS:CORR:PORT3:IMP 75", [75, 50])],
+)
+def test_the_system_impedance_is_the_reference(model, setup, references):
+    with bench(model, setup) as (_, cable), mmvna.connect(cable.address) as analyzer:
+        analyzer.configure(ports=(3, 1))
+        assert np.all(analyzer.measure().z0 == references)
 
 
 @pytest.mark.parametrize(("model", "block"), [("cmt", False), ("ena", True)])
@@ -305,9 +258,8 @@ def test_siglent_perfect_isolation_is_no_missing_point():
         assert_shows(analyzer.measure(), device)
 
 
-@pytest.mark.parametrize("model", ANRITSU)
-def test_anritsu_without_block_headers_and_its_point_limit_only_asked(model):
-    with bench(model, "FDH2;:FORM:BORD NORM") as (simulator, cable):
+def test_a_vectorstar_without_block_headers_and_its_point_limit_only_asked():
+    with bench("vectorstar", "FDH2;:FORM:BORD NORM") as (simulator, cable):
         with mmvna.connect(cable.address) as analyzer:
             analyzer.configure(power=-12, **SPAN)
             sweep = analyzer.measure()
@@ -324,3 +276,42 @@ def test_a_vectorstar_greets_again_after_a_cancel():
             analyzer.measure(cancel=cancel, progress=lambda share: cancel.set())
         assert analyzer.configure(ifbw=1e5).ifbw == 1e5
         assert analyzer.measure().points == len(F)
+
+
+BANNER = b"Welcome to the SCPI instrument 'Siglent SNA5014A'\r\n>>"
+
+
+@pytest.mark.parametrize("banner", [b"", BANNER, BANNER + b"\r\n"])
+@pytest.mark.parametrize("before", [b"", b"\0"])
+def test_a_siglent_banner_on_each_connection_and_a_nul_before_each_reply(banner, before):
+    with Simulator(DEVICE, model="siglent", ideal=True) as simulator:
+        simulator._dialect.greeting = lambda: banner
+        rewire(simulator, lambda message, usual: (reply := usual(message)) and before + reply)
+        with mmvna.connect(simulator.address) as analyzer:
+            assert analyzer.identity.vendor == "Siglent Technologies"
+            analyzer.configure(**SPAN)
+            simulator.inject("dropped-link")
+            assert_shows(next(analyzer.stream(on_fault=lambda fault: None)), DEVICE)
+        assert simulator.struck == ["dropped-link"]
+
+
+@pytest.mark.parametrize("model", ["e5061b", "vectorstar"])
+def test_a_trace_that_is_redefined_before_it_is_read_is_not_taken_for_its_old_term(model):
+    device = random_device(2, f=F)
+    with Simulator(device, model=model, ideal=True) as simulator, mmvna.connect(simulator.address) as vna:
+        vna.measure()
+        rewire(simulator, lambda m, usual: usual(m.replace(b"SENS1:FREQ:DATA?", b"CALC1:PAR2:DEF S11;:" + m)))
+        with pytest.raises(mmvna.InstrumentError, match=r"traces of .* changed mid-sweep"):
+            vna.measure()
+
+
+def test_an_e5062a_is_not_made_to_beep():
+    """Its guide lists all that it has, and each refusal would sound the warning beeper."""
+    device = random_device(2, f=F)
+    with Simulator(device, model="e5061b", ideal=True) as simulator:
+        override(simulator, "*IDN?", lambda: "Agilent Technologies,E5062A,SIMULATED,A.03.00")
+        refusals = []
+        simulator._analyzer.errors.push = refusals.append
+        with mmvna.connect(simulator.address) as analyzer:
+            assert_shows(analyzer.measure(), device, (1, 2))
+        assert refusals == []

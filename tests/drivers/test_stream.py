@@ -71,8 +71,12 @@ def test_power_that_was_turned_down_stays_down_after_a_lost_link(simulator, cabl
         cable.on_reply = lambda message, data: data
         raise cable.Cut(b"")
 
-    with mmvna.connect(cable.address) as analyzer:
-        analyzer.configure(power=0)
-        front_panel(simulator, "SOUR:POW -30")
-        cable.on_reply = cut
+    analyzer = mmvna.connect(cable.address)
+    analyzer.configure(power=0)
+    front_panel(simulator, "SOUR:POW -30")
+    cable.on_reply = cut
+    with pytest.warns(mmvna.DataWarning, match="power was 0.0 and is -30.0"):
         assert next(analyzer.stream(on_fault=lambda fault: None)).settings.power == -30
+    with pytest.warns(mmvna.DataWarning, match="not raised to the -5 dBm"):
+        analyzer.close()
+    assert float(front_panel(simulator, "SOUR:POW?")) == -30

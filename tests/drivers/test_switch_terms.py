@@ -62,7 +62,7 @@ def test_no_ratio_trace_is_left(model):
             analyzer.connect_setup("thru@1,2")
             analyzer.measure_switch_terms()
             after = simulator.state()
-            if model == "pna-legacy":  # Reading a trace selects it there.
+            if model in ("pna-legacy", "znb", "zva"):  # Reading a trace selects it there.
                 after["channels"][1]["selected"] = measuring["channels"][1]["selected"]
             assert after == measuring
             cancel = threading.Event()

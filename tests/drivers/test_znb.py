@@ -5,7 +5,7 @@ import pytest
 
 import mmvna
 from mmvna.sim_instrument import Simulator
-from tests.drivers.bench import assert_shows, front_panel
+from tests.drivers.bench import assert_shows, front_panel, only_asks, override
 
 
 @pytest.fixture
@@ -17,40 +17,26 @@ def simulator(request, device):
 both_generations = pytest.mark.parametrize("simulator", ["znb", "zva"], indirect=True)
 
 
-def answer(cable, query, text):
-    """Have the instrument seem to give this reply to any message that holds the query."""
-    cable.on_reply = lambda message, data: f"{text}\n".encode() if query in message else data
-
-
-def test_the_exchange_for_one_more_sweep(simulator):
+@both_generations
+def test_the_commands_and_transfers_of_one_more_sweep(simulator):
+    older = "ZVA" in front_panel(simulator, "*IDN?")
     with mmvna.connect(simulator.address) as analyzer:
-        analyzer.configure(ports=(2,))
-        analyzer.configure(average=4)
+        analyzer.configure(ports=(2,), average=4)
         analyzer.measure()
         earlier = len(simulator.transcript)
         analyzer.measure()
         sent = [re.sub("MMVNA_[0-9A-F]+_", "", message) for message in simulator.transcript[earlier:]]
-    settings = [
-        "SENS1:SWE:TYPE?;:SENS1:BAND?;:SENS1:AVER?;:SENS1:AVER:COUN?;:SOUR1:POW?",
-        "SENS1:FREQ:STAR?;:SENS1:FREQ:STOP?;:SENS1:SWE:POIN?",
-        "CALC1:PAR:CAT?",
-        "CALC1:PAR:SEL 'S22';:SENS1:CORR:SST?",
-    ]
-    assert [message for message in sent if message != "SYST:ERR?"] == [
-        "OUTP?",
-        "*STB?;:SOUR1:LPOR2?",
-        "INIT1:CONT OFF;:TRIG1:SOUR IMM;:FORM REAL,64;:FORM:BORD SWAP",
-        "CALC1:PAR:CAT?",
-        *settings,
+    label = "CALC1:PAR:SEL 'S22';:SENS1:CORR:SST?"
+    assert [message for message in sent if not only_asks(message)] == [
+        f"INIT1:CONT OFF;:TRIG1:SOUR IMM;:{'INIT1:SCOP SING;:' * older}FORM REAL,64;:FORM:BORD SWAP",
+        label,
         "SENS1:SWE:COUN 4",
-        "SENS1:AVER:MODE RED",
+        *["SENS1:AVER:MODE RED"] * (not older),
         "SENS1:AVER:CLE",
-        "SENS1:SWE:TIME?",
         "*CLS;:INIT1;*OPC",
-        "*ESR?",
         "CALC1:PAR:SEL 'S22';:CALC1:DATA:STIM?",
-        "CALC1:DATA:TRAC? 'S22',SDAT",
-        *settings,
+        "CALC1:PAR:SEL 'S22';:CALC1:DATA? SDAT",
+        label,
     ]
 
 
@@ -121,51 +107,61 @@ def test_the_axis_decides_the_byte_order(cable, device):
         assert_shows(analyzer.measure(), device)
 
 
-def test_an_output_that_is_off_stays_off(simulator):
-    front_panel(simulator, "OUTP OFF")
+def test_a_balanced_port_is_not_passed_off_as_test_ports(simulator, device):
+    override(simulator, "SOURce#:LPORt#?", lambda c, n: ["1", "2", "3,4"][n - 1])
     with mmvna.connect(simulator.address) as analyzer:
-        with pytest.raises(mmvna.InstrumentError, match=r"RF output .* is off"):
-            analyzer.measure()
-        assert front_panel(simulator, "OUTP?") == "0"
-
-
-@pytest.mark.parametrize(
-    ("reply", "found"), [("0;3,4", r"balanced \(test ports 3 and 4\)"), ("0;4", "test port 4"), ("0", "not")]
-)
-def test_logical_ports_are_not_passed_off_as_test_ports(simulator, cable, device, reply, found):
-    answer(cable, "LPOR3?", reply)
-    with mmvna.connect(cable.address) as analyzer:
-        with pytest.raises(mmvna.InstrumentError, match=f"logical port 3 .* is {found}"):
+        with pytest.raises(mmvna.InstrumentError, match=r"test ports 3 and 4 .* are one balanced port"):
             analyzer.measure()
         assert simulator.sweeps == 0
         analyzer.configure(ports=(1, 2))
         assert_shows(analyzer.measure(), device, (1, 2))
 
 
-def test_an_emulation_is_refused(cable):
-    answer(cable, "SYST:LANG?", "0;'PNA'")
+@pytest.mark.parametrize("absent", [None, "", "0", "NONE"])
+@pytest.mark.parametrize("ports", [(1, 2), (2, 4)])
+def test_a_two_port_calibration_leaves_two_ports(simulator, device, ports, absent):
+    """How a logical port answers that is not there is not known, so each likely way is tried."""
+    simulator.calibrate(ports)
+    if absent is not None:
+        override(simulator, "SOURce#:LPORt#?", lambda c, n: str(ports[n - 1]) if n <= 2 else absent)
+    before = simulator.state()
+    with mmvna.connect(simulator.address) as analyzer:
+        sweep = analyzer.measure()
+        assert (sweep.settings.ports, sweep.settings.correction) == (ports, "on")
+        assert_shows(sweep, device, ports)
+        analyzer.configure(ports=ports[::-1])
+        assert_shows(analyzer.measure(), device, ports[::-1])
+        analyzer.configure(ports=(2, 3))
+        with pytest.raises(mmvna.InstrumentError, match=f"port 3 .* is switched off.* {ports[0]},{ports[1]}"):
+            analyzer.measure()
+    assert simulator.state() == before
+
+
+def test_ports_that_a_calibration_renumbers_meanwhile(simulator, device):
+    with mmvna.connect(simulator.address) as analyzer:
+        analyzer.configure(ports=(3, 4))
+        analyzer.measure()
+        simulator.calibrate((3, 4))
+        assert_shows(analyzer.measure(), device, (3, 4))
+        with pytest.raises(mmvna.InstrumentError, match="other logical numbers"):
+            analyzer.measure_switch_terms()
+
+
+def test_an_emulation_is_refused(simulator):
+    override(simulator, "SYSTem:LANGuage?", lambda: "'PNA'")
     with pytest.raises(mmvna.InstrumentError, match=r"emulating another analyzer \(PNA\)"):
-        mmvna.connect(cable.address)
+        mmvna.connect(simulator.address)
 
 
 @pytest.mark.parametrize(
     ("label", "state"),
     [("CAL", "on"), ("Cai", "interpolated"), ("Cal Off", "off"), ("", "off"), ("Ca?", "unknown")],
 )
-def test_correction_labels(cable, label, state):
-    answer(cable, "CORR:SST?", f"'{label}'")
-    with mmvna.connect(cable.address) as analyzer:
+def test_correction_labels(simulator, label, state):
+    override(simulator, "SENSe#:CORRection:SSTate?", lambda c: f"'{label}'")
+    with mmvna.connect(simulator.address) as analyzer:
         analyzer.configure(ports=(1,))
         assert analyzer.measure().settings.correction == state
-
-
-def test_a_calibration_of_only_some_ports_is_not_called_on(cable):
-    answer(cable, "S22';:SENS1:CORR:SST?", "'CAL';'';'';''")
-    with mmvna.connect(cable.address) as analyzer:
-        analyzer.configure(ports=(1, 2))
-        with pytest.warns(mmvna.DataWarning, match="some terms are raw"):
-            sweep = analyzer.measure()
-        assert sweep.settings.correction == "unknown"
 
 
 def test_correction_that_lapses_is_reported_and_comes_back(simulator):
@@ -175,21 +171,3 @@ def test_correction_that_lapses_is_reported_and_comes_back(simulator):
             assert analyzer.configure(start=1e9, stop=15e9).correction == "off"
         assert analyzer.configure(start=1e9, stop=3e9).correction == "on"
     assert simulator.state() == before
-
-
-def test_the_reference_impedance_is_read_and_must_be_one_real_value(cable):
-    impedances = "75,0;75,0"
-
-    def renormalized(message, data):
-        if "ZREF?" in message:
-            return b"0;75,0\n" if message.startswith("*STB?") else f"{impedances}\n".encode()
-        return data
-
-    cable.on_message = lambda text: "*STB?" if "ZREF?" in text else text
-    cable.on_reply = renormalized
-    with mmvna.connect(cable.address) as analyzer:
-        analyzer.configure(ports=(1, 2))
-        assert np.all(analyzer.measure().z0 == 75)
-        impedances = "75,0;50,0"
-        with pytest.raises(mmvna.InstrumentError, match="unequal or complex"):
-            analyzer.measure()
