@@ -30,11 +30,23 @@ class NanoVNA(Analyzer):
     ) -> None:
         self._firmware = firmware
         identity = firmware.identify()
-        self._span = self._own_span = firmware.span()
+        self._asked = self._own_span = firmware.span()
+        self._warned: set[str] = set()
+        firmware.warn = self._warn_once
         self._average = 1
         self._f: Reals = np.empty(0)
         self._s: Complexes = np.empty((0, 2), dtype=complex)
         super().__init__(firmware.link, identity, address=address, ports=ports, resources=resources)
+
+    @property
+    def _span(self) -> Span:
+        """Worked out from all that was asked for, so that asking again after a fault changes nothing."""
+        return self._firmware.nearest(self._asked)
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._warn(message)
 
     def _read_identity(self) -> Identity:
         return self._firmware.identify()
@@ -63,11 +75,12 @@ class NanoVNA(Analyzer):
             )
 
     def _read_settings(self) -> SweepSettings:
+        f = self._firmware.frequencies(self._span)
         return SweepSettings(
             ports=self._ports,
-            start=float(self._span.start),
-            stop=float(self._span.stop),
-            points=self._span.points,
+            start=float(f[0]),
+            stop=float(f[-1]),
+            points=len(f),
             ifbw=self._firmware.bandwidth(),
             average=self._average,
             correction=self._firmware.correction(self._span == self._own_span),
@@ -77,21 +90,21 @@ class NanoVNA(Analyzer):
     def _apply(self, request: Request) -> None:
         if request.power is not None:
             raise InputError("a NanoVNA has no source power in dBm: leave power out")
-        span = self._span
+        span = self._asked
         if request.start or request.points:
             start, stop = round(request.start or span.start), round(request.stop or span.stop)
             span = Span(start, stop, request.points or span.points)
             if not _rises(span):
                 raise InputError("a NanoVNA steps in whole hertz: give a wider span, or fewer points")
-            span = self._firmware.nearest(span)
+            self._firmware.nearest(span)  # It refuses what it has nothing near to.
         if request.ifbw is not None:
             self._firmware.set_bandwidth(request.ifbw, self._undo)
-        self._span, self._average = span, request.average or self._average
+        self._asked, self._average = span, request.average or self._average
 
     def _prepare(self) -> None:
         if not _rises(self._span):
             raise InstrumentError(f"{self.address} is set to a single frequency: give start, stop and points")
-        self._firmware.remember(self._undo)
+        self._firmware.prepare(self._asked, self._undo)
 
     def _sweep(self, settings: SweepSettings) -> None:
         pieces = _pieces(self._span, self._firmware.MOST_POINTS)

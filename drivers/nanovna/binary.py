@@ -2,13 +2,17 @@
 
 import random
 import re
+from contextlib import suppress
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.firmware import Firmware, Span
+from mmvna.drivers.nanovna.synthesizer import CHANGEOVER, Synthesizer
 from mmvna.drivers.undo import UndoLog
+from mmvna.errors import InputError
 from mmvna.settings import CorrectionState, Identity
+from mmvna.units import format_quantity
 
 NO_OPS = bytes(8)
 """Enough to complete any command that was left half sent."""
@@ -16,7 +20,8 @@ INDICATION = b"2"
 
 _INDICATE, _READ, _READ_FIFO = 0x0D, 0x10, 0x18
 _WRITE = {1: 0x20, 2: 0x21, 8: 0x23}
-_USB_MODE, _FIFO, _VARIANT = 0x26, 0x30, 0xF0
+_DATA_MODE, _FIFO, _VARIANT = 0x26, 0x30, 0xF0
+_SCREEN = 2
 _SWEEP_REGISTERS = ((0x00, 8), (0x10, 8), (0x20, 2), (0x22, 2))
 """Address and size of start, step, points, and values for each frequency."""
 _RECORD = np.dtype([("waves", "<i4", (3, 2)), ("index", "<u2"), ("spare", "V6")])
@@ -24,6 +29,12 @@ _RECORD = np.dtype([("waves", "<i4", (3, 2)), ("index", "<u2"), ("spare", "V6")]
 _BOOTLOADER = 0xFF
 _LITEVNA = (2, 2, 2, 2)
 """Its variant, hardware revision and firmware."""
+_FIRST_WITH_SCREEN_MODE = (1, 1)
+"""Earlier firmware takes that mode as the order to send raw samples."""
+_V2_PLUS = 3
+"""Its hardware revision."""
+_GRID, _EARLY_GRID = 10_000, 12_000
+"""Hertz, from the V2 Plus on and before it. The latter is that of a 24 MHz crystal, which no board tells."""
 _LOWEST_FREQUENCY = 50_000
 _DEFAULT_SPAN = Span(_LOWEST_FREQUENCY, 3_000_000_000, 101)
 _SLOWEST_POINT = 0.1
@@ -38,6 +49,8 @@ class BinaryFirmware(Firmware):
 
     _spoils_first_point = False
     _is_litevna = False
+    _has_screen_mode = False
+    _synthesizer = Synthesizer(_GRID)
     _scan_time = 0.0
 
     def identify(self) -> Identity:
@@ -48,26 +61,42 @@ class BinaryFirmware(Firmware):
             raise self._unusable(f"is variant {variant} with protocol {protocol}, and no known NanoVNA V2")
         self._spoils_first_point = (major, minor) <= (1, 1)
         self._is_litevna = (variant, hardware, major, minor) == _LITEVNA
+        self._has_screen_mode = (major, minor) >= _FIRST_WITH_SCREEN_MODE
+        grid = _GRID if hardware >= _V2_PLUS else _EARLY_GRID
+        self._synthesizer = Synthesizer(1 if self._is_litevna else grid)
         model = "LiteVNA" if self._is_litevna else f"NanoVNA V2 (hardware {hardware})"
         return Identity("NanoVNA", model, firmware=f"{major}.{minor}")
 
     def span(self) -> Span:
         """The registers hold what a computer last wrote, and nothing of the sweep on the screen."""
         start, step, points, _ = self._sweep_registers()
-        return (
-            Span(start, start + step * (points - 1), points)
-            if start and step and points > 1
-            else _DEFAULT_SPAN
-        )
+        if start and step and points > 1:
+            with suppress(InputError):
+                self.nearest(span := Span(start, start + step * (points - 1), points))
+                return span
+        return _DEFAULT_SPAN
 
     def nearest(self, span: Span) -> Span:
-        return span._replace(stop=span.start + _step(span) * (span.points - 1))
+        return self._synthesizer.nearest(span)
+
+    def frequencies(self, span: Span) -> Reals:
+        return self._synthesizer.frequencies(span)
 
     def correction(self, own_span: bool) -> CorrectionState:
         """The calibration on the instrument serves its own screen only."""
         return "off"
 
-    def remember(self, undo: UndoLog) -> None:
+    def prepare(self, span: Span, undo: UndoLog) -> None:
+        if (points := self.nearest(span).points) < span.points:
+            self.warn(
+                f"its source steps in {format_quantity(self._synthesizer.grid, 'Hz')} here, so the sweep "
+                f"has {points} points, not {span.points}"
+            )
+        if self._is_litevna and span.stop > CHANGEOVER and span.step < _GRID:
+            self.warn(
+                f"it is not known whether a LiteVNA makes steps under {format_quantity(_GRID, 'Hz')} here, "
+                "which a NanoVNA V2 cannot: if the trace is a staircase, use fewer points"
+            )
         if "sweep" in undo:
             return
         found = self._sweep_registers()
@@ -77,13 +106,13 @@ class BinaryFirmware(Firmware):
             message = _sweep_message(*found) if found[0] and found[2] else b""
             with self._exchange():
                 self._send(message, 0)
-                if self._is_litevna:
-                    self._send(_write(_USB_MODE, 1, 2), 0)
+                if self._has_screen_mode:  # Last, since any other write takes the screen away again.
+                    self._send(_write(_DATA_MODE, 1, _SCREEN), 0)
 
         undo.record("sweep", put_back)
 
     def scan(self, span: Span) -> tuple[Reals, Complexes]:
-        start, step, points = span.start, _step(span), span.points
+        start, step, points = span.start, span.step, span.points
         if not self._spoils_first_point:
             s = self._measure(start, step, points)
         elif start - step >= _LOWEST_FREQUENCY:
@@ -91,7 +120,7 @@ class BinaryFirmware(Firmware):
         else:
             # There is no room for a whole step below the start, so that point gets a sweep of its own.
             s = np.vstack([self._measure(start - 1, 1, 2)[1:], self._measure(start, step, points)[1:]])
-        return start + step * np.arange(points, dtype=float), s
+        return self.frequencies(span), s
 
     def _measure(self, start: int, step: int, points: int) -> Complexes:
         """The instrument sweeps without end, so records begin at any index, and a full FIFO drops some."""
@@ -110,8 +139,14 @@ class BinaryFirmware(Firmware):
                 s[index] = waves[:, 1:] / waves[:, :1]
                 missing[index] = False
                 if not missing.any():
-                    return s
-            raise self._unusable(f"never sent {missing.sum()} of {points} points: measure again")
+                    break
+            else:
+                raise self._unusable(f"never sent {missing.sum()} of {points} points: measure again")
+        # A record tells no frequency, so only this shows a write that was lost. Zeros alone tell nothing,
+        # and there is no source for what a LiteVNA reads back.
+        if not self._is_litevna and self._sweep_registers() not in ([start, step, points, 1], [0] * 4):
+            raise self._unusable("swept other frequencies than it was sent: measure again")
+        return s
 
     def _sweep_registers(self) -> list[int]:
         return [int.from_bytes(self._read(address, size), "little") for address, size in _SWEEP_REGISTERS]
@@ -137,10 +172,6 @@ class BinaryFirmware(Firmware):
             NO_OPS + b"".join(questions), lambda got: ending.fullmatch(got[-len(answers) :]), self._scan_time
         )
         self._scan_time = 0.0
-
-
-def _step(span: Span) -> int:
-    return (span.stop - span.start) // (span.points - 1)
 
 
 def _write(address: int, size: int, value: int) -> bytes:

@@ -1,9 +1,11 @@
 """What the two protocols have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
+
+import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.port import Port
@@ -19,6 +21,11 @@ class Span(NamedTuple):
     stop: int
     points: int
 
+    @property
+    def step(self) -> int:
+        """Rounded down."""
+        return (self.stop - self.start) // (self.points - 1)
+
 
 class Firmware(ABC):
     MOST_POINTS: int
@@ -28,6 +35,8 @@ class Firmware(ABC):
 
     def __init__(self, link: Port) -> None:
         self.link = link
+        self.warn: Callable[[str], None] = lambda message: None
+        """Tells the user, once a connection."""
         self._in_step = False
 
     @abstractmethod
@@ -42,8 +51,8 @@ class Firmware(ABC):
         """That of a scan over the instrument's own span, or over another."""
 
     @abstractmethod
-    def remember(self, undo: UndoLog) -> None:
-        """Record how to put back what `scan` changes."""
+    def prepare(self, span: Span, undo: UndoLog) -> None:
+        """Before each sweep of the span that was asked for: record what `scan` changes, and warn."""
 
     @abstractmethod
     def scan(self, span: Span) -> tuple[Reals, Complexes]:
@@ -56,6 +65,10 @@ class Firmware(ABC):
     def nearest(self, span: Span) -> Span:
         """What the instrument can sweep in its place."""
         return span
+
+    def frequencies(self, span: Span) -> Reals:
+        """Those at which a span from `nearest` is measured."""
+        return np.linspace(*span)
 
     def bandwidth(self) -> float | None:
         return None

@@ -56,16 +56,16 @@ class TextFirmware(Firmware):
             return "on" if own_span else "interpolated"
         return "off" if words <= _CALIBRATION_WORDS else "unknown"
 
-    def remember(self, undo: UndoLog) -> None:
+    def prepare(self, span: Span, undo: UndoLog) -> None:
         if "sweep" in undo:
             return
-        span = self.span()
+        found = self.span()
 
         def put_back() -> None:
             # A scan leaves the instrument paused, and on some firmware with the scan's span or points.
             self._order("resume")
-            if self.span() != span:
-                self._order(f"sweep {span.start} {span.stop} {span.points}")
+            if self.span() != found:
+                self._order(f"sweep {found.start} {found.stop} {found.points}")
 
         undo.record("sweep", put_back)
 

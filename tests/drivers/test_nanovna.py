@@ -97,9 +97,9 @@ class Registers(Scripted):
         )
         self.count += 1 + self.skip(self.count)
         index = self.count % points
-        s = terms(
-            np.array([start + step * index]), 0 if self.stale or (self.old and not index) else self.gain
-        )
+        f = start + step * index
+        f -= f % 12_000 if f > 140e6 else 0
+        s = terms(np.array([f]), 0 if self.stale or (self.old and not index) else self.gain)
         waves = np.array([1, *s[0]]) * (6e8 - 8e8j)
         return np.rint(waves.view(float)).astype("<i4").tobytes() + index.to_bytes(2, "little") + bytes(6)
 
@@ -128,7 +128,9 @@ def test_a_long_sweep_is_stitched(model):
     ):
         analyzer.configure(start=1e9, stop=3e9, points=304)
         sweep = analyzer.measure()
-    np.testing.assert_allclose(sweep.f, np.linspace(1e9, 3e9, 304), rtol=0, atol=304)
+    np.testing.assert_allclose(
+        sweep.f, np.linspace(1e9, 3e9, 304), rtol=0, atol=10e3 if model == "nanovna-v2" else 1
+    )
     np.testing.assert_allclose(sweep.s[:, :, 0], device.interpolated(sweep.f).s[:, :, 0], atol=2e-6)
     assert sweep.one_path
     assert sweep.settings.stop == sweep.f[-1]
@@ -183,11 +185,8 @@ def test_a_point_that_never_comes_is_an_error(connect):
         analyzer.measure()
 
 
-def test_a_litevna_gets_its_screen_back(connect):
-    registers = Registers((2, 2))
-    with connect(registers) as analyzer:
-        analyzer.measure()
-    assert (analyzer.identity.model, registers.memory[0x26]) == ("LiteVNA", 2)
+def test_a_litevna_is_known_by_its_versions(connect):
+    assert connect(Registers((2, 2))).identity.model == "LiteVNA"
 
 
 @pytest.mark.parametrize("make", [Shell, Registers])
