@@ -20,6 +20,12 @@ _REFERENCE = 50.0
 class NanoVNA(Analyzer):
     """The span and the average are kept here, since the instrument holds only one scan at a time."""
 
+    ESSENTIAL: tuple[str, ...] = ("scan", "frequencies", "data", "INDICATE", "READ", "READFIFO")
+    """The queries without which there is no sweep: the shell's, then the binary protocol's opcodes.
+
+    A shell whose `scan` takes a mask needs no other.
+    """
+
     def __init__(
         self,
         firmware: Firmware,
@@ -30,7 +36,8 @@ class NanoVNA(Analyzer):
     ) -> None:
         self._firmware = firmware
         identity = firmware.identify()
-        self._asked = self._own_span = firmware.span()
+        self._range = firmware.discover()
+        self._asked = firmware.span()
         self._warned: set[str] = set()
         firmware.warn = self._warn_once
         self._average = 1
@@ -57,8 +64,8 @@ class NanoVNA(Analyzer):
     def _discover(self) -> Limits:
         return Limits(
             ports=2,
-            min_frequency=600.0,
-            max_frequency=self._firmware.MAX_FREQUENCY,
+            min_frequency=self._range[0],
+            max_frequency=self._range[1],
             min_points=2,
             max_points=100_001,
             max_average=1000,
@@ -76,6 +83,7 @@ class NanoVNA(Analyzer):
 
     def _read_settings(self) -> SweepSettings:
         f = self._firmware.frequencies(self._span)
+        correction = self._firmware.correction(len(self._ports))
         return SweepSettings(
             ports=self._ports,
             start=float(f[0]),
@@ -83,8 +91,11 @@ class NanoVNA(Analyzer):
             points=len(f),
             ifbw=self._firmware.bandwidth(),
             average=self._average,
-            correction=self._firmware.correction(self._span == self._own_span),
+            correction=correction.state,
             one_path=len(self._ports) == 2,
+            calibration_type=correction.kind,
+            calibrated_ports=correction.ports,
+            port_extension=self._firmware.port_extension(),
         )
 
     def _apply(self, request: Request) -> None:

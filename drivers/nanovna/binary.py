@@ -7,11 +7,12 @@ from contextlib import suppress
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.nanovna.cal_status import Correction
 from mmvna.drivers.nanovna.firmware import Firmware, Span
 from mmvna.drivers.nanovna.synthesizer import CHANGEOVER, Synthesizer
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import InputError
-from mmvna.settings import CorrectionState, Identity
+from mmvna.settings import Identity
 from mmvna.units import format_quantity
 
 NO_OPS = bytes(8)
@@ -45,7 +46,6 @@ _MOST_ROUNDS = 8
 class BinaryFirmware(Firmware):
     # With a leading point, one read of the FIFO holds them all.
     MOST_POINTS = 254
-    MAX_FREQUENCY = 6.3e9  # That of the LiteVNA, which reaches furthest.
 
     _spoils_first_point = False
     _is_litevna = False
@@ -67,6 +67,10 @@ class BinaryFirmware(Firmware):
         model = "LiteVNA" if self._is_litevna else f"NanoVNA V2 (hardware {hardware})"
         return Identity("NanoVNA", model, firmware=f"{major}.{minor}")
 
+    def discover(self) -> tuple[float, float]:
+        """None tells its range, so this is the widest. The LiteVNA reaches furthest."""
+        return 600.0, 6.3e9
+
     def span(self) -> Span:
         """The registers hold what a computer last wrote, and nothing of the sweep on the screen."""
         start, step, points, _ = self._sweep_registers()
@@ -82,9 +86,13 @@ class BinaryFirmware(Firmware):
     def frequencies(self, span: Span) -> Reals:
         return self._synthesizer.frequencies(span)
 
-    def correction(self, own_span: bool) -> CorrectionState:
+    def correction(self, nports: int) -> Correction:
         """The calibration on the instrument serves its own screen only."""
-        return "off"
+        return Correction("off")
+
+    def port_extension(self) -> bool | None:
+        """So does its E-DELAY, wherever there is a source to tell."""
+        return None if self._is_litevna else False
 
     def prepare(self, span: Span, undo: UndoLog) -> None:
         if (points := self.nearest(span).points) < span.points:

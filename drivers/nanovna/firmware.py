@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
+from mmvna.drivers.nanovna.cal_status import Correction
 from mmvna.drivers.nanovna.port import Port
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import InputError, InstrumentError
-from mmvna.settings import CorrectionState, Identity
+from mmvna.settings import Identity
 
 
 class Span(NamedTuple):
@@ -30,8 +31,6 @@ class Span(NamedTuple):
 class Firmware(ABC):
     MOST_POINTS: int
     """In one scan."""
-    MAX_FREQUENCY: float
-    """No model of the kind goes higher. None of them tells its own range."""
 
     def __init__(self, link: Port) -> None:
         self.link = link
@@ -43,12 +42,20 @@ class Firmware(ABC):
     def identify(self) -> Identity: ...
 
     @abstractmethod
+    def discover(self) -> tuple[float, float]:
+        """Once, after `identify`: learn what it can do. Gives the lowest and the highest frequency."""
+
+    @abstractmethod
     def span(self) -> Span:
         """The sweep that the instrument is set to."""
 
     @abstractmethod
-    def correction(self, own_span: bool) -> CorrectionState:
-        """That of a scan over the instrument's own span, or over another."""
+    def correction(self, nports: int) -> Correction:
+        """That of a sweep of so many ports."""
+
+    @abstractmethod
+    def port_extension(self) -> bool | None:
+        """Whether the screen's E-DELAY is in the data."""
 
     @abstractmethod
     def prepare(self, span: Span, undo: UndoLog) -> None:

@@ -5,7 +5,8 @@ import time
 from mmvna.drivers.nanovna.binary import INDICATION, NO_OPS, BinaryFirmware
 from mmvna.drivers.nanovna.firmware import Firmware
 from mmvna.drivers.nanovna.port import Port
-from mmvna.drivers.nanovna.text import PROMPT, TextFirmware
+from mmvna.drivers.nanovna.shell import PROMPT
+from mmvna.drivers.nanovna.text import TextFirmware
 from mmvna.errors import InputError, InstrumentError
 
 _PATIENCE = 1.0

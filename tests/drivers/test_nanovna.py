@@ -38,8 +38,8 @@ class Scripted:
 
 
 class Shell(Scripted):
-    def __init__(self, version="1.2.0", board="NanoVNA-H", cal="Es Er Et cal'ed", code=3):
-        self.fixed = {"version": version, "info": f"Board: {board}", "cal": cal, "resume": ""}
+    def __init__(self, version="1.2.0", board="NanoVNA-H", cal="load Es Er Et cal'ed", code=3):
+        self.fixed = {"version": version, "info": f"Board: {board}", "cal": cal, "resume": "", "edelay": "0"}
         self.span, self.code, self.paused = ["1000000", "101000000", "101"], code, False
 
     def message_length(self, received):
@@ -136,11 +136,12 @@ def test_a_long_sweep_is_stitched(model):
     assert sweep.settings.stop == sweep.f[-1]
 
 
+@pytest.mark.filterwarnings("ignore:.*(last saved|beyond the span):mmvna.DataWarning")
 @pytest.mark.parametrize("version", ["0.4.5-1-gfbbceca", "1.2.0"])
 def test_the_shell_is_left_sweeping_as_it_was(connect, version):
     shell = Shell(version)
     with connect(shell) as analyzer:
-        assert analyzer.measure().settings.correction == "on"
+        assert analyzer.measure().settings.correction == "interpolated"
         settings = analyzer.configure(start=2e6, stop=9e8, points=102, ifbw=100)
         assert (settings.ifbw, shell.code, settings.correction) == (100, 39, "interpolated")
         assert_right(analyzer.measure(), shell)

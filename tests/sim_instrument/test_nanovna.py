@@ -64,6 +64,39 @@ def test_errors_are_only_output():
         assert ask(port, "bandwidth 39") == ["bandwidth 39 (100Hz)"]
 
 
+def test_the_delay_and_the_offset_are_in_a_scan_unless_its_mask_leaves_them_out():
+    with plugged_in("nanovna") as (_, port):
+        assert ask(port, "edelay 250") + ask(port, "s21offset 20") == []
+        assert table(port, "edelay") == 250
+        # 250 ps is a quarter turn at 1 GHz.
+        for mask, factors in {6: [1j, 10j], 6 + 16: [1, 10], 6 + 32: [1j, 1j], 6 + 48: [1, 1]}.items():
+            first = table(port, f"scan 1000000000 3000000000 11 {mask}")[0].view(complex)
+            np.testing.assert_allclose(first, DEVICE.s[0, :, 0] * factors, atol=1e-8)
+
+
+def test_a_frequency_wraps_round_in_32_bits():
+    with plugged_in("nanovna") as (_, port):
+        assert table(port, f"scan {2**32 + 10**9} {2**32 + 10**9} 1 1") == 1e9
+
+
+@pytest.mark.parametrize(
+    ("actions", "words"),
+    [
+        ("on", "cal'ed "),
+        ("done", "cal'ed "),
+        ("short done", "Er cal'ed "),
+        ("open short load on", "load open short cal'ed "),
+        ("open short load thru done", "load Es Er Et cal'ed "),
+        ("open short load thru done thru", "load thru Es Er "),
+    ],
+)
+def test_cal_lists_terms_in_place_of_the_standards_that_gave_them(actions, words):
+    with plugged_in("nanovna") as (_, port):
+        for action in ("reset", *actions.split()):
+            assert ask(port, f"cal {action}") == []
+        assert ask(port, "cal") == [words]
+
+
 def test_a_scan_pauses_the_screen_and_changes_its_points():
     with plugged_in("nanovna") as (simulator, port):
         before, (sweep,) = simulator.state(), ask(port, "sweep")
@@ -106,6 +139,8 @@ def test_cal_off_shows_the_errors_of_what_is_connected():
             return complex(*map(float, ask(port, "scan 1000000000 1000000000 1 2")[0].split()))
 
         assert ask(port, "simconn short@1") == []
+        assert reflection() == -1
+        assert abs(table(port, "scan 1000000000 1000000000 1 10").view(complex) + 1) > 0.2
         assert reflection() == -1
         ask(port, "cal off")
         assert abs(reflection() + 1) > 0.2
