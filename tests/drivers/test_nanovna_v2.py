@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import mmvna
+from mmvna.drivers.nanovna import NanoVNA
 from mmvna.drivers.nanovna.firmware import Span
 from mmvna.drivers.nanovna.synthesizer import Synthesizer
 from mmvna.settings import axis_of
@@ -118,3 +119,21 @@ def test_registers_that_read_as_zero_are_not_needed():
         assert (analyzer.settings.start, analyzer.settings.stop) == (50e3, 3e9)
         analyzer.configure(start=100e6, stop=200e6)
         assert_reads_100_nh(analyzer.measure())
+
+
+@pytest.mark.parametrize(("name", "opcode"), [("INDICATE", 0x0D), ("READ", 0x10), ("READFIFO", 0x18)])
+def test_each_of_its_queries_is_essential_and_its_loss_a_typed_error(name, opcode, monkeypatch):
+    class Deaf(NanoVnaV2):
+        def execute(self, message, client_gone):
+            return b"" if message[0] == opcode else super().execute(message, client_gone)
+
+    monkeypatch.setattr("mmvna.drivers.link.TIMEOUT", 0.3)
+    monkeypatch.setattr("mmvna.drivers.nanovna.probe._PATIENCE", 0.3)
+    monkeypatch.setattr("mmvna.drivers.nanovna.binary._SLOWEST_POINT", 0)
+    assert name in NanoVNA.ESSENTIAL
+    with (
+        simulated(Deaf, PART) as simulator,
+        pytest.raises(mmvna.InstrumentError, match="answer"),
+        mmvna.connect(simulator.address, driver="nanovna") as analyzer,
+    ):
+        analyzer.measure()
