@@ -1,6 +1,8 @@
 import os
 import secrets
+import shutil
 import signal
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -82,3 +84,14 @@ def serial_ports(monkeypatch):
     ports = []
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
     return ports
+
+
+@pytest.fixture
+def vendor(tmp_path_factory):
+    """A stand-in for a vendor's VISA library."""
+    from tests.drivers.vendor_visa import VendorVisa, build
+
+    if not (os.environ.get("CI") or (os.name == "posix" and shutil.which("cc"))):
+        pytest.skip("the stand-in VISA library needs a C compiler, on Linux or macOS")
+    with closing(VendorVisa(build(tmp_path_factory.getbasetemp()), tmp_path_factory.mktemp("visa"))) as visa:
+        yield visa

@@ -1,0 +1,105 @@
+"""mmvna through PyVISA's wrapper for a vendor's library."""
+
+import threading
+from contextlib import closing
+
+import pytest
+
+import mmvna
+from mmvna.drivers.discovery import discover
+from mmvna.drivers.link import Link
+from mmvna.sim_instrument import MODELS, Simulator
+from mmvna.sim_instrument.dialects import DIALECTS
+from tests.drivers.test_contract import F, assert_shows, device_for
+from tests.drivers.test_link import ask
+from tests.drivers.vendor_visa import GPIB, HISLIP, USB
+
+RESOURCES = {"gpib": GPIB, "usb": USB, "hislip": HISLIP}
+buses = pytest.mark.parametrize("address", [GPIB, USB], ids=["gpib", "usb"])
+message_based = pytest.mark.parametrize("address", RESOURCES.values(), ids=RESOURCES)
+
+
+def ways(model):
+    """A model's own socket or serial port, and the others unless that is all it has."""
+    transports = DIALECTS[model].TRANSPORTS
+    return [transports[0], *(RESOURCES if len(transports) > 1 else ())]
+
+
+@pytest.mark.parametrize(("model", "way"), [(model, way) for model in MODELS for way in ways(model)])
+def test_every_model_gives_a_nonreciprocal_device(vendor, model, way):
+    transport = DIALECTS[model].TRANSPORTS[-1] if way in RESOURCES else way
+    with Simulator(device_for(model), model=model, transport=transport, ideal=True) as simulator:
+        before, address = simulator.state(), RESOURCES.get(way, simulator.address)
+        if way in RESOURCES:
+            vendor.attach(address, simulator)
+        with mmvna.connect(address, visa_library=vendor.path) as analyzer:
+            assert len(vendor.sessions) == 1
+            analyzer.configure(start=F[0], stop=F[-1], points=len(F))
+            assert_shows(analyzer.measure(), device_for(model), model)
+        assert simulator.state() == before
+    assert not vendor.sessions
+
+
+def leave_waiting(vendor, address):
+    """As a program does that dies in a sweep of hours."""
+    with closing(Link(address, vendor.path)) as link:
+        assert ask(link, "SENS:BWID 10;:SENS:SWE:POIN 20001;:TRIG:SOUR BUS;*OPC?").strip(b"+\n") == b"1"
+        link.write(b"TRIG:SING;*OPC?\n")
+
+
+@buses
+def test_an_instrument_left_waiting_is_cleared_on_first_contact(vendor, address, monkeypatch):
+    monkeypatch.setattr("mmvna.drivers.families._FIRST_PATIENCE", 0.2)
+    with Simulator(model="ena") as simulator:
+        device = vendor.attach(address, simulator)
+        leave_waiting(vendor, address)
+        with mmvna.connect(address, visa_library=vendor.path) as analyzer:
+            assert analyzer.identity.model == "E5071C"
+        assert device.events.count("clear") == 1
+
+
+@message_based
+def test_an_instrument_that_answers_is_not_cleared(vendor, address, simulator):
+    device = vendor.attach(address, simulator)
+    with mmvna.connect(address, visa_library=vendor.path) as analyzer:
+        analyzer.measure()
+    assert "clear" not in device.events
+
+
+def test_a_search_clears_nothing(vendor, reachable, serial_ports, simulator, monkeypatch):
+    monkeypatch.setattr("mmvna.drivers.discovery.ANSWER_TIME", 2.0)
+    reachable += [GPIB, USB]
+    with Simulator(model="ena") as busy:
+        devices = vendor.attach(GPIB, busy), vendor.attach(USB, simulator)
+        leave_waiting(vendor, GPIB)
+        silent, found = discover(vendor.path)
+        for thread in threading.enumerate():
+            if thread.name == "mmvna discovery":
+                thread.join(30)
+    assert ("may be in use" in silent.note, found.driver) == (True, "pna")
+    assert not any("clear" in device.events for device in devices)
+
+
+@buses
+def test_a_restart_breaks_no_connection_on_a_bus(vendor, address, simulator):
+    vendor.attach(address, simulator)
+    with closing(Link(address, vendor.path)) as link:
+        first = ask(link, "SENS:SWE:POIN?")
+        assert ask(link, "SENS:SWE:POIN 7;POIN?") != first
+        simulator.restart()
+        assert (ask(link, "SENS:SWE:POIN?"), link.connections) == (first, 1)
+
+
+def test_a_restart_breaks_a_connection_on_the_network(vendor, simulator):
+    vendor.attach(HISLIP, simulator)
+    with closing(Link(HISLIP, vendor.path)) as link:
+        identity = ask(link, "*IDN?")
+        simulator.restart()
+        with pytest.raises(mmvna.LinkError):
+            ask(link, "*IDN?")
+        assert ask(link, "*IDN?") == identity
+
+
+def test_an_empty_address_on_the_bus_is_a_link_error(vendor):
+    with pytest.raises(mmvna.LinkError, match="cannot reach GPIB0::16::INSTR"):
+        mmvna.connect(GPIB, visa_library=vendor.path)
