@@ -1,0 +1,210 @@
+"""How each kind of VISA resource is written, read and waited for. Errors are left as they come."""
+
+import select
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import pyvisa
+from pyvisa.constants import InterfaceType, ResourceAttribute, StatusCode
+from pyvisa.resources import MessageBasedResource
+
+from mmvna.drivers import visa
+from mmvna.drivers.patience import WAKE_INTERVAL, Patience
+
+_CHUNK = 1 << 16
+# pyvisa-py receives this much at a time, and would keep any excess where select() cannot see it.
+_SOCKET_CHUNK = 4096
+_BLOCK_CHUNK = 1 << 20
+_DRAIN_TIME = 0.5
+# A VXI-11 instrument reports a timeout itself, so it gets this much longer to do so.
+_CALL_GRACE = 1.0
+_STATUS_TRIAL_TIME = 0.5
+_MESSAGE_AVAILABLE = 0x10  # MAV in the status byte, IEEE 488.2
+
+
+class Transport:
+    """A stream of bytes, through PyVISA's public interface alone: a serial port, or a vendor's socket."""
+
+    marks_ends = False
+    """Whether the end of a reply is marked, as it is on all but sockets and serial ports."""
+    on_bus = False
+
+    def __init__(self, resource: MessageBasedResource, patience: Patience) -> None:
+        self.resource = resource
+        self._patience = patience
+        # Where replies have an end mark, a termination character only splits blocks at each 0x0A.
+        resource.read_termination = None if self.marks_ends else "\n"
+        resource.chunk_size = _CHUNK
+
+    def write(self, message: bytes) -> None:
+        self.resource.write_raw(message)
+
+    def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
+        """The `first` or a later piece of a reply, and whether the end mark came with it.
+
+        A stream is read no further than `count` bytes, or else the line.
+        """
+        if first and self.resource.resource_class == "SOCKET":
+            return self._await_first_byte(), False
+        if count is None:
+            return self.resource.read_raw(), False
+        return self._read_exactly(count), False
+
+    def settle(self) -> None:
+        """Give commands in flight time to run, lest they take effect after those of the next connection."""
+
+    def clear(self) -> None:
+        # On a socket clear() tells the instrument nothing, and never returns if the peer has gone.
+        if self.resource.resource_class != "SOCKET":
+            with suppress(pyvisa.VisaIOError, NotImplementedError):  # Not all have a device clear.
+                self.resource.clear()
+
+    def close(self) -> None:
+        self.resource.close()
+
+    def _read_exactly(self, count: int) -> bytes:
+        # Left on, the termination character splits a read at every 0x0A of the data.
+        self.resource.set_visa_attribute(ResourceAttribute.termchar_enabled, False)
+        data = self.resource.read_bytes(count)
+        self.resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
+        return data
+
+    def _await_first_byte(self) -> bytes:
+        """A read of one byte loses nothing when it times out."""
+        self.resource.timeout = 1000 * WAKE_INTERVAL
+        for _ in self._patience.turns(self._patience.timeout):
+            try:
+                data = self.resource.read_bytes(1)
+                break
+            except pyvisa.VisaIOError as error:
+                if error.error_code != StatusCode.error_timeout:
+                    raise
+        self.resource.timeout = 1000 * self._patience.timeout
+        return data
+
+
+class OpenSocket(Transport):
+    """pyvisa-py's socket, which can be watched. pyvisa-py itself spins on a closed one until timeout."""
+
+    def __init__(self, resource: MessageBasedResource, patience: Patience, connection: socket.socket) -> None:
+        super().__init__(resource, patience)
+        self._socket = connection
+        send_at_once(connection)
+
+    def write(self, message: bytes) -> None:
+        if not select.select([], [self._socket], [], self._patience.timeout)[1]:
+            raise TimeoutError
+        super().write(message)
+
+    def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
+        self._patience.await_readable(self._socket)
+        if count is not None and count > _SOCKET_CHUNK:
+            # pyvisa-py would take a block 4 KB at a time. It holds nothing back, so its socket can be read.
+            return take(self._socket, min(count, _BLOCK_CHUNK)), False
+        waiting = take(self._socket, _SOCKET_CHUNK, socket.MSG_PEEK)
+        return self._read_exactly(min(count or waiting.find(b"\n") + 1 or len(waiting), len(waiting))), False
+
+    def settle(self) -> None:
+        _let_finish(self._socket)
+
+
+class Messages(Transport):
+    """GPIB, USB, HiSLIP and VXI-11, where a reply has an end mark and the status byte can be polled."""
+
+    marks_ends = True
+
+    def __init__(self, resource: MessageBasedResource, patience: Patience) -> None:
+        super().__init__(resource, patience)
+        self.on_bus = resource.interface_type in (InterfaceType.gpib, InterfaceType.usb)
+        self._in_call = False
+        self._reports_replies: bool | None = None
+        """Whether a serial poll shows that a reply is ready. None until the first reply has told."""
+        self._watched = visa.watch(resource, self._await_answer)
+        if self._watched is not None:
+            send_at_once(self._watched)
+        # pyvisa-py's VXI-11 client runs out of time early if one read takes many calls.
+        resource.chunk_size = min(_CHUNK, getattr(visa.backend_session(resource), "max_recv_size", _CHUNK))
+
+    def write(self, message: bytes) -> None:
+        with self._call():
+            super().write(message)
+
+    def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
+        if first and (self._watched is None or self._watched.calls):
+            self._await_status()
+        resource = self.resource
+        # One read at a time: PyVISA would ask for more after a reply that just fills its last chunk.
+        with self._call(), resource.ignore_warning(StatusCode.success_max_count_read):
+            data, status = resource.visalib.read(resource.session, resource.chunk_size)
+        return data, status != StatusCode.success_max_count_read
+
+    def settle(self) -> None:
+        if self._watched is not None and not self._watched.calls:
+            _let_finish(self._watched)
+
+    def clear(self) -> None:
+        with self._call():
+            super().clear()
+
+    def close(self) -> None:
+        if self._watched is not None and self._in_call:
+            # VXI-11's farewell would queue behind the unanswered call. Hanging up ends the link as well.
+            with suppress(OSError):
+                self._watched.shutdown(socket.SHUT_RDWR)
+        super().close()
+
+    def _await_status(self) -> None:
+        """Sit out a long wait by serial polls, since a read cannot be cancelled in every VISA library."""
+        on_trial = self._reports_replies is None
+        if not (on_trial or (self._reports_replies and self._patience.long)):
+            return
+        pause = 0.0002
+        try:
+            for _ in self._patience.turns(_STATUS_TRIAL_TIME if on_trial else self._patience.timeout):
+                with self._call():
+                    status = self.resource.read_stb()
+                if status & _MESSAGE_AVAILABLE:
+                    self._reports_replies = True
+                    return
+                time.sleep(pause := min(1.5 * pause, WAKE_INTERVAL / 2))
+        except (pyvisa.VisaIOError, NotImplementedError):
+            self._reports_replies = False
+        except TimeoutError:
+            if not on_trial:
+                raise
+            self._reports_replies = False
+
+    def _await_answer(self, connection: socket.socket) -> None:
+        self._patience.await_readable(connection, _CALL_GRACE if self._watched and self._watched.calls else 0)
+
+    @contextmanager
+    def _call(self) -> Iterator[None]:
+        """Notes whether a call into VISA was left unfinished."""
+        self._in_call = True
+        yield
+        self._in_call = False
+
+
+def take(connection: socket.socket, count: int, flags: int = 0) -> bytes:
+    """From a socket that is readable, as one is too that the peer has closed."""
+    if not (data := connection.recv(count, flags)):
+        raise ConnectionResetError
+    return data
+
+
+def send_at_once(connection: socket.socket) -> None:
+    """Nagle's algorithm costs 40 ms for each command that a query follows. pyvisa-py's switch is broken."""
+    # A refused connection fails here on some systems, and on others not before the first write.
+    with suppress(OSError):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+def _let_finish(connection: socket.socket) -> None:
+    deadline = time.monotonic() + _DRAIN_TIME
+    with suppress(OSError, ValueError):  # select() raises the latter for a closed socket.
+        connection.shutdown(socket.SHUT_WR)
+        while (left := deadline - time.monotonic()) > 0 and select.select([connection], [], [], left)[0]:
+            if not connection.recv(1 << 16):
+                return
