@@ -117,7 +117,8 @@ class Messages(Transport):
 
     def __init__(self, resource: MessageBasedResource, patience: Patience) -> None:
         super().__init__(resource, patience)
-        self.on_bus = resource.interface_type in (InterfaceType.gpib, InterfaceType.usb)
+        self._on_usb = resource.interface_type == InterfaceType.usb
+        self.on_bus = self._on_usb or resource.interface_type == InterfaceType.gpib
         self._in_call = False
         self._reports_replies: bool | None = None
         """Whether a serial poll shows that a reply is ready. None until the first reply has told."""
@@ -138,7 +139,9 @@ class Messages(Transport):
         # One read at a time: PyVISA would ask for more after a reply that just fills its last chunk.
         with self._call(), resource.ignore_warning(StatusCode.success_max_count_read):
             data, status = resource.visalib.read(resource.session, resource.chunk_size)
-        return data, status != StatusCode.success_max_count_read
+        # pyvisa-py calls any part of a USBTMC reply a success. USB488 ends each reply with a line feed.
+        maybe_more = self._on_usb and len(data) >= resource.chunk_size
+        return data, status != StatusCode.success_max_count_read and not maybe_more
 
     def settle(self) -> None:
         if self._watched is not None and not self._watched.calls:

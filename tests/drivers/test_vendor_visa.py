@@ -13,6 +13,7 @@ from mmvna.sim_instrument.dialects import DIALECTS
 from tests.drivers.test_contract import F, assert_shows, device_for
 from tests.drivers.test_link import ask
 from tests.drivers.vendor_visa import GPIB, HISLIP, USB
+from tests.sim_instrument.puppet import Puppet, pattern
 
 RESOURCES = {"gpib": GPIB, "usb": USB, "hislip": HISLIP}
 buses = pytest.mark.parametrize("address", [GPIB, USB], ids=["gpib", "usb"])
@@ -103,3 +104,17 @@ def test_a_restart_breaks_a_connection_on_the_network(vendor, simulator):
 def test_an_empty_address_on_the_bus_is_a_link_error(vendor):
     with pytest.raises(mmvna.LinkError, match="cannot reach GPIB0::16::INSTR"):
         mmvna.connect(GPIB, visa_library=vendor.path)
+
+
+@pytest.mark.parametrize("timeout", [None, 60])
+@pytest.mark.parametrize("reports_count", [True, False])
+def test_a_long_reply_on_usb_arrives_whole(vendor, reports_count, timeout):
+    device = vendor.attach(USB, Puppet())
+    device.reports_count, device.mav = reports_count, None
+    with closing(Link(USB, vendor.path)) as link:
+        for total in (2, 31, 32, 33, 2**16 - 1, 2**16, 2**16 + 1, 2**16 + 32, 2**17, 2**18 + 5):
+            assert ask(link, f"TEXT {total - 1}", timeout) == b"x" * (total - 1) + b"\n"
+            with link.exchange(timeout):
+                link.write(b"BYTES %d\n" % (total - 1))
+                assert (link.read(total - 1), link.read_line()) == (pattern(total - 1), b"\n")
+        assert ask(link, "BARE 12", timeout) == b"12"
