@@ -21,6 +21,10 @@ _DRAIN_TIME = 0.5
 # A VXI-11 instrument reports a timeout itself, so it gets this much longer to do so.
 _CALL_GRACE = 1.0
 _STATUS_TRIAL_TIME = 0.5
+# A read that times out has to be aborted on the instrument, so those are kept few. GPIB has this step.
+_BUS_TURN = 0.3
+# With its header this fits the smallest USB packet, which arrives whole or not at all.
+_USB_PACKET = 32
 _MESSAGE_AVAILABLE = 0x10  # MAV in the status byte, IEEE 488.2
 
 
@@ -46,8 +50,8 @@ class Transport:
 
         A stream is read no further than `count` bytes, or else the line.
         """
-        if first and self.resource.resource_class == "SOCKET":
-            return self._await_first_byte(), False
+        if first:
+            return self._await_start(1, WAKE_INTERVAL)[0], False
         if count is None:
             return self.resource.read_raw(), False
         return self._read_exactly(count), False
@@ -71,18 +75,30 @@ class Transport:
         self.resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
         return data
 
-    def _await_first_byte(self) -> bytes:
-        """A read of one byte loses nothing when it times out."""
-        self.resource.timeout = 1000 * WAKE_INTERVAL
-        for _ in self._patience.turns(self._patience.timeout):
+    def _read_once(self, count: int) -> tuple[bytes, bool]:
+        """PyVISA's own reads would ask for more after a reply that just fills its last chunk."""
+        with self.resource.ignore_warning(StatusCode.success_max_count_read):
+            data, status = self.resource.visalib.read(self.resource.session, count)
+        return bytes(data), status != StatusCode.success_max_count_read
+
+    def _await_start(self, count: int, turn: float) -> tuple[bytes, bool]:
+        """Wait in short reads, as no read can be cancelled in every VISA library.
+
+        A read that times out drops what it has got, so `count` is no more than arrives in one piece.
+        """
+        patience = self._patience
+        self.resource.timeout = 1000 * min(turn, patience.timeout)
+        for _ in patience.turns(patience.timeout):
             try:
-                data = self.resource.read_bytes(1)
+                start = self._read_once(count)
                 break
             except pyvisa.VisaIOError as error:
                 if error.error_code != StatusCode.error_timeout:
                     raise
-        self.resource.timeout = 1000 * self._patience.timeout
-        return data
+        self.resource.timeout = 1000 * patience.timeout
+        if patience.long:  # A cancel during the last read counts as well.
+            patience.check()
+        return start
 
 
 class OpenSocket(Transport):
@@ -135,13 +151,9 @@ class Messages(Transport):
     def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
         if first and (self._watched is None or self._watched.calls):
             self._await_status()
-        resource = self.resource
-        # One read at a time: PyVISA would ask for more after a reply that just fills its last chunk.
-        with self._call(), resource.ignore_warning(StatusCode.success_max_count_read):
-            data, status = resource.visalib.read(resource.session, resource.chunk_size)
-        # pyvisa-py calls any part of a USBTMC reply a success. USB488 ends each reply with a line feed.
-        maybe_more = self._on_usb and len(data) >= resource.chunk_size
-        return data, status != StatusCode.success_max_count_read and not maybe_more
+            if self._patience.long and not self._reports_replies and self._watched is None:
+                return self._await_start(_USB_PACKET if self._on_usb else 1, _BUS_TURN)
+        return self._read_once(self.resource.chunk_size)
 
     def settle(self) -> None:
         if self._watched is not None and not self._watched.calls:
@@ -158,8 +170,14 @@ class Messages(Transport):
                 self._watched.shutdown(socket.SHUT_RDWR)
         super().close()
 
+    def _read_once(self, count: int) -> tuple[bytes, bool]:
+        with self._call():
+            data, ended = super()._read_once(count)
+        # pyvisa-py calls any part of a USBTMC reply a success. USB488 ends each reply with a line feed.
+        return data, ended and not (self._on_usb and len(data) >= count)
+
     def _await_status(self) -> None:
-        """Sit out a long wait by serial polls, since a read cannot be cancelled in every VISA library."""
+        """Sit out a long wait by serial polls, which leave the bus free and the reply untouched."""
         on_trial = self._reports_replies is None
         if not (on_trial or (self._reports_replies and self._patience.long)):
             return

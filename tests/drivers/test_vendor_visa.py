@@ -1,6 +1,7 @@
 """mmvna through PyVISA's wrapper for a vendor's library."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -10,6 +11,7 @@ from mmvna.drivers.discovery import discover
 from mmvna.drivers.link import Link
 from mmvna.sim_instrument import MODELS, Simulator
 from mmvna.sim_instrument.dialects import DIALECTS
+from mmvna.sim_instrument.serial_server import SerialServer
 from tests.drivers.test_contract import F, assert_shows, device_for
 from tests.drivers.test_link import ask
 from tests.drivers.vendor_visa import GPIB, HISLIP, USB
@@ -118,3 +120,72 @@ def test_a_long_reply_on_usb_arrives_whole(vendor, reports_count, timeout):
                 link.write(b"BYTES %d\n" % (total - 1))
                 assert (link.read(total - 1), link.read_line()) == (pattern(total - 1), b"\n")
         assert ask(link, "BARE 12", timeout) == b"12"
+
+
+without_mav = pytest.mark.parametrize("mav", [False, None], ids=["no MAV", "no serial poll"])
+
+
+@message_based
+@pytest.mark.parametrize("mav", [True, False, None], ids=["MAV", "no MAV", "no serial poll"])
+def test_a_sweep_of_hours_is_cancelled(vendor, address, mav):
+    cancel, triggered = threading.Event(), threading.Event()
+    worker = ThreadPoolExecutor(1)
+    with Simulator(model="ena") as simulator:
+        device, before = vendor.attach(address, simulator), simulator.state()
+        device.mav, device.on_write = mav, lambda message: b"TRIG:SING" in message and triggered.set()
+        analyzer = mmvna.connect(address, visa_library=vendor.path)
+        analyzer.configure(points=20_001, ifbw=10)
+        running = worker.submit(analyzer.measure, cancel=cancel)
+        assert triggered.wait(30)
+        cancel.set()
+        try:
+            with pytest.raises(mmvna.Cancelled):
+                running.result(20)
+        finally:
+            if not running.done():  # A read that cannot be cancelled would hold up the tests for hours.
+                device.deliver(b"1\n", device.latest, whole=True)
+            worker.shutdown()
+        analyzer.close()
+        assert (simulator.sweeps, simulator.state()) == (0, before)
+
+
+@message_based
+@without_mav
+def test_a_cancel_is_not_lost_to_a_sweep_that_ends_at_once(vendor, address, mav):
+    cancel = threading.Event()
+    with Simulator(model="ena", ideal=True) as simulator:
+        device = vendor.attach(address, simulator)
+        device.mav, device.on_write = mav, lambda message: b"TRIG:SING" in message and cancel.set()
+        with mmvna.connect(address, visa_library=vendor.path) as analyzer:
+            with pytest.raises(mmvna.Cancelled):
+                analyzer.measure(cancel=cancel)
+            assert analyzer.measure().nports == 2
+
+
+@message_based
+@without_mav
+def test_a_wait_in_short_reads_loses_nothing_and_is_bounded(vendor, address, mav):
+    device = vendor.attach(address, puppet := Puppet())
+    device.mav, device.byte_time = mav, 1e-4
+    with closing(Link(address, vendor.path)) as link:
+        assert ask(link, "TEXT 20000", 60) == b"x" * 20_000 + b"\n"  # Longer on its way than a short read
+        with pytest.raises(mmvna.InstrumentTimeout, match=r"within 0\.2 s"):
+            ask(link, "WAIT", 0.2)
+        assert ask(link, "ECHO fresh") == b"fresh\n"
+        calls = []
+        link.checkpoint = lambda: calls.append(1) or (len(calls) == 3 and puppet.release.set())
+        assert ask(link, "WAIT", 10) == b"late\n"
+
+
+@pytest.mark.parametrize("own", [False, True], ids=["vendor", "pyvisa-py"])
+def test_a_wait_on_a_serial_port_is_cancelled(vendor, own):
+    def cancel():
+        raise mmvna.Cancelled
+
+    library = "@py" if own else vendor.path
+    with closing(SerialServer(Puppet())) as server, closing(Link(server.address, library)) as link:
+        assert ask(link, "TEXT 0", 10) == b"\n"
+        assert ask(link, "ECHO hello", 10) == b"hello\n"
+        link.checkpoint = cancel
+        with pytest.raises(mmvna.Cancelled):
+            ask(link, "WAIT", 10)

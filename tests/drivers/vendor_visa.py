@@ -53,7 +53,7 @@ class Device(Conversation):
         self.hung = False
         """Whether it lets every operation time out."""
         self.on_write = lambda message: None
-        self._reply, self._whole, self._latest = bytearray(), True, 0
+        self._reply, self._whole, self.latest = bytearray(), True, 0
         super().__init__(instrument)
         self._started_as = self.boot
 
@@ -65,7 +65,7 @@ class Device(Conversation):
     def deliver(self, reply, tag, *, whole):
         with self.changed:
             self._whole = whole
-            if tag == self._latest:  # IEEE 488.2: a later message interrupts the reply.
+            if tag == self.latest:  # IEEE 488.2: a later message interrupts the reply.
                 self._reply = bytearray(reply)
             self.changed.notify_all()
 
@@ -78,8 +78,8 @@ class Device(Conversation):
             self.clear()
         self.on_write(message)
         with self.changed:
-            self.remote, self._reply, self._latest = True, bytearray(), self._latest + 1
-            self.receive(message, end=True, tag=self._latest)
+            self.remote, self._reply, self.latest = True, bytearray(), self.latest + 1
+            self.receive(message, end=True, tag=self.latest)
 
     def read(self, count, timeout, terminator):
         self._notice_restart()
