@@ -1,6 +1,5 @@
 """Bytes to and from an instrument through PyVISA, with every wait bounded and every failure typed."""
 
-import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -10,7 +9,7 @@ from pyvisa.resources import MessageBasedResource
 
 from mmvna.drivers import visa
 from mmvna.drivers.patience import Patience
-from mmvna.drivers.transports import Messages, OpenSocket, Transport
+from mmvna.drivers.transports import Hislip, Messages, OpenSocket, Transport
 from mmvna.errors import Error, InstrumentError, InstrumentTimeout, LinkError
 
 TIMEOUT = 10.0
@@ -163,14 +162,10 @@ class Link:
 
 def _open_transport(address: str, library: str, patience: Patience) -> Transport:
     resource = visa.open_resource(address, library)
-    if (connection := _raw_socket(resource)) is not None:
+    if (connection := visa.backend_socket(resource)) is not None:
         return OpenSocket(resource, patience, connection)
-    if resource.resource_class == "INSTR" and resource.interface_type != InterfaceType.asrl:
-        return Messages(resource, patience)
-    return Transport(resource, patience)
-
-
-def _raw_socket(resource: MessageBasedResource) -> socket.socket | None:
-    """The socket under a pyvisa-py SOCKET resource; None for other transports and VISA libraries."""
-    interface = getattr(visa.backend_session(resource), "interface", None)
-    return interface if isinstance(interface, socket.socket) else None
+    if resource.resource_class != "INSTR" or resource.interface_type == InterfaceType.asrl:
+        return Transport(resource, patience)
+    if visa.backend_session(resource) is not None and "::hislip" in address.lower():
+        return Hislip(resource, patience)
+    return Messages(resource, patience)

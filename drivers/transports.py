@@ -123,7 +123,11 @@ class OpenSocket(Transport):
         return self._read_exactly(min(count or waiting.find(b"\n") + 1 or len(waiting), len(waiting))), False
 
     def settle(self) -> None:
-        _let_finish(self._socket)
+        connection, deadline = self._socket, time.monotonic() + _DRAIN_TIME
+        with suppress(OSError, ValueError):  # select() raises the latter for a closed socket.
+            connection.shutdown(socket.SHUT_WR)
+            while (left := deadline - time.monotonic()) > 0 and select.select([connection], [], [], left)[0]:
+                take(connection, _CHUNK)
 
 
 class Messages(Transport):
@@ -141,23 +145,18 @@ class Messages(Transport):
         self._watched = visa.watch(resource, self._await_answer)
         if self._watched is not None:
             send_at_once(self._watched)
-        # pyvisa-py's VXI-11 client runs out of time early if one read takes many calls.
-        resource.chunk_size = min(_CHUNK, getattr(visa.backend_session(resource), "max_recv_size", _CHUNK))
+            resource.chunk_size = visa.one_call(resource, _CHUNK)
 
     def write(self, message: bytes) -> None:
         with self._call():
             super().write(message)
 
     def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
-        if first and (self._watched is None or self._watched.calls):
+        if first:
             self._await_status()
             if self._patience.long and not self._reports_replies and self._watched is None:
                 return self._await_start(_USB_PACKET if self._on_usb else 1, _BUS_TURN)
         return self._read_once(self.resource.chunk_size)
-
-    def settle(self) -> None:
-        if self._watched is not None and not self._watched.calls:
-            _let_finish(self._watched)
 
     def clear(self) -> None:
         with self._call():
@@ -198,7 +197,7 @@ class Messages(Transport):
             self._reports_replies = False
 
     def _await_answer(self, connection: socket.socket) -> None:
-        self._patience.await_readable(connection, _CALL_GRACE if self._watched and self._watched.calls else 0)
+        self._patience.await_readable(connection, _CALL_GRACE)
 
     @contextmanager
     def _call(self) -> Iterator[None]:
@@ -206,6 +205,20 @@ class Messages(Transport):
         self._in_call = True
         yield
         self._in_call = False
+
+
+class Hislip(Transport):
+    """pyvisa-py's client. The instrument learns nothing of a read that times out, so all waits are short."""
+
+    marks_ends = True
+
+    def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
+        try:
+            return self._await_start(1, WAKE_INTERVAL) if first else self._read_once(_CHUNK)
+        except RuntimeError as error:
+            if "dropped" in str(error):
+                raise ConnectionResetError from error
+            raise
 
 
 def take(connection: socket.socket, count: int, flags: int = 0) -> bytes:
@@ -220,12 +233,3 @@ def send_at_once(connection: socket.socket) -> None:
     # A refused connection fails here on some systems, and on others not before the first write.
     with suppress(OSError):
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-
-def _let_finish(connection: socket.socket) -> None:
-    deadline = time.monotonic() + _DRAIN_TIME
-    with suppress(OSError, ValueError):  # select() raises the latter for a closed socket.
-        connection.shutdown(socket.SHUT_WR)
-        while (left := deadline - time.monotonic()) > 0 and select.select([connection], [], [], left)[0]:
-            if not connection.recv(1 << 16):
-                return

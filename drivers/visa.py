@@ -1,4 +1,7 @@
-"""Opening a VISA session, and the repairs that pyvisa-py 0.8.1 needs beneath its public interface."""
+"""Opening a VISA session, and the repairs that pyvisa-py 0.8.1 needs beneath its public interface.
+
+Nothing else in mmvna knows pyvisa-py's internals.
+"""
 
 import socket
 import traceback
@@ -58,45 +61,46 @@ def backend_session(resource: MessageBasedResource) -> Any:
     return getattr(resource.visalib, "sessions", {}).get(resource.session)
 
 
-class WatchedSocket(socket.socket):
-    """Stands in for the socket of pyvisa-py's HiSLIP or VXI-11 client, so that we do the waiting.
+def backend_socket(resource: MessageBasedResource) -> socket.socket | None:
+    """The socket under a pyvisa-py SOCKET resource; None for other transports and VISA libraries."""
+    interface = getattr(backend_session(resource), "interface", None)
+    return interface if isinstance(interface, socket.socket) else None
 
-    Left alone, those clients cannot be interrupted, and spin if the instrument has closed the connection.
+
+class WatchedSocket(socket.socket):
+    """Stands in for the socket of pyvisa-py's VXI-11 client, so that we wait for the answer to each call.
+
+    Left alone, that client cannot be interrupted, and spins if the instrument has closed the connection.
     """
 
     wait: Callable[[socket.socket], None]
-    calls: bool
-    """True for VXI-11, where each send is a call, and the client waits for its answer by itself."""
 
     def sendall(self, data: Any, flags: int = 0, /) -> None:
         super().sendall(data, flags)
-        if self.calls:
-            self.wait(self)
+        self.wait(self)
 
     def recv(self, size: int, flags: int = 0, /) -> bytes:
         if not (data := super().recv(size, flags)) and size:
             raise ConnectionResetError
         return data
 
-    def recv_into(self, buffer: Any, nbytes: int = 0, flags: int = 0) -> int:
-        self.wait(self)
-        if not (count := super().recv_into(buffer, nbytes, flags)):
-            raise ConnectionResetError
-        return count
-
 
 def watch(resource: MessageBasedResource, wait: Callable[[socket.socket], None]) -> WatchedSocket | None:
-    """Have `wait` block until there is something to read. None if the resource has no such client."""
-    client = getattr(backend_session(resource), "interface", None)
-    for name in ("_sync", "sock"):
-        if isinstance(plain := getattr(client, name, None), socket.socket):
-            timeout = plain.gettimeout()
-            watched = WatchedSocket(plain.family, plain.type, plain.proto, plain.detach())
-            watched.settimeout(timeout)
-            watched.wait, watched.calls = wait, name == "sock"
-            setattr(client, name, watched)
-            return watched
-    return None
+    """Have `wait` block until there is something to read. None unless it is pyvisa-py's VXI-11."""
+    client: Any = getattr(backend_session(resource), "interface", None)
+    # A subclass would have more to it than a descriptor.
+    if type(plain := getattr(client, "sock", None)) is not socket.socket:
+        return None
+    timeout = plain.gettimeout()
+    client.sock = watched = WatchedSocket(plain.family, plain.type, plain.proto, plain.detach())
+    watched.settimeout(timeout)
+    watched.wait = wait
+    return watched
+
+
+def one_call(resource: MessageBasedResource, count: int) -> int:
+    """How much of `count` fits a VXI-11 call. pyvisa-py runs out of time early if a read takes many."""
+    return min(count, getattr(backend_session(resource), "max_recv_size", count))
 
 
 def _close_sockets_left_by(error: BaseException) -> None:

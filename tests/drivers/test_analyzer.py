@@ -279,7 +279,7 @@ def test_a_lost_instrument_is_reported_with_what_was_left_changed(cable):
 @pytest.mark.parametrize("own_socket", [True, False])
 def test_line_feeds_in_a_block_are_data(simulator, monkeypatch, own_socket):
     if not own_socket:  # As with a vendor's VISA library
-        monkeypatch.setattr("mmvna.drivers.link._raw_socket", lambda resource: None)
+        monkeypatch.setattr("mmvna.drivers.visa.backend_socket", lambda resource: None)
     device = random_device(4, f=np.linspace(1e9, 3e9, 2001))
     simulator.connect_device(device)
     assert device.f.tobytes().count(b"\n") > 10
