@@ -44,8 +44,9 @@ class Found:
 def discover(visa_library: str | None = None) -> list[Found]:
     """The VISA library's instruments, then the serial ports that have the USB id of a NanoVNA.
 
-    The library broadcasts on the local network. Each instrument is sent *IDN? and nothing else, and no
-    serial port is opened. It takes at most `SEARCH_TIME` and `ANSWER_TIME` together.
+    The library broadcasts on the local network. Each instrument is sent *IDN? and no other message, and
+    gets its front panel back. No serial port is opened. It takes at most `SEARCH_TIME` and `ANSWER_TIME`
+    together.
     """
     library = visa_library or ""
     try:

@@ -92,9 +92,13 @@ class Link:
             return self._take(count)
 
     def close(self) -> None:
-        self._in_step = False
-        with self._patience.recovery(_CLOSE_TIME), suppress(Exception):
-            self._transport.close()
+        """Give the instrument its front panel back, and disconnect. It never raises."""
+        try:
+            with self._patience.recovery(_CLOSE_TIME), suppress(Exception):
+                self._allow(_CLOSE_TIME)
+                self._transport.go_to_local()
+        finally:
+            self._disconnect()
 
     @property
     def _resource(self) -> MessageBasedResource:
@@ -110,9 +114,14 @@ class Link:
         self._arrived = bytearray()
         self._ended = self._reply_due = False
 
+    def _disconnect(self) -> None:
+        self._in_step = False
+        with self._patience.recovery(_CLOSE_TIME), suppress(Exception):
+            self._transport.close()
+
     def _reconnect(self) -> None:
         self._transport.settle()
-        self.close()
+        self._disconnect()
         with self._patience.recovery(TIMEOUT), self._typed_errors():
             self._open()
             self._allow(TIMEOUT)

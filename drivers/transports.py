@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import pyvisa
-from pyvisa.constants import InterfaceType, ResourceAttribute, StatusCode
+from pyvisa.constants import InterfaceType, RENLineOperation, ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource
 
 from mmvna.drivers import visa
@@ -64,6 +64,9 @@ class Transport:
         if self.resource.resource_class != "SOCKET":
             with suppress(pyvisa.VisaIOError, NotImplementedError):  # Not all have a device clear.
                 self.resource.clear()
+
+    def go_to_local(self) -> None:
+        """Give the front panel back, where the transport has a way to."""
 
     def close(self) -> None:
         self.resource.close()
@@ -161,6 +164,12 @@ class Messages(Transport):
     def clear(self) -> None:
         with self._call():
             super().clear()
+
+    def go_to_local(self) -> None:
+        # pyvisa-py can do it only on GPIB, and there it sends the characters "0x1" in place of the byte.
+        if visa.backend_session(self.resource) is None:
+            # Releasing the REN line instead would reach every instrument on the bus.
+            self.resource.visalib.gpib_control_ren(self.resource.session, RENLineOperation.address_gtl)
 
     def close(self) -> None:
         if self._watched is not None and self._in_call:

@@ -189,3 +189,39 @@ def test_a_wait_on_a_serial_port_is_cancelled(vendor, own):
         link.checkpoint = cancel
         with pytest.raises(mmvna.Cancelled):
             ask(link, "WAIT", 10)
+
+
+@message_based
+def test_the_front_panel_is_given_back_on_closing_and_not_before(vendor, address, simulator):
+    device = vendor.attach(address, simulator)
+    with mmvna.connect(address, visa_library=vendor.path) as analyzer:
+        analyzer.configure(points=5)
+        analyzer._link.distrust()
+        analyzer.measure()
+        assert (device.events, device.remote) == (["clear"], True)
+    analyzer._link.close()
+    assert (device.events, device.remote) == (["clear", "local"], False)
+
+
+def test_the_front_panel_of_an_unknown_or_listed_instrument_is_given_back(
+    vendor, reachable, serial_ports, monkeypatch
+):
+    puppet = Puppet()
+    monkeypatch.setattr(puppet, "execute", lambda message, client_gone: b"Acme,Voltmeter,1,2\n")
+    device = vendor.attach(GPIB, puppet)
+    with pytest.raises(mmvna.InstrumentError, match="no driver knows"):
+        mmvna.connect(GPIB, visa_library=vendor.path)
+    assert not device.remote
+    reachable.append(GPIB)
+    discover(vendor.path)
+    assert (device.events, device.remote) == (["local", "local"], False)
+
+
+def test_closing_does_not_wait_out_a_sweep_on_an_instrument_that_hangs(vendor):
+    device = vendor.attach(GPIB, Puppet())
+    link = Link(GPIB, vendor.path)
+    ask(link, "ECHO hello", 3600)
+    (session,) = vendor.sessions.values()
+    device.hung = True
+    link.close()
+    assert (session.timeout, vendor.sessions) == (2, {})
