@@ -9,6 +9,7 @@ from pyvisa.resources import MessageBasedResource
 
 from mmvna.drivers import visa
 from mmvna.drivers.patience import Patience
+from mmvna.drivers.prologix import is_prologix, open_prologix
 from mmvna.drivers.transports import Hislip, Messages, OpenSocket, Transport
 from mmvna.errors import Error, InstrumentError, InstrumentTimeout, LinkError
 
@@ -170,6 +171,8 @@ class Link:
 
 
 def _open_transport(address: str, library: str, patience: Patience) -> Transport:
+    if is_prologix(address):
+        return open_prologix(address, patience)
     resource = visa.open_resource(address, library)
     if (connection := visa.backend_socket(resource)) is not None:
         return OpenSocket(resource, patience, connection)

@@ -67,6 +67,12 @@ def backend_socket(resource: MessageBasedResource) -> socket.socket | None:
     return interface if isinstance(interface, socket.socket) else None
 
 
+def read_arrived(port: MessageBasedResource, count: int) -> bytes:
+    """Bytes that wait on a serial port. pyvisa-py would take them singly, which is slower than GPIB."""
+    read = getattr(getattr(backend_session(port), "interface", None), "read", port.read_bytes)
+    return bytes(read(count))
+
+
 class WatchedSocket(socket.socket):
     """Stands in for the socket of pyvisa-py's VXI-11 client, so that we wait for the answer to each call.
 
