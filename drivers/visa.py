@@ -3,6 +3,7 @@
 Nothing else in mmvna knows pyvisa-py's internals.
 """
 
+import os
 import socket
 import traceback
 from collections.abc import Callable
@@ -26,13 +27,26 @@ def _library(name: str) -> VisaLibraryBase:
 def resource_manager(library: str = "") -> pyvisa.ResourceManager:
     """Shared with the user's other instruments, so it is never closed."""
     try:
-        return pyvisa.ResourceManager(_library(library))
+        return pyvisa.ResourceManager(_library(library or os.environ.get("PYVISA_LIBRARY", "")))
     except Exception as error:
         named = f"the VISA library {library}" if library else "the default VISA library"
         raise InputError(
             f"cannot load {named} ({one_line(error)}): give the path of a vendor's library that is built "
             "for this Python (32 or 64 bits), or @py for pyvisa-py"
         ) from error
+
+
+def resolve_alias(name: str, library: str) -> str | None:
+    """The address for which the library keeps this alias, if it does. No instrument is contacted."""
+    if not (name and name.isascii() and name.isprintable()):
+        return None
+    manager = resource_manager(library)
+    try:
+        info = manager.resource_info(name)
+    except (pyvisa.VisaIOError, ValueError):  # The latter for a kind of interface that PyVISA lacks
+        return None
+    # Any word that begins with ASRL parses, though nobody gave it to an instrument.
+    return info.resource_name if info.alias else None
 
 
 def open_resource(address: str, library: str) -> MessageBasedResource:

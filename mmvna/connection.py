@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _SIMULATED = "sim:"
 _VISA = re.compile(r"(TCPIP|GPIB|USB|ASRL|VXI|PXI|VICP|PRLGX)[^:]*::.+|visa://.+", re.IGNORECASE)
+_BARE_NAME = re.compile(r"[\w -]+", re.ASCII)
 _HOST = re.compile(r"([A-Za-z0-9][A-Za-z0-9._-]*)(?::([0-9]{1,5}))?")
 _SERIAL = re.compile(r"(?i:COM)([0-9]{1,3})|(/dev/\S+)")
 _NUMBERED_OPTION = re.compile(r"(ports|seed)=([0-9]{1,18})")
@@ -23,19 +25,20 @@ _NAMED_OPTION = re.compile(r"(model|transport)=(.+)")
 
 
 def connect(address: str, *, driver: str | None = None, visa_library: str | None = None) -> Analyzer:
-    """Connect to the analyzer at a VISA address, or to a simulated one at `sim:NAME` or `sim:FILE`.
+    """Connect to the analyzer at a VISA address or alias, or a simulated one at `sim:NAME` or `sim:FILE`.
 
     The driver follows from the instrument's identity, unless `driver` names one. `visa_library` is the
     path of a vendor's library, or `@py` for pyvisa-py. Use the result in a `with` block, which
     leaves the instrument as it was found.
     """
-    if not is_address(address):
+    resource = address.strip() if is_address(address) else _aliased(address, visa_library)
+    if resource is None:
         raise InputError(_advice(address))
     address = address.strip()
     from mmvna.drivers.families import open_analyzer
 
     if not is_simulated(address):
-        return open_analyzer(address, driver=driver, library=visa_library or "")
+        return open_analyzer(resource, driver=driver, library=visa_library or "", address=address)
 
     from mmvna.sim_instrument import Simulator
     from mmvna.sim_instrument.devices import find_device
@@ -59,6 +62,21 @@ def connect(address: str, *, driver: str | None = None, visa_library: str | None
 def is_address(text: str) -> bool:
     """Whether `text` is a VISA or `sim:` address, rather than the path of a file."""
     return isinstance(text, str) and (is_simulated(text) or _VISA.fullmatch(text.strip()) is not None)
+
+
+def is_instrument(text: str) -> bool:
+    """Where a path could stand too: whether `text` is an address, or an alias in the default VISA library.
+
+    The library is loaded only for a bare name that no file or folder has.
+    """
+    if is_address(text):
+        return True
+    if not _BARE_NAME.fullmatch(text) or os.path.lexists(text):
+        return False
+    try:
+        return _aliased(text, None) is not None
+    except InputError:  # With no library there are no aliases.
+        return False
 
 
 def simulated_pairs(address: str, ports: Sequence[int]) -> tuple[Pair, ...] | None:
@@ -86,6 +104,12 @@ def with_simulated_pairs(address: str, sweep: Sweep) -> Sweep:
 
 def is_simulated(address: str) -> bool:
     return address.strip().lower().startswith(_SIMULATED)
+
+
+def _aliased(name: object, library: str | None) -> str | None:
+    from mmvna.drivers.visa import resolve_alias
+
+    return resolve_alias(name.strip(), library or "") if isinstance(name, str) else None
 
 
 def _split(address: str) -> tuple[str, str]:
@@ -120,7 +144,8 @@ def _advice(address: object) -> str:
     match = _HOST.fullmatch(address.strip()) if isinstance(address, str) else None
     host, port = (match[1], match[2] or "5025") if match else ("HOST", "5025")
     return (
-        f"{address!r} is not a VISA address. For an instrument on the network try "
+        f"{address!r} is not a VISA address, nor an alias that the VISA library knows. "
+        "For an instrument on the network try "
         f"TCPIP::{host}::hislip0::INSTR, TCPIP::{host}::inst0::INSTR or TCPIP::{host}::{port}::SOCKET; "
         "for the simulator, sim:spiral"
     )

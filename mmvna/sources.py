@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from mmvna import files
-from mmvna.connection import connect, is_address, with_simulated_pairs
+from mmvna.connection import connect, is_instrument, with_simulated_pairs
 from mmvna.errors import Error, FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, is_folder, sweep_files
 from mmvna.files.recording import NoSuchSweep, Recording, is_recording
@@ -27,14 +27,14 @@ def open_source(
     corrections: Corrections | None = None,
     mixed_mode_order: str | None = None,
 ) -> Source:
-    """Open an address, a recording, a folder of files, or a file of one or several blocks.
+    """Open an address or alias, a recording, a folder of files, or a file of one or several blocks.
 
     `corrections` take the place of the recorded ones, so an empty `Corrections()` gives the raw data.
     """
     name = os.fspath(name)
     if not name:
         raise InputError("the source has no name: give an address, a recording, a folder or a file")
-    live = is_address(name)
+    live = is_instrument(name)
     if live or is_recording(name) or (name.lower().endswith(".mmvna") and not is_folder(name)):
         if mixed_mode_order is not None:
             raise InputError(f"{name} gives single-ended sweeps, so it takes no mixed-mode order")

@@ -15,7 +15,7 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
 from mmvna.cli.options import MAX_REPEATS
 from mmvna.cli.terminal import ERROR, complain, progress_bar
-from mmvna.connection import is_address
+from mmvna.connection import is_instrument
 from mmvna.errors import Error, InputError
 from mmvna.files.folders import is_folder
 from mmvna.files.limit_file import load_limits
@@ -64,7 +64,7 @@ def _analyze_repeats(names: list[str], analysis: Analysis, corrections: FileCorr
         raise InputError("--turned belongs to one sweep, so it does not go with --mean")
     sweeps: list[Sweep] = []
     for name in names:
-        if is_address(name):
+        if is_instrument(name):
             raise InputError(f"{name} is an instrument: use `mmvna measure --repeats N`")
         chain, order = corrections.chain or None, corrections.mixed_mode_order
         with open_source(name, corrections=chain, mixed_mode_order=order) as source:

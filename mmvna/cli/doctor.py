@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 def doctor(
-    address: Annotated[str | None, Argument(help="A VISA address, or sim:NAME for the simulator.")] = None,
+    address: Annotated[
+        str | None, Argument(help="A VISA address or alias, or sim:NAME for the simulator.")
+    ] = None,
     driver: options.Driver = None,
     visa_library: options.VisaLibrary = None,
     ports: Annotated[str | None, Option(metavar="1,2", help="The instrument's ports to sweep.")] = None,

@@ -21,7 +21,7 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.replay_output import Spreadsheet, print_json, print_table
 from mmvna.cli.replay_summary import summarise
 from mmvna.cli.terminal import ERROR, say, show_warning
-from mmvna.connection import is_address
+from mmvna.connection import is_instrument
 from mmvna.errors import FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, sweep_files
 from mmvna.playback import Player
@@ -58,7 +58,7 @@ def replay(
 
     --cal and --deembed take the place of all the recorded corrections.
     """
-    if is_address(name):
+    if is_instrument(name):
         raise InputError(f"{name} is an instrument: store its sweeps with `mmvna record`, then replay those")
     if raw and (cal or deembed):
         raise InputError("--raw means no corrections, so it does not go with --cal or --deembed")

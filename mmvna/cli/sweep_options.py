@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mmvna.calibration.calibration import Calibration
     from mmvna.drivers import Analyzer
 
-Address = Annotated[str, Argument(help="A VISA address, or sim:NAME for the simulator.")]
+Address = Annotated[str, Argument(help="A VISA address or alias, or sim:NAME for the simulator.")]
 
 
 @dataclass(frozen=True)

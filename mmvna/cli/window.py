@@ -8,7 +8,7 @@ from typer import Argument, Option
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.terminal import say
-from mmvna.connection import connect, is_address
+from mmvna.connection import connect, is_instrument
 from mmvna.errors import InputError
 from mmvna.setups import Setup, Switched
 
@@ -23,7 +23,7 @@ Screenshot = Annotated[
 
 def gui(
     source: Annotated[
-        str | None, Argument(help="A file, a folder, a recording, a VISA address, or sim:NAME.")
+        str | None, Argument(help="A file, a folder, a recording, a VISA address or alias, or sim:NAME.")
     ] = None,
     pair: options.Pairs = None,
     cal: options.Cal = None,
@@ -37,7 +37,7 @@ def gui(
     """Open the window."""
     from mmvna.gui import run
 
-    if driver and not is_address(source or ""):
+    if driver and not is_instrument(source or ""):
         raise InputError("--driver is for one instrument: give its address too")
     chosen = Setup.load(setup) if setup else Setup() if cal or deembed else None
     if chosen and cal:

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtCore import QObject, QTimer
 
 from mmvna.calibration import Corrections
-from mmvna.connection import is_address
+from mmvna.connection import is_instrument
 from mmvna.errors import Error
 from mmvna.gui.acquisition import Acquisition, Trigger
 from mmvna.gui.feed import Feed, Frame
@@ -93,7 +93,7 @@ class Session(QObject):
             self.settings = self.settings if self.acquisition else None
 
     def open(self, source: str, pairs: Sequence[Pair] | None = None) -> None:
-        (self.connect_to if is_address(source) else self.open_stored)(source, pairs)
+        (self.connect_to if is_instrument(source) else self.open_stored)(source, pairs)
 
     def open_stored(self, path: str, pairs: Sequence[Pair] | None = None) -> None:
         """What cannot be read leaves the present source as it is."""
