@@ -143,6 +143,8 @@ class Messages(Transport):
         self._on_usb = resource.interface_type == InterfaceType.usb
         self.on_bus = self._on_usb or resource.interface_type == InterfaceType.gpib
         self._in_call = False
+        self._maybe_busy = False
+        """With what an earlier connection asked of it, which no device clear has ended."""
         self._reports_replies: bool | None = None
         """Whether a serial poll shows that a reply is ready. None until the first reply has told."""
         self._watched = visa.watch(resource, self._await_answer)
@@ -157,13 +159,17 @@ class Messages(Transport):
     def receive(self, count: int | None, *, first: bool) -> tuple[bytes, bool]:
         if first:
             self._await_status()
-            if self._patience.long and not self._reports_replies and self._watched is None:
+            slow, self._maybe_busy = self._patience.long or self._maybe_busy, False
+            if slow and not self._reports_replies and self._watched is None:
                 return self._await_start(_USB_PACKET if self._on_usb else 1, _BUS_TURN)
         return self._read_once(self.resource.chunk_size)
 
     def clear(self) -> None:
         with self._call():
-            super().clear()
+            try:
+                self.resource.clear()
+            except (pyvisa.VisaIOError, NotImplementedError):  # pyvisa-py has none on USB.
+                self._maybe_busy = True
 
     def go_to_local(self) -> None:
         # pyvisa-py can do it only on GPIB, and there it sends the characters "0x1" in place of the byte.

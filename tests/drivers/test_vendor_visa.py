@@ -177,6 +177,21 @@ def test_a_wait_in_short_reads_loses_nothing_and_is_bounded(vendor, address, mav
         assert ask(link, "WAIT", 10) == b"late\n"
 
 
+def test_the_wait_for_an_instrument_that_cannot_be_cleared_is_cancelled_too(vendor):
+    def cancel():
+        raise mmvna.Cancelled
+
+    device = vendor.attach(USB, puppet := Puppet())
+    device.mav, device.clears = None, False
+    with closing(Link(USB, vendor.path)) as link:
+        link.checkpoint = cancel
+        for message, timeout in (("WAIT", 60), ("ECHO abort", None)):
+            with pytest.raises(mmvna.Cancelled):
+                ask(link, message, timeout)
+        link.checkpoint = puppet.release.set
+        assert ask(link, "ECHO fresh") == b"fresh\n"
+
+
 @pytest.mark.parametrize("own", [False, True], ids=["vendor", "pyvisa-py"])
 def test_a_wait_on_a_serial_port_is_cancelled(vendor, own):
     def cancel():

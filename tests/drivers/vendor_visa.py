@@ -46,6 +46,8 @@ class Device(Conversation):
         self.remote = False
         self.mav = True
         """Whether the status byte shows a waiting reply. None where there is no serial poll at all."""
+        self.clears = True
+        """False where there is no device clear, as with pyvisa-py on USB."""
         self.reports_count = True
         """False to call a part of a reply a success, as pyvisa-py does on USB."""
         self.byte_time = 0.0
@@ -279,6 +281,8 @@ class VendorVisa:
 
     def viClear(self, vi, *_):
         end = self._session(vi).reach()
+        if not getattr(end, "clears", True):
+            raise Failure(Status.error_nonsupported_operation)
         end.clear()
         if isinstance(end, Device):
             end.events.append("clear")
