@@ -83,20 +83,20 @@ class QRange:
 
     @property
     def low(self) -> Reals:
-        return frozen(self._limits[0][0])
+        return frozen(np.asarray(self._limits[0][0]))
 
     @property
     def high(self) -> Reals:
-        return frozen(self._limits[0][1])
+        return frozen(np.asarray(self._limits[0][1]))
 
     @property
     def low_gamma(self) -> Complexes:
         """The reflection of the load that gives `low`, which is lossless. An open where all loads do."""
-        return frozen(self._limits[1][0])
+        return frozen(np.asarray(self._limits[1][0]))
 
     @property
     def high_gamma(self) -> Complexes:
-        return frozen(self._limits[1][1])
+        return frozen(np.asarray(self._limits[1][1]))
 
     @property
     def low_z(self) -> Complexes:

@@ -107,7 +107,8 @@ def _widths_shown(table: Table, size: int) -> np.ndarray:
     """The count of numbers from the first line, and each later odd line, to the next odd line."""
     begins = (table.counts % 2 == 1) & (table.starts < size)
     begins[0] = True
-    return np.diff(table.starts[begins], append=size)
+    starts: np.ndarray = table.starts[begins]
+    return np.diff(starts, append=size)
 
 
 def _ports_shown(table: Table, size: int) -> int | None:

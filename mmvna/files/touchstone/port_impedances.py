@@ -78,8 +78,8 @@ def _impedances(document: Document, comment: re.Match[str], nports: int) -> Comp
 
 def wave_definition(comments: Sequence[str], default: WaveDefinition) -> WaveDefinition:
     """As scikit-rf notes it beside complex references."""
-    definition: WaveDefinition
-    for definition in get_args(WaveDefinition):
+    definitions: tuple[WaveDefinition, ...] = get_args(WaveDefinition)
+    for definition in definitions:
         if any(f"S-parameter uses the {definition} definition" in comment for comment in comments):
             return definition
     return default

@@ -86,7 +86,8 @@ def _modal_matrices(sweep: Sweep, pairs: tuple[Pair, ...]) -> Complexes:
     """The differential ports, then the common ones, then the single-ended."""
     paired = 2 * len(pairs)
     order = [*range(0, paired, 2), *range(1, paired, 2), *range(paired, sweep.nports)]
-    return np.moveaxis(to_mixed_mode(sweep, pairs).terms[np.ix_(order, order)], -1, 0)
+    terms: Complexes = to_mixed_mode(sweep, pairs).terms[np.ix_(order, order)]
+    return np.moveaxis(terms, -1, 0)
 
 
 def _lost_references(sweep: Sweep, version: int, pairs: tuple[Pair, ...]) -> str | None:
