@@ -37,16 +37,18 @@ FAMILIES = {
     "pna": Family(
         PNA,
         "Keysight PNA, PNA-X, PNA-L, E5080, Streamline, PXI",
-        r"(keysight|agilent)[^,]*,(N52[2-4]\d|E83[56]\d|E508\d|P50\d\d|P93\d\d|M937\d|M948\d|M98\d\d)",
+        r"(keysight|agilent)[^,]*,"
+        r"(N52[2-4]\d|N5250|N529[01]|N338[1-3]|E83[56]\d|E508\d|P50\d\d|P93\d\d|M937\d|M948\d|M98\d\d)",
     ),
-    "ena": Family(ENA, "Keysight ENA E5071C, E5061B", r"(keysight|agilent)[^,]*,E50[67]\d"),
+    "ena": Family(ENA, "Keysight ENA E5061 to E5072", r"(keysight|agilent)[^,]*,E50[67]\d"),
     "znb": Family(ZNB, "Rohde & Schwarz ZNB, ZNA, ZNL, ZND", r"rohde[^,]*,ZN[ABCDL]"),
     "zva": Family(ZNB, "Rohde & Schwarz ZVA, ZVB, ZVT", r"rohde[^,]*,ZV[ABT]"),
     "cmt": Family(
         CopperMountain, "Copper Mountain S2VNA, S4VNA", r"(cmt|copper mountain|planar)[^,]*,(?!T?R)"
     ),
-    "siglent": Family(Siglent, "Siglent SNA5000A", r"siglent[^,]*,SNA5"),
-    "anritsu": Family(Anritsu, "Anritsu ShockLine, VectorStar", r"anritsu[^,]*,MS46"),
+    "siglent": Family(Siglent, "Siglent SNA5000A, SNA6000A, SHN900A", r"siglent[^,]*,(SNA[56]|SHN9)"),
+    # ShockLine has five digits. The older MS462x and MS4630 speak other commands.
+    "anritsu": Family(Anritsu, "Anritsu ShockLine, VectorStar", r"anritsu[^,]*,MS46(\d{3}|4\d)"),
     "librevna": Family(LibreVNA, "LibreVNA, through LibreVNA-GUI", r"librevna,"),
     "nanovna": Family(NanoVNA, "NanoVNA, -H, -H4, -F, V2, LiteVNA, on a serial port", None),
 }

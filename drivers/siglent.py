@@ -1,4 +1,4 @@
-"""Siglent SNA5000A."""
+"""Siglent SNA5000A, whose commands the SNA6000A and SHN900A are said to share."""
 
 from dataclasses import replace
 
@@ -28,9 +28,9 @@ class Siglent(ENA):
         self._repertoire.rule_out("TRIG:POIN?", "SOUR:POW:PORT:COUP?", "SENS:CORR:IMP?")
         limits = super()._discover()
         self._axis_query = "CALC:DATA:XAXIS?"
-        return replace(
-            limits, min_ifbw=10.0, max_ifbw=3e6, min_power=-55.0, max_power=10.0, switchable_correction=False
-        )
+        if self.identity.model.upper().startswith("SNA5"):
+            limits = replace(limits, min_ifbw=10.0, max_ifbw=3e6, min_power=-55.0, max_power=10.0)
+        return replace(limits, switchable_correction=False)
 
     def _with_state(self, settings: SweepSettings) -> SweepSettings:
         correcting, output = map(switch, self._ask_all({self._correction_query: "", "OUTP?": OUTPUT}))
