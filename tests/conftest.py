@@ -54,6 +54,10 @@ def own_configuration(monkeypatch, tmp_path_factory):
     """The window's memory and the journals of the person who runs the tests stay theirs, and each test's."""
     folder = tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)
     monkeypatch.setenv("MMVNA_CONFIG", str(folder))
+    # The locks on instruments go here, and tests that run side by side may each have a GPIB0::16.
+    (scratch := folder.with_suffix(".tmp")).mkdir(parents=True)
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
 
 
 @pytest.fixture(scope="session")
