@@ -1,4 +1,6 @@
+import shutil
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,6 +63,14 @@ def test_a_run_resumes_with_its_settings(begun, analyzer, tmp_path):
     assert (settings.points, settings.ifbw, settings.power, settings.correction) == (11, 300, -20, "off")
     assert error_of(complete(procedure).finish(tmp_path / "a.mmcal"), analyzer) < 1e-9
     assert [path.name for path in tmp_path.iterdir()] == ["a.mmcal"]
+
+
+def test_a_run_of_version_1_resumes(analyzer, tmp_path):
+    path = shutil.copy(Path(__file__).with_name("solt_v1.mmcal.partial"), tmp_path)
+    procedure = Procedure(analyzer, Recipe("solt"), path)
+    assert [step.number for step in procedure.steps if step.done] == [1, 2, 3]
+    # Without the isolation standard, the crosstalk remains.
+    assert error_of(complete(procedure).solve(), analyzer) < 1e-3
 
 
 def test_switch_terms_outlast_an_interruption(analyzer, tmp_path):
