@@ -16,7 +16,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
-from mmvna.drivers.claim import claim_instrument
+from mmvna.drivers.claim import claim_instrument, our_turn
+from mmvna.drivers.held_warnings import HeldWarnings
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
@@ -31,8 +32,10 @@ from mmvna.errors import (
     Error,
     InputError,
     InstrumentError,
+    InstrumentNotice,
     InstrumentTimeout,
     LinkError,
+    StateWarning,
 )
 from mmvna.settings import Identity, SweepSettings, SweepType, differences, state_doubts
 from mmvna.sweep import Sweep
@@ -78,7 +81,7 @@ class Analyzer(ABC):
         self._cancel: threading.Event | None = None
         self._progress: Progress | None = None
         self._sweep_times: tuple[float, float] | None = None  # Its start, and how long it should take
-        self._warnings: dict[str, None] = {}
+        self._warnings = HeldWarnings(self.address)
         self._wanted = Request()
         self._last_settings: SweepSettings | None = None
         self._last_data: Complexes | None = None
@@ -90,7 +93,7 @@ class Analyzer(ABC):
             self._claims = [] if private else claim_instrument(link.address, identity, self.address, held)
             journal, first = self._claims[-1].journal(identity) if self._claims else (None, True)
             self._undo = UndoLog(journal)
-            with self._turn():
+            with our_turn(self._claims, self._checkpoint):
                 self._begin()
                 self.limits = self._discover()
                 if first:
@@ -100,7 +103,7 @@ class Analyzer(ABC):
                 )
             self._interrupted = False
             self._identified = self._checked = link.connections
-            self._tell_warnings()
+            self._warnings.tell()
             if resources:
                 held.push(resources.pop_all())
             self._resources = held.pop_all()
@@ -247,7 +250,7 @@ class Analyzer(ABC):
                 raise
 
         def warn(fault: InstrumentError) -> None:
-            warnings.warn(f"a sweep was lost, and is taken again: {fault}", DataWarning, stacklevel=3)
+            warnings.warn(f"a sweep was lost, and is taken again: {fault}", InstrumentNotice, stacklevel=3)
 
         return persevere(measure, stop, on_fault or warn, patience)
 
@@ -263,7 +266,7 @@ class Analyzer(ABC):
             # Ctrl-C leaves the analyzer open, so that the next close, or the one at exit, does the rest.
             try:
                 if self._undo:
-                    with self._turn(cancellable=False):
+                    with our_turn(self._claims):
                         with suppress(InstrumentError):
                             self._begin()
                         self._undo.unwind(self._check_identity)
@@ -271,7 +274,7 @@ class Analyzer(ABC):
                 self._release()
                 raise
             self._release()
-            self._tell_warnings()
+            self._warnings.tell()
 
     @abstractmethod
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes | None:
@@ -363,6 +366,7 @@ class Analyzer(ABC):
             self._sweep_references = self._read_references(settings)
             # Waiting out a query that the instrument lacks ends in a new connection.
             if self._link.connections == self._checked:
+                self._warnings.tell()  # Some are about what the sweep is going to do.
                 return
         raise LinkError(f"the connection to {self.address} keeps breaking: check the cable")
 
@@ -390,7 +394,7 @@ class Analyzer(ABC):
             )
         self._last_data = s
         for doubt in state_doubts(settings):
-            self._warn(doubt)
+            self._warn(doubt, StateWarning)
         order = np.searchsorted(sorted(settings.ports), settings.ports)
         return Sweep(
             f,
@@ -420,7 +424,7 @@ class Analyzer(ABC):
             if now := self._settings_if_any():
                 now = self._resume_power(now, last)
             if last and now and (changed := differences(last, now)):
-                self._warn(f"it was restarted or changed while the link was down: {', '.join(changed)}")
+                self._notify(f"it was restarted or changed while the link was down: {', '.join(changed)}")
         self._interrupted, self._checked = False, self._link.connections
 
     def _resume_power(self, now: SweepSettings, last: SweepSettings | None) -> SweepSettings:
@@ -449,7 +453,7 @@ class Analyzer(ABC):
         parts += [f"Put back now: {', '.join(mended)}"] * bool(mended)
         parts += [f"Not put back, so check at the front panel: {', '.join(left)}"] * bool(left)
         if parts:
-            self._warn(". ".join(["an earlier mmvna ended without putting it back", *parts]))
+            self._notify(". ".join(["an earlier mmvna ended without putting it back", *parts]))
         self._undo.journal.strike(*self._undo.journal.changes)
 
     def _wait(self, finished: Callable[[float], bool], sweep_time: float, settings: SweepSettings) -> None:
@@ -476,25 +480,11 @@ class Analyzer(ABC):
             start, expected = self._sweep_times
             self._progress(min((time.monotonic() - start) / max(expected, 1e-3), 0.99))
 
-    def _warn(self, message: str) -> None:
-        """Once an operation, at its end, since a warning that is made an error must not cut it short."""
-        self._warnings[message] = None
+    def _warn(self, message: str, kind: type[DataWarning] = DataWarning) -> None:
+        self._warnings.hold(message, kind)
 
-    def _tell_warnings(self) -> None:
-        messages, self._warnings = self._warnings, {}
-        for message in messages:
-            warnings.warn(f"{self.address}: {message}", DataWarning, stacklevel=2)
-
-    @contextmanager
-    def _turn(self, *, cancellable: bool = True) -> Iterator[None]:
-        """Wait for this process's other connections to the same instrument."""
-        with ExitStack() as turns:
-            for claim in self._claims:
-                while not claim.turn.acquire(timeout=_LONGEST_POLL_INTERVAL):
-                    if cancellable:
-                        self._checkpoint()
-                turns.callback(claim.turn.release)
-            yield
+    def _notify(self, message: str) -> None:
+        self._warn(message, InstrumentNotice)
 
     @contextmanager
     def _operation(
@@ -504,10 +494,11 @@ class Analyzer(ABC):
             if self._closing.is_set():
                 raise LinkError(f"the connection to {self.address} is closed: connect again")
             idle = self._link.checkpoint
+            self._warnings.begin_operation()
             try:
                 self._cancel, self._progress, self._link.checkpoint = cancel, progress, self._checkpoint
                 self._checkpoint()
-                with self._turn():
+                with our_turn(self._claims, self._checkpoint):
                     self._begin()
                     yield
             except InstrumentError as error:
@@ -518,7 +509,7 @@ class Analyzer(ABC):
             finally:
                 self._cancel, self._progress, self._sweep_times = None, None, None
                 self._link.checkpoint = idle
-            self._tell_warnings()
+            self._warnings.tell()
 
     def _with_whole_span(self, request: Request) -> Request:
         start, stop, points = request.start, request.stop, request.points

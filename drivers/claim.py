@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -20,6 +20,7 @@ import platformdirs
 from pyvisa import rname
 
 from mmvna.drivers.journal import Journal
+from mmvna.drivers.patience import WAKE_INTERVAL
 from mmvna.drivers.simulated import SERIAL
 from mmvna.errors import FileError, InstrumentError
 from mmvna.files.atomic import write_atomically
@@ -91,6 +92,17 @@ def claim_instrument(resource: str, identity: Identity, address: str, stack: Exi
     if not _NO_SERIAL.fullmatch(identity.serial):
         claims.append(stack.enter_context(_claimed(f"{identity.model},{identity.serial}", address)))
     return claims
+
+
+@contextmanager
+def our_turn(claims: Iterable[Claim], checkpoint: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Wait for this process's other connections to the instrument. `checkpoint` ends the wait by raising."""
+    with ExitStack() as turns:
+        for claim in claims:
+            while not claim.turn.acquire(timeout=WAKE_INTERVAL):
+                checkpoint()
+            turns.callback(claim.turn.release)
+        yield
 
 
 @contextmanager

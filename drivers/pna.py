@@ -210,9 +210,7 @@ class PNA(SenseAnalyzer):
         duration, trigger = self._sweep_time(settings, f"{sense}:SWE:TIME?"), [f"{mode} SING"]
         # In sweep averaging one trigger adds only one sweep, and old sweeps stay in the mean. If the mode is
         # not told, this way is right for both, and only slower for point averaging.
-        if self._may_average(settings) and not word(self._ask(f"{sense}:AVER:MODE?") or "").startswith(
-            "POIN"
-        ):
+        if self._may_average(settings) and word(self._ask(f"{sense}:AVER:MODE?") or "")[:4] != "POIN":
             self._change({f"{sense}:SWE:GRO:COUN": settings.average})
             trigger = [f"{sense}:AVER:CLE", f"{mode} GRO"]
 

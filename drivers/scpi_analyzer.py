@@ -9,6 +9,7 @@ from mmvna.drivers.analyzer import Analyzer
 from mmvna.drivers.repertoire import Repertoire
 from mmvna.drivers.scpi import Scpi, boolean, integer, number
 from mmvna.drivers.scpi_settings import Settings
+from mmvna.drivers.simulated import SERIAL
 from mmvna.errors import Cancelled, Error, InstrumentTimeout
 from mmvna.settings import Identity, SweepSettings
 from mmvna.sweep import Sweep
@@ -33,7 +34,7 @@ class ScpiAnalyzer(Analyzer):
 
     @cached_property
     def _settings(self) -> Settings:
-        return Settings(self._scpi, self._repertoire, self._undo, self._warn)
+        return Settings(self._scpi, self._repertoire, self._undo, self._notify)
 
     @cached_property
     def _untold(self) -> dict[str, None]:
@@ -80,7 +81,7 @@ class ScpiAnalyzer(Analyzer):
         return readings / settings.ifbw if settings.ifbw else 0.0
 
     def _takes_no_time(self) -> bool:
-        return self.simulated and boolean(self._ask("SIM:INST?") or "1")
+        return self.identity.serial == SERIAL and boolean(self._ask("SIM:INST?") or "1")
 
     def _sweep_time(self, settings: SweepSettings, query: str | None, delay: float = 0.0) -> float:
         """Seconds for one source port: as told, or else estimated with `delay` at each point."""

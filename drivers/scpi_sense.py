@@ -72,10 +72,8 @@ class SenseAnalyzer(ScpiAnalyzer):
         return True, True
 
     def _read_settings(self) -> SweepSettings:
-        sense, span_queries = (
-            self._sense,
-            [f"{self._sense}:{q}?" for q in ("FREQ:STAR", "FREQ:STOP", "SWE:POIN")],
-        )
+        sense = self._sense
+        span_queries = [f"{sense}:{query}?" for query in ("FREQ:STAR", "FREQ:STOP", "SWE:POIN")]
         optional = {
             f"{sense}:{self._BANDWIDTH}?": "",
             f"{sense}:AVER?": _AVERAGE,

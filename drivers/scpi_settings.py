@@ -19,9 +19,9 @@ _POWER_STEP = 0.1  # Decibels. An instrument rounds the power by less.
 
 class Settings:
     def __init__(
-        self, scpi: Scpi, repertoire: Repertoire, undo: UndoLog, warn: Callable[[str], None]
+        self, scpi: Scpi, repertoire: Repertoire, undo: UndoLog, notify: Callable[[str], None]
     ) -> None:
-        self._scpi, self._repertoire, self._undo, self._warn = scpi, repertoire, undo, warn
+        self._scpi, self._repertoire, self._undo, self._notify = scpi, repertoire, undo, notify
         self._found: dict[str, str] = {}
         self._untold: set[str] = set()
         self._levels: set[str] = set()
@@ -33,6 +33,7 @@ class Settings:
             self._record(list(values))
             self._note({header: str(value) for header, value in values.items()})
             self._scpi.send(*(f"{header} {value}" for header, value in values.items()))
+            self._note_rounded([header for header, value in values.items() if not isinstance(value, str)])
 
     def change_power(self, headers: Sequence[str], dbm: float) -> None:
         self._levels.update(headers)
@@ -62,6 +63,9 @@ class Settings:
         left = {query: [repr(value)] for query, value in zip(queries, (start, stop), strict=True)}
         self._undo.journal.note({name: Change(left, commands(*self._span, stop))})
         send(start, stop)
+        taken = zip(queries, self._scpi.ask_all(*queries), strict=True)
+        left = {query: [*left[query], reply] for query, reply in taken}
+        self._undo.journal.note({name: Change(left, commands(*self._span, stop))})
 
     def put_back_leftovers(self) -> tuple[list[str], list[str]]:
         """Work off another process's journal. Gives the names of what is put back, and of what is not."""
@@ -90,7 +94,7 @@ class Settings:
         for header, reply in zip(new, replies, strict=True):
             if reply is None:
                 self._untold.add(header)
-                self._warn(f"it does not answer {header}?, so that setting cannot be put back on closing")
+                self._notify(f"it does not answer {header}?, so that setting cannot be put back on closing")
             elif _PLAIN_VALUE.fullmatch(reply):
                 self._found[header] = reply.replace(",+", ",")
                 self._undo.record(header, partial(self._put_back, header), None)
@@ -99,17 +103,17 @@ class Settings:
 
     def _confirmed(self, queries: list[str], ask: Callable[[], Sequence[str | None]]) -> Sequence[str | None]:
         """What will be sent back must have been read twice: a stray reply could stand for any power."""
-        replies = ask()
+        earlier = [ask()]
         for _ in range(2):
-            earlier, replies = replies, ask()
-            if replies == earlier:
+            if (replies := ask()) in earlier:
                 return replies
+            earlier.append(replies)
         raise InstrumentError(f"{self._scpi.link.address} keeps changing its answer to {';'.join(queries)}")
 
     def _put_back(self, header: str) -> None:
         old, now = self._found[header], self._scpi.ask(f"{header}?")
         if header in self._levels and number(now) + _POWER_STEP < min(self._lowest_power, number(old)):
-            self._warn(
+            self._notify(
                 f"its power was turned down to {number(now):g} dBm meanwhile, and is not raised to the "
                 f"{number(old):g} dBm that it had"
             )
@@ -128,6 +132,12 @@ class Settings:
             undo = [] if self._may_raise_power(header, old) else [f"{header} {old}"]
             changes[header] = Change({f"{header}?": sent}, noted.undo if noted and undo else undo)
         self._undo.journal.note(changes)
+
+    def _note_rounded(self, headers: list[str]) -> None:
+        """An instrument takes the nearest number that it has, which must not pass for the user's doing."""
+        if headers := [header for header in headers if header in self._undo.journal.changes]:
+            replies = self._repertoire.ask_all([f"{header}?" for header in headers])
+            self._note({header: reply for header, reply in zip(headers, replies, strict=True) if reply})
 
     def _may_raise_power(self, header: str, old: str) -> bool:
         """Another device may be connected by the time that a journal is worked off."""

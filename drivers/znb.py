@@ -216,9 +216,8 @@ class ZNB(SenseAnalyzer):
         # One trigger runs the sweep count, whatever the average count, and old sweeps stay in the mean.
         self._change({f"{sense}:SWE:COUN": settings.average})
         if self._may_average(settings):
-            if self._repertoire.has(
-                f"{sense}:AVER:MODE?"
-            ):  # The other modes may average magnitude and phase apart.
+            # The other modes may average magnitude and phase apart.
+            if self._repertoire.has(f"{sense}:AVER:MODE?"):
                 self._change({f"{sense}:AVER:MODE": "RED"})
             scpi.send(f"{sense}:AVER:CLE")
         segmented = settings.sweep_type == "segmented"

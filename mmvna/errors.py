@@ -31,3 +31,11 @@ class Cancelled(Error):
 
 class DataWarning(UserWarning):
     """The data is usable but doubtful."""
+
+
+class InstrumentNotice(DataWarning):
+    """Something has happened to the instrument, such as a restart. Unlike a doubt, it is told only once."""
+
+
+class StateWarning(DataWarning):
+    """The instrument's state gives cause for one of the sweep's `doubts`, which this repeats."""

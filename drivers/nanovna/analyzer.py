@@ -20,7 +20,7 @@ _REFERENCE = 50.0
 class NanoVNA(Analyzer):
     """The span and the average are kept here, since the instrument holds only one scan at a time."""
 
-    ESSENTIAL: tuple[str, ...] = ("scan", "frequencies", "data", "INDICATE", "READ", "READFIFO")
+    ESSENTIAL = ("scan", "frequencies", "data", "INDICATE", "READ", "READFIFO")
     """The queries without which there is no sweep: the shell's, then the binary protocol's opcodes.
 
     A shell whose `scan` takes a mask needs no other.
@@ -38,8 +38,7 @@ class NanoVNA(Analyzer):
         identity = firmware.identify()
         self._range = firmware.discover()
         self._asked = firmware.span()
-        self._warned: set[str] = set()
-        firmware.warn = self._warn_once
+        firmware.warn = self._warn
         self._average = 1
         self._f: Reals = np.empty(0)
         self._s: Complexes = np.empty((0, 2), dtype=complex)
@@ -49,11 +48,6 @@ class NanoVNA(Analyzer):
     def _span(self) -> Span:
         """Worked out from all that was asked for, so that asking again after a fault changes nothing."""
         return self._firmware.nearest(self._asked)
-
-    def _warn_once(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            self._warn(message)
 
     def _read_identity(self) -> Identity:
         return self._firmware.identify()
@@ -115,6 +109,8 @@ class NanoVNA(Analyzer):
     def _prepare(self) -> None:
         if not _rises(self._span):
             raise InstrumentError(f"{self.address} is set to a single frequency: give start, stop and points")
+        self._firmware.warn_of_calibration(self._asked)
+        self._warnings.tell()
         self._firmware.prepare(self._asked, self._undo)
 
     def _sweep(self, settings: SweepSettings) -> None:

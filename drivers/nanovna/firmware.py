@@ -57,6 +57,9 @@ class Firmware(ABC):
     def port_extension(self) -> bool | None:
         """Whether the screen's E-DELAY is in the data."""
 
+    def warn_of_calibration(self, span: Span) -> None:  # noqa: B027
+        """Before anything is changed, since even putting the screen back may cost a calibration."""
+
     @abstractmethod
     def prepare(self, span: Span, undo: UndoLog) -> None:
         """Before each sweep of the span that was asked for: record what `scan` changes, and warn."""

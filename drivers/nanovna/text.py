@@ -80,7 +80,6 @@ class TextFirmware(Shell):
         return self._delay_is_stuck if self._model.masks_display or self._offered["edelay"] else None
 
     def prepare(self, span: Span, undo: UndoLog) -> None:
-        self._warn_of_calibration(span)
         self._keep_display_out(undo)
         # A restart loses it, and does not show on every kind of port.
         if self._code is not None and (self._bandwidth_setting() or [None])[0] != self._code:
@@ -175,7 +174,7 @@ class TextFirmware(Shell):
             self.warn("the screen's E-DELAY could not be set to 0, and is in the data: clear it there")
         elif delay is None and not model.masks_display:
             self.warn("it does not tell its E-DELAY, which would turn every phase: check that it is 0")
-        elif delay:
+        elif delay or "E-DELAY" in undo:
             self._warn_left_out("E-DELAY")
         if self._number("s21offset"):
             self._warn_left_out("S21 offset")
@@ -191,7 +190,7 @@ class TextFirmware(Shell):
         if not math.isclose(self._number("edelay") or 0.0, float(self._zeroed_delay), rel_tol=1e-5):
             raise self._unusable(f"did not take 'edelay {self._zeroed_delay}'")
 
-    def _warn_of_calibration(self, span: Span) -> None:
+    def warn_of_calibration(self, span: Span) -> None:
         words, screen = self._cal_words(), self._screen
         if words is None:
             self.warn("it does not tell whether its calibration is on: look at its screen")

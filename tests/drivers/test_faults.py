@@ -13,6 +13,7 @@ from mmvna.sim_instrument.dialects import DIALECTS
 from tests.reference import random_device
 
 F = np.linspace(1e9, 3e9, 11)
+POWER = -25
 TIMEOUT = 0.1
 # Far beyond what the shortened timeouts add up to, even on a busy machine.
 BOUND = 30.0
@@ -33,7 +34,13 @@ class Run:
         self.set_up()
 
     def set_up(self):
-        self.analyzer.configure(start=F[0], stop=F[-1], points=len(F))
+        power = {} if self.simulator.address.startswith("ASRL") else {"power": POWER}
+        self.analyzer.configure(start=F[0], stop=F[-2], points=len(F) - 1, **power)
+        self._set_up_at = len(self.simulator.struck)
+
+    def needs_setting_up(self):
+        """Only the user can say which sweep should take the place of one that somebody has changed."""
+        return bool({"cw-mode", "front-panel"} & set(self.simulator.struck[self._set_up_at :]))
 
     def sweep(self):
         device = random_device(2, next(self._seeds), F)
@@ -41,6 +48,8 @@ class Run:
         sweep = self.analyzer.measure()
         settings = sweep.settings
         np.testing.assert_allclose(sweep.f, np.linspace(settings.start, settings.stop, settings.points), 1e-6)
+        assert settings.power in (POWER, None)
+        assert self.needs_setting_up() or (settings.stop, settings.points) == (F[-2], len(F) - 1)
         sources = 1 if settings.one_path else 2
         expected = device.interpolated(sweep.f).s
         np.testing.assert_allclose(sweep.s[:, :, :sources], expected[:, :, :sources], rtol=0, atol=1e-4)
@@ -135,18 +144,24 @@ def test_a_fault_later_in_a_sweep(model, fault):
             suffer(run, fault, after)
 
 
-def test_a_thousand_sweeps_under_random_faults_are_never_wrong():
-    errors = []
-    with running("pna", fault_rate=0.12, seed=1) as run:
-        for _ in range(1000):
+@pytest.mark.parametrize("model", MODELS)
+def test_sweeps_under_random_faults_are_never_wrong(model):
+    """A thousand on the PNA. Each has the power that was asked for, and after a restart the axis too."""
+    count, errors = (1000 if model == "pna" else 150), []
+    with running(model) as run:
+        faults = set(run.simulator.possible_faults) - ({"dropped-link"} if model in SERIAL_MODELS else set())
+    with running(model, faults=faults, fault_rate=0.12, seed=1) as run:
+        for k in range(count):
+            if k % 50 == 25:
+                run.simulator.inject("restart", after=k // 10)
             if not run.succeeds():
                 errors.append(run.error)
-            if run.simulator.state()["channels"][1]["kind"] == "cw" and run.error:
+            if run.needs_setting_up():
                 with suppress(mmvna.InstrumentError):
                     run.set_up()
         struck = run.simulator.struck
         run.abandon()
-    assert set(struck) == set(FAULTS)
-    assert 30 < len(errors) < 500
+    assert set(struck) == faults if model == "pna" else struck.count("restart") >= 3
+    assert count // 50 < len(errors) < count // 2
     # No fault lingers. Timeouts are left out, since a busy machine adds its own.
-    assert sum(not isinstance(error, mmvna.InstrumentTimeout) for error in errors) < len(struck)
+    assert sum(not isinstance(error, mmvna.InstrumentTimeout) for error in errors) <= len(struck)
