@@ -5,16 +5,15 @@ import importlib
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
 from types import FrameType
 from typing import Annotated, NoReturn
 
 import typer
 
-from mmvna.cli.terminal import ERROR, complain, prepare_streams, show_warning
+from mmvna.cli.terminal import ERROR, complain, prepare_streams, say_notes, warnings_shown
 from mmvna.endings import ending_signals
-from mmvna.errors import DataWarning, Error, InputError
+from mmvna.errors import Error, InputError
 from mmvna.version import __version__
 
 COMMANDS = {
@@ -79,15 +78,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
     before = {number: signal.signal(number, _interrupt) for number in ending_signals()}
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", DataWarning)
-            warnings.showwarning = show_warning
+        with warnings_shown():
             if arguments is None:
                 arguments = with_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
             application(arguments)(arguments, prog_name="mmvna")
     except Error as error:
         complain(error)
+        say_notes(error)
         sys.exit(ERROR)
+    except SystemExit as end:  # Typer turns Ctrl-C into this.
+        say_notes(end)
+        raise
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,9 +14,9 @@ from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import for_lot, judge_sweep
 from mmvna.cli.sweep_options import Address, SweepOptions
-from mmvna.cli.terminal import progress_bar, say
+from mmvna.cli.terminal import progress_bar, say, show_warning
 from mmvna.connection import simulated_pairs
-from mmvna.errors import Cancelled
+from mmvna.errors import Cancelled, StateWarning
 from mmvna.files.atomic import require_folder
 from mmvna.files.limit_file import load_limits
 from mmvna.files.touchstone.writer import require_extension
@@ -79,6 +80,8 @@ def measure(
         raise Exit(judge_sweep(sweep, analysis, corrections, test))
     if analysis.pairs is None and (sweep.nports > 2 or sweep.one_path):
         if only_saving:
+            for doubt in sweep.doubts:
+                show_warning(f"{sweep.source}: {doubt}")
             say("Give --pair to see the figures as well.")
             return
         if bench.ports is None and sweep.nports > 2:
@@ -87,7 +90,11 @@ def measure(
 
 
 def _sweep(analyzer: Analyzer, count: int) -> list[Sweep]:
-    with progress_bar("Sweeping") as progress:
+    # The sweep's doubts are told once it has its corrections, which may remove them.
+    with (
+        progress_bar("Sweeping") as progress,
+        warnings.catch_warnings(action="ignore", category=StateWarning),
+    ):
         sweeps: list[Sweep] = []
         while len(sweeps) < count:
             sweeps.append(analyzer.measure(progress=lambda share: progress((len(sweeps) + share) / count)))

@@ -6,7 +6,6 @@ import dataclasses
 import functools
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -72,7 +71,6 @@ def replay(
     for path in filter(None, (output, analysis.csv)):
         _protect(name, path)
 
-    _warn_once()
     with open_source(name, corrections=corrections, mixed_mode_order=mixed_mode_order) as source:
         assert isinstance(source, StoredSource)
         span, whole = _read_span(sweep, source), True
@@ -89,12 +87,6 @@ def replay(
             _export(source, span, output, analysis.pairs)
     if not whole:
         raise typer.Exit(ERROR)
-
-
-def _warn_once() -> None:
-    """A file that is read again, for its time or in a loop, would repeat its warnings."""
-    show = functools.lru_cache(maxsize=256)(show_warning)
-    warnings.showwarning = lambda message, *origin, **more: show(str(message))
 
 
 def _read_span(text: str | None, source: StoredSource) -> range:

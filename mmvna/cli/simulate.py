@@ -44,7 +44,7 @@ def sim(
             metavar="NAME",
             help="A fault that strikes at random; repeat for more: dropped-link, late-reply, "
             "truncated-block, garbage, queued-error, endless-sweep, external-trigger, cw-mode, "
-            "unmeasured-points, front-panel.",
+            "unmeasured-points, front-panel, restart.",
         ),
     ] = None,
     fault_rate: Annotated[

@@ -1,11 +1,15 @@
 """Messages to the user, on standard error."""
 
+import functools
 import io
 import re
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from mmvna.errors import DataWarning, InstrumentNotice
 
 FAILED = 1
 """The exit status when a part fails a test."""
@@ -33,9 +37,31 @@ def complain(error: object) -> None:
     say(f"error: {error}")
 
 
-def show_warning(message: object, *origin: object, **more: object) -> None:
-    """Stands in for `warnings.showwarning`: a user needs no source line."""
+def show_warning(message: object) -> None:
     say(f"warning: {message}")
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Without the source line. A doubt is said once, however many sweeps repeat it."""
+    once = functools.lru_cache(maxsize=256)(show_warning)
+
+    def show(message: object, category: type[Warning], *origin: object, **more: object) -> None:
+        (show_warning if issubclass(category, InstrumentNotice) else once)(str(message))
+
+    with warnings.catch_warnings(action="always", category=DataWarning):
+        warnings.showwarning = show
+        yield
+
+
+def say_notes(error: BaseException | None) -> None:
+    """Such as what was not put back. They may be on any exception that led to this one."""
+    notes: dict[str, None] = {}
+    while error is not None:
+        notes |= dict.fromkeys(getattr(error, "__notes__", ()))
+        error = error.__context__
+    for note in notes:
+        complain(note)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 from PyQt6.QtCore import QObject
 
 from mmvna.calibration import Corrections
-from mmvna.errors import DataWarning
+from mmvna.errors import DataWarning, InstrumentNotice, StateWarning
 from mmvna.gui.signals import Signal
 from mmvna.sweep import Sweep
 
@@ -47,6 +47,8 @@ def warnings_kept_with_sweeps() -> Iterator[None]:
 
     def keep(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         sink: list[str] | None = getattr(_this_thread, "warnings", None)
+        if sink is not None and issubclass(category, InstrumentNotice):
+            sink = getattr(_this_thread, "notices", sink)
         if sink is None or not issubclass(category, DataWarning):
             usual(message, category, *where, **more)
         elif str(message) not in sink and len(sink) < _KEPT_WARNINGS:
@@ -54,6 +56,7 @@ def warnings_kept_with_sweeps() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)
+        warnings.simplefilter("ignore", StateWarning)  # The window shows the sweep's own doubts.
         warnings.showwarning = keep
         yield
 
@@ -76,6 +79,7 @@ class Feed(QObject):
         self._newest: Frame | None = None
         self._standing: list[str] = []
         self._passing: list[str] = []
+        self._notices: list[str] = []
         self._thread = threading.Thread(target=self._run, name=f"mmvna {name}")
 
     def start(self) -> None:
@@ -102,6 +106,10 @@ class Feed(QObject):
             frame, self._newest = self._newest, None
         return frame
 
+    def take_notices(self) -> list[str]:
+        """What has befallen the instrument since the last call. A frame would not do: it may be skipped."""
+        return [self._notices.pop(0) for _ in range(len(self._notices))]
+
     def _work(self) -> None:
         raise NotImplementedError
 
@@ -127,6 +135,7 @@ class Feed(QObject):
             self.swept.emit()
 
     def _run(self) -> None:
+        _this_thread.notices = self._notices
         self._gather_warnings(standing=True)
         try:
             self._work()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from PyQt6.QtCore import QObject, QTimer
 
 from mmvna.calibration import Corrections
 from mmvna.connection import is_instrument
-from mmvna.errors import Error
+from mmvna.errors import Error, InstrumentNotice
 from mmvna.gui.acquisition import Acquisition, Trigger
 from mmvna.gui.feed import Feed, Frame
 from mmvna.gui.replay import Replay
@@ -35,6 +36,8 @@ class Session(QObject):
     """The source failed."""
     refused = Signal(Exception)
     """A request failed, and the source goes on."""
+    noticed = Signal(str)
+    """Something has happened to the instrument."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -129,6 +132,8 @@ class Session(QObject):
         for feed in feeds:
             feed.wait()
         for feed in feeds:
+            for notice in feed.take_notices():
+                warnings.warn(notice, InstrumentNotice, stacklevel=2)
             if isinstance(feed, Acquisition) and feed.unrestored:
                 raise feed.unrestored
 
@@ -216,12 +221,18 @@ class Session(QObject):
             self.settings = frame.sweep.settings
         self.frame, self._stored, self._outdated = frame, self.acquisition is None, False
         first, self._first = self._first, False
+        feed = self._feed
         self.framed.emit(frame, first)
+        self._tell_notices(feed)
         if self.acquisition:
             self._rest.start(_REST)
             self._set(Liveness.LIVE if self.acquisition.trigger is Trigger.RUN else Liveness.HELD)
         else:
             self._set(Liveness.REPLAY if frame.count > 1 else Liveness.FILE)
+
+    def _tell_notices(self, feed: Feed) -> None:
+        if notices := feed.take_notices():
+            self.noticed.emit("\n".join(notices))
 
     def _take_settings(self, settings: SweepSettings | None) -> None:
         if self._sent_by(self._feed):
@@ -265,5 +276,6 @@ class Session(QObject):
             self._set(Liveness.STALE)
         if self.reports_restoring:
             self._feeds.remove(feed)
+            self._tell_notices(feed)
             if isinstance(feed, Acquisition) and feed.unrestored:
                 self.refused.emit(Error(str(feed.unrestored)))

@@ -183,6 +183,7 @@ class Window(QWidget):
         session.refused.connect(self.show_error)
         for origin in (session, self.jobs):
             origin.failed.connect(self._fail)
+        session.noticed.connect(self.notice.inform)
         self.jobs.warned.connect(self.notice.inform)
         bar.connect_asked.connect(self.connect_to)
         bar.find_asked.connect(self.ask_to_connect)
