@@ -1,4 +1,4 @@
-"""The LibreVNA, as the server in LibreVNA-GUI 1.6 presents it.
+"""The LibreVNA, as the server in LibreVNA-GUI 1.6.5 presents it.
 
 It has no error queue: whatever fails is silent, and sets a bit of *ESR?.
 """
@@ -6,27 +6,29 @@ It has no error queue: whatever fails is silent, and sets a bit of *ESR?.
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from dataclasses import fields
+from itertools import product
+from typing import Any, ClassVar
 
+from mmvna.arrays import Complexes
+from mmvna.errors import InputError
 from mmvna.sim_instrument import scpi
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
+from mmvna.sim_instrument.channel import Term
 from mmvna.sim_instrument.dialects.base import AfterSweeps, ScpiDialect
-from mmvna.sim_instrument.dialects.librevna_traces import TERMS, TRUTH, Traces
+from mmvna.sim_instrument.dialects.librevna_calibration import Calibration
+from mmvna.sim_instrument.dialects.librevna_device import Device, Preferences
+from mmvna.sim_instrument.dialects.librevna_stimulus import HARDWARE_POINTS, JoinedStimulus
+from mmvna.sim_instrument.dialects.librevna_traces import TRUTH, Traces
 from mmvna.sim_instrument.parameters import Choice, Number
-from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sim_instrument.receiver import shortest_sweep
+from mmvna.sim_instrument.status import Refusal
 
-_SERIAL = "SIMULATED"
 _OPERATION_COMPLETE, _COMMAND_ERROR = 1, 32
-_CALIBRATIONS = {
-    "OSL_1": (1,),
-    "OSL_2": (2,),
-    "OSL_12": (1, 2),
-    "SOLT_1": (1,),
-    "SOLT_2": (2,),
-    "SOLT_12": (1, 2),
-}
+_LONGEST_DWELL = 0.01  # seconds
 _POLL = 0.005  # seconds between looks at an average that a client waits for
+_SINCE = {"VNA:SWEEPTYPE": (1, 6, 1), "VNA:TRACe:DELete": (1, 6, 1), "VNA:ACQuisition:DWELLtime": (1, 6, 5)}
+_SERIAL_SINCE = (1, 6, 3)
 
 
 class _Clamped(Number):
@@ -46,59 +48,79 @@ class _Count(_Clamped):
 
 class LibreVna(ScpiDialect):
     LIMITS = Limits(
-        frequency=(100e3, 6e9), points=(2, 4501), power=(-40.0, 0.0), bandwidths=(6.0, 50e3), channels=1
+        frequency=(100e3, 6e9), points=(2, 65535), power=(-40.0, 0.0), bandwidths=(6.0, 50e3), channels=1
     )
     MAX_PORTS = 2
     TRANSPORTS = ("socket",)
+    VERSION: ClassVar[tuple[int, int, int]] = (1, 6, 5)
+    PREFERENCES: ClassVar[Preferences] = Preferences()
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         self.commands = scpi.CommandTable()
         self._client: threading.Thread | None = None
-        self._connected, self._mode, self._calibration = True, "VNA", "SOLT_12"
-        self._calibrations: tuple[str, ...] = tuple(_CALIBRATIONS)
-        self._traces = Traces(self)
+        self.device = Device(self, self.PREFERENCES, self._change)
+        self.traces = Traces(self, self._values)
+        self._calibration = Calibration(self, self._change)
         self._prepare_channel()
         self._channel.settle()
         self._channel.acquire(analyzer.receiver, 1, triggered=False)
         self._add_common()
-        self._add_device()
         self._add_sweep()
         self._add_acquisition()
-        self._add_calibration()
+        self.commands.withdraw(*(header for header, first in _SINCE.items() if first > self.VERSION))
 
     def _prepare_channel(self) -> None:
-        self._channel = self.analyzer.channel(1)
-        self._single, self._running, self._sweeps_seen = False, True, self.analyzer.sweeps
-        self._channel.averaging.on = True
-        self._channel.corrected_ports = _CALIBRATIONS.get(self._calibration, ())
-        if self._channel.stimulus.kind == "segmented":
-            self._channel.retune(kind="linear", segments=())
-        for term in TERMS.values():
+        self._channel = channel = self.analyzer.channel(1)
+        self._single, self._running, self._dwell, self._sweeps_seen = False, True, 0.0, self.analyzer.sweeps
+        channel.averaging.on = True
+        channel.corrected_ports = self._calibration.corrected_ports
+        if channel.stimulus.kind == "segmented":
+            channel.retune(kind="linear", segments=())
+        stimulus = channel.stimulus
+        channel.stimulus = JoinedStimulus(**{f.name: getattr(stimulus, f.name) for f in fields(stimulus)})
+        # Every port is driven, whatever the traces show.
+        ports = range(1, self.analyzer.receiver.nports + 1)
+        for term in product(ports, ports):
             self.analyzer.define(1, term)
+
+    def _values(self, term: Term) -> Complexes:
+        (receiver, source), units = term, self.PREFERENCES.units
+        raw = receiver != source and not self._calibration.corrects_transmission
+        s = self._channel.wave("raw", term) if raw else self._channel.trace(term)
+        if units and units[receiver - 1] != units[source - 1] and not self.PREFERENCES.preserve_phase:
+            s = abs(s).astype(complex)
+        return self.analyzer.receiver.stored(s)
+
+    def calibrate(self, ports: tuple[int, ...], *, full: bool) -> None:
+        if not full and len(ports) < 2:
+            raise InputError("this model has no response calibration of a single port")
+        self._calibration.take(ports, full=full)
 
     def reset(self) -> None:
         super().reset()
-        self._calibration = "None"
+        self._calibration.deactivate()
         self._prepare_channel()
         self._channel.retune(ifbw=1000.0)
-        self._traces.preset()
+        self.traces.preset()
 
     def note_power_on(self) -> None:
         """The GUI has no such event bit."""
 
     def state(self) -> dict[str, Any]:
+        self._catch_up()
         sweep = self._channel.state()
         return {
             **{name: sweep[name] for name in ("kind", "start", "stop", "points", "ifbw", "powers")},
             "average": self._channel.averaging.count,
+            "dwell": self._dwell,
             "single": self._single,
             "stopped": not self._running,
-            "connected": self._connected,
-            "mode": self._mode,
-            "calibration": self._calibration,
-            "calibrations": self._calibrations,
-            "traces": self._traces.state(),
+            "connected": self.device.connected,
+            "mode": self.device.mode,
+            "calibration": self._calibration.active,
+            "standards": self._calibration.measured,
+            "traces": self.traces.state(),
         }
 
     def greeting(self) -> bytes:
@@ -128,16 +150,13 @@ class LibreVna(ScpiDialect):
             if isinstance(reply, AfterSweeps):
                 self._await_average(client_gone)
                 reply = reply.reply
-            if reply is not None:
+            if reply:  # An empty list is not even an empty line.
                 replies.append(f"{reply}\n")
         return "".join(replies).encode(scpi.ENCODING)
 
     def _run(self, header: str, parameters: list[str]) -> str | AfterSweeps | None:
         with self.analyzer.locked():
-            fresh = self._channel.mode == "continuous" or self.analyzer.sweeps != self._sweeps_seen
-            if fresh and self._channel.averaged:
-                self._traces.take_sweep()
-            self._sweeps_seen = self.analyzer.sweeps
+            self._catch_up()
             if self._completion_awaited and not self._busy():
                 self._events |= _OPERATION_COMPLETE
                 self._completion_awaited = False
@@ -147,6 +166,17 @@ class LibreVna(ScpiDialect):
                 self._events |= _COMMAND_ERROR
                 return None
             return reply
+
+    def _catch_up(self) -> None:
+        fresh = self._channel.mode == "continuous" or self.analyzer.sweeps != self._sweeps_seen
+        if fresh and self._channel.averaged:
+            self.traces.take_sweep(self._channel.stimulus.frequencies)
+        self._sweeps_seen = self.analyzer.sweeps
+        if self._single and self._finished():
+            self._running = False
+
+    def _finished(self) -> bool:
+        return self._channel.averaged == self._channel.averaging.count
 
     def _busy(self) -> bool:
         return self._channel.mode != "hold" and self._channel.averaged < self._channel.averaging.count
@@ -164,12 +194,14 @@ class LibreVna(ScpiDialect):
         """Whatever changes, the traces are emptied and the average begins again."""
         vars(self).update(attributes)
         channel = self._channel
-        channel.corrected_ports = _CALIBRATIONS.get(self._calibration, ())
+        channel.corrected_ports = self._calibration.corrected_ports
         channel.group_count = channel.averaging.count
-        sweeping = self._running and self._connected and self._mode == "VNA"
+        dwelling = self._dwell * channel.stimulus.points
+        channel.chosen_time = shortest_sweep(channel.stimulus) + dwelling if dwelling else None
+        sweeping = self._running and self.device.connected and self.device.mode == "VNA"
         channel.set_mode("hold" if not sweeping else "groups" if self._single else "continuous")
         channel.clear_average()
-        self._traces.clear()
+        self.traces.clear()
 
     def _retune(self, **changes: Any) -> None:
         self._channel.retune(**changes)
@@ -177,7 +209,7 @@ class LibreVna(ScpiDialect):
 
     def _add_common(self) -> None:
         add = self.commands.add
-        add("*IDN?", lambda: f"LibreVNA,LibreVNA-GUI,{self._serial()},1.6.2")
+        add("*IDN?", self._identity)
         add("SIMulator:CONNect", lambda *words: self.connect_setup(" ".join(words)))
         add("SIMulator:INSTant?", lambda: TRUTH.show(self.analyzer.receiver.noiseless))
         add("*RST", self.reset)
@@ -187,38 +219,19 @@ class LibreVna(ScpiDialect):
         add("*OPC?", lambda: AfterSweeps("1"))
         add("*WAI", lambda: AfterSweeps(None))
 
-    def _serial(self) -> str:
-        return _SERIAL if self._connected else "Not connected"
-
-    def _connect(self, serial: str = _SERIAL) -> None:
-        self._change(_connected=Choice({_SERIAL: True}).parse(serial))
-
-    def _add_device(self) -> None:
-        add, limits = self.commands.add, self.analyzer.limits
-        add("DEVice:LIST?", lambda: _SERIAL)
-        add("DEVice:CONNect", self._connect)
-        add("DEVice:CONNect?", self._serial)
-        add("DEVice:DISConnect", lambda: self._change(_connected=False))
-        modes = Choice({name: name for name in ("VNA", "SA", "SG")})
-        self.setting("DEVice:MODE", modes, lambda: self._mode, lambda mode: self._change(_mode=mode))
-        for name, limit in {
-            "MINFrequency": limits.frequency[0],
-            "MAXFrequency": limits.frequency[1],
-            "MINIFBW": limits.bandwidths[0],
-            "MAXIFBW": limits.bandwidths[-1],
-            "MAXPoints": limits.points[1],
-            "MINPOWer": limits.power[0],
-            "MAXPOWer": limits.power[1],
-        }.items():
-            add(f"DEVice:INFo:LIMits:{name}?", partial(_Clamped(limit, limit).show, limit))
+    def _identity(self) -> str:
+        serial = self.device.connection() if self.VERSION >= _SERIAL_SINCE else "dummy_serial"
+        return f"LibreVNA,LibreVNA-GUI,{serial},{'.'.join(map(str, self.VERSION))}"
 
     def _add_sweep(self) -> None:
         limits = self.analyzer.limits
+        frequency = _Clamped(limits.frequency[0], self.device.highest_frequency)
+        most_points = limits.points[1] if self.PREFERENCES.joined_sweeps else HARDWARE_POINTS
         for header, kind, name in (
             ("SWEEPTYPE", Choice({"LIN": "linear", "LOG": "log"}), "kind"),
-            ("FREQuency:START", _Clamped(*limits.frequency), "start"),
-            ("FREQuency:STOP", _Clamped(*limits.frequency), "stop"),
-            ("ACQuisition:POINTS", _Count(*limits.points), "points"),
+            ("FREQuency:START", frequency, "start"),
+            ("FREQuency:STOP", frequency, "stop"),
+            ("ACQuisition:POINTS", _Count(limits.points[0], most_points), "points"),
             ("ACQuisition:IFBW", _Clamped(limits.bandwidths[0], limits.bandwidths[-1]), "ifbw"),
         ):
             self.setting(
@@ -231,13 +244,22 @@ class LibreVna(ScpiDialect):
             "VNA:STIMulus:LVL",
             _Clamped(*limits.power),
             lambda: self._channel.stimulus.powers[0],
-            lambda dbm: self._retune(powers=(dbm, dbm)),
+            lambda dbm: self._retune(powers=(dbm,) * self.analyzer.receiver.nports),
         )
         self.setting("VNA:SWEEP", Choice({"FREQUENCY": None}), lambda: None, lambda _: self._change())
 
     def _set_average(self, count: int) -> None:
         self._channel.averaging.count = count
         self._change()
+
+    def _set_single(self, on: bool) -> None:
+        """A single sweep that is under way runs on, and a stopped one is not started by FALSE."""
+        if on and not (self._single and self._running):
+            self._change(_single=True, _running=True)
+        elif self._single and not on:
+            self._single = False
+            if self._running:
+                self._channel.set_mode("continuous")
 
     def _stop(self) -> None:
         self._running = False
@@ -248,30 +270,15 @@ class LibreVna(ScpiDialect):
         self.setting(
             f"{branch}:AVG", _Count(1, 10_000), lambda: self._channel.averaging.count, self._set_average
         )
+        self.setting(f"{branch}:SINGLE", TRUTH, lambda: self._single, self._set_single)
         self.setting(
-            f"{branch}:SINGLE",
-            TRUTH,
-            lambda: self._single,
-            lambda on: self._change(_single=on, _running=True),
+            f"{branch}:DWELLtime",
+            _Clamped(0.0, _LONGEST_DWELL),
+            lambda: self._dwell,
+            lambda seconds: self._change(_dwell=seconds),
         )
         add(f"{branch}:AVGLEVel?", lambda: str(self._channel.averaged))
-        add(
-            f"{branch}:FINished?", lambda: TRUTH.show(self._channel.averaged == self._channel.averaging.count)
-        )
+        add(f"{branch}:FINished?", lambda: TRUTH.show(self._finished()))
         add(f"{branch}:RUN", lambda: self._change(_running=True))
-        add(f"{branch}:RUN?", lambda: TRUTH.show(self._channel.mode != "hold"))
+        add(f"{branch}:RUN?", lambda: TRUTH.show(self._running))
         add(f"{branch}:STOP", self._stop)
-
-    def _activate(self, kind: str) -> None:
-        if kind.upper() not in self._calibrations:
-            raise Refusal(Code.ILLEGAL_PARAMETER_VALUE, kind)
-        self._change(_calibration=kind.upper())
-
-    def _add_calibration(self) -> None:
-        add = self.commands.add
-        add("VNA:CALibration:ACTIVE?", lambda: self._calibration)
-        add("VNA:CALibration:ACTivate?", lambda: ",".join(self._calibrations))
-        add("VNA:CALibration:ACTivate", self._activate)
-        add("VNA:CALibration:RESET", lambda: self._change(_calibration="None", _calibrations=()))
-        # The simulated computer holds no files.
-        add("VNA:CALibration:LOAD?", lambda _: "FALSE")

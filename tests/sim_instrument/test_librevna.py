@@ -4,6 +4,8 @@ import socket
 import numpy as np
 import pytest
 
+from mmvna.sim_instrument.dialects.librevna import LibreVna
+from mmvna.sim_instrument.dialects.librevna_device import Preferences
 from tests.reference import random_device
 
 DEVICE = random_device(2)
@@ -82,3 +84,57 @@ def test_a_new_client_displaces_the_old(vna):
         assert vna.another().query("DEV:MODE?") == "VNA"
         old.sendall(b"DEV:MODE?\n")
         assert replies.readline() == b""
+
+
+@pytest.mark.parametrize(
+    ("version", "serial", "failures"),
+    [
+        ((1, 6, 0), "dummy_serial", ["32", "32", "32"]),
+        ((1, 6, 1), "dummy_serial", ["0", "0", "32"]),
+        ((1, 6, 2), "dummy_serial", ["0", "0", "32"]),
+        ((1, 6, 3), "SIMULATED", ["0", "0", "32"]),
+        ((1, 6, 5), "SIMULATED", ["0", "0", "0"]),
+    ],
+)
+def test_what_each_version_has(bench, monkeypatch, version, serial, failures):
+    monkeypatch.setattr(LibreVna, "VERSION", version)
+    vna = bench(DEVICE, model="librevna")
+    assert (vna.query("*IDN?").split(",")[2], vna.query("DEV:CONN?")) == (serial, "SIMULATED")
+    commands = ["VNA:SWEEPTYPE LOG", "VNA:TRAC:DEL S11", "VNA:ACQ:DWELL 0.001"]
+    assert [vna.query(f"{command};*ESR?") for command in commands] == failures
+
+
+def test_an_empty_list_gets_no_line(vna):
+    assert vna.query("VNA:TRAC:DEL 0;DEL 0;DEL 0;DEL 0;LIST?;*ESR?") == "0"
+
+
+def test_a_port_that_is_not_there_is_taken_and_gives_nothing(vna):
+    assert vna.query("VNA:TRAC:NEW X;PARAM X S34;*ESR?") == "0"
+    sweep(vna)
+    assert vna.query("VNA:TRAC:DATA? X") == "EMPTY"
+
+
+def test_the_limits_are_the_hardwares_and_not_those_of_a_sweep(bench, monkeypatch):
+    monkeypatch.setattr(LibreVna, "PREFERENCES", Preferences(harmonic_mixing=True))
+    vna = bench(DEVICE, model="librevna")
+    assert [vna.query(f"DEV:INF:LIM:{q}?") for q in ("MAXP", "MAXF", "MAXHARM")] == [
+        "4501",
+        "6e+09",
+        "1.8e+10",
+    ]
+    assert vna.query("VNA:ACQ:STOP;POINTS 70000;POINTS?") == "65535"
+    assert vna.query("VNA:FREQ:STOP 2e10;STOP?") == "18000000000"
+
+
+def test_single_false_does_not_start_a_stopped_sweep(vna):
+    sweep(vna)
+    assert vna.query("VNA:ACQ:SINGLE FALSE;POINTS 11;RUN?") == "FALSE"
+
+
+def test_single_true_does_not_restart_a_single_sweep(bench):
+    vna = bench(DEVICE, model="librevna", ideal=False)
+    vna.write("VNA:ACQ:POINTS 2;AVG 10000;SINGLE TRUE")
+    while (level := vna.number("VNA:ACQ:AVGLEV?")) < 20:
+        pass
+    assert vna.number("VNA:ACQ:SINGLE TRUE;AVGLEV?") >= level
+    assert vna.query("VNA:ACQ:STOP;AVG 10000;IFBW 6;SINGLE TRUE;AVGLEV?") == "0"
