@@ -1,114 +1,99 @@
 """LibreVNA, through the SCPI server of LibreVNA-GUI."""
 
-import itertools
+import json
 import re
-import secrets
+from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.analyzer import NoSweep
+from mmvna.drivers.coverage import with_correction
+from mmvna.drivers.journal import Change
+from mmvna.drivers.librevna_calibration import count_ports, coverage
+from mmvna.drivers.librevna_scpi import GuiScpi, version_of
+from mmvna.drivers.librevna_traces import GuiTraces
 from mmvna.drivers.limits import Limits
+from mmvna.drivers.link import Link
 from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import Scpi, boolean, complex_pairs, integer, items, number
+from mmvna.drivers.scpi import Scpi, boolean, integer, number, word
 from mmvna.drivers.scpi_analyzer import ScpiAnalyzer
 from mmvna.errors import InstrumentError, LinkError
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.settings import Identity, SweepSettings, SweepType
 
-_OLDEST_VERSION = (1, 6)
-_ERROR_BITS = {32: "command error", 16: "execution error"}
+# What is wrong with the versions before each of these.
+_FLAWS = {
+    (1, 6, 0): "can pass an old sweep off as a new one",
+    (1, 6, 1): "can neither tell a log sweep from a linear one nor delete a trace",
+}
 _FLAGS = {
     "ADCOVER": "a receiver is overloaded: lower the power",
     "UNLO": "a synthesizer is unlocked: check the reference",
     "UNLEV": "the source cannot reach the power that is set",
 }
-# An estimate in seconds, which only sets the deadline and the pace of the progress.
-_SETTLING_TIME = 2e-4
-
-
-class _GuiScpi(Scpi):
-    """There is no error queue: a failure is silent, and sets a bit of the event status register."""
-
-    def send(self, *commands: str, brief: bool = False) -> None:
-        for command in commands:
-            with self._exchange():
-                self._write(command)
-                errors = _errors(self._converse("*ESR?"))
-            if errors:
-                raise self._refusal(command, errors)
-
-    def ask(self, query: str, timeout: float | None = None) -> str:
-        answer = self._ask_marked(query, timeout)
-        if answer is None:
-            if errors := self.take_errors():
-                raise self._refusal(query, errors)
-            return ""  # An empty list is not even answered by an empty line.
-        return answer
-
-    def ask_all(self, *queries: str) -> list[str]:
-        return [self.ask(query) for query in queries]
-
-    def probe(self, query: str) -> str | None:
-        answer = self._ask_marked(query, None)
-        if answer is None:
-            self.take_errors()
-        return answer
-
-    def take_errors(self) -> list[str]:
-        return _errors(self.ask_plainly("*ESR?"))
-
-    def _ask_marked(self, query: str, timeout: float | None) -> str | None:
-        """The identity marks the end of the reply, so that there is no timeout to sit out if none comes."""
-        with self._exchange(timeout):
-            self._write(query)
-            answer = self._converse("*IDN?")
-            if answer.startswith("LibreVNA,"):
-                return None
-            if not self.link.read_line().startswith(b"LibreVNA,"):
-                raise InstrumentError(f"{self.link.address} answered {query} with more than one line")
-        return answer
-
-
-def _errors(status: str) -> list[str]:
-    return [name for bit, name in _ERROR_BITS.items() if integer(status) & bit]
+_SWEEP_TYPES: dict[str, SweepType] = {"LIN": "linear", "LOG": "log"}
+_MOST_JOINED_POINTS = 65535
+_SINGLE, _RUNNING = "VNA:ACQ:SINGLE?", "VNA:ACQ:RUN?"
 
 
 class LibreVNA(ScpiAnalyzer):
-    """Reads traces of its own: the user's may be renamed, paused, held, or changed by trace math."""
+    """One LibreVNA, or a compound device that the GUI makes of several."""
+
+    ESSENTIAL = (
+        *("*IDN?", "DEV:CONN?", "*ESR?"),
+        *("VNA:SWEEP?", "VNA:SWEEPTYPE?", "VNA:FREQ:START?", "VNA:FREQ:STOP?", "VNA:ACQ:POINTS?"),
+        *("VNA:ACQ:FIN?", "VNA:TRAC:LIST?", "VNA:TRAC:DATA?"),
+    )
+
+    def __init__(self, link: Link, identity: Identity, **options: Any) -> None:
+        _require_version(options.get("address") or link.address, version_of(identity))
+        super().__init__(link, GuiScpi(link).with_true_serial(identity), **options)
 
     @cached_property
     def _scpi(self) -> Scpi:
-        # Older versions report the last sweep as finished for a while after a new one has begun.
-        version = re.search(r"(\d{1,4})\.(\d{1,4})", self.identity.firmware)
-        if not version or tuple(map(int, version.groups())) < _OLDEST_VERSION:
-            raise InstrumentError(
-                f"{self.address} runs LibreVNA-GUI {self.identity.firmware[:40]!r}, which can pass an old "
-                "sweep off as a new one: update it to 1.6.0 or later"
-            )
-        return _GuiScpi(self._link, self.identity)
+        return GuiScpi(self._link, self.identity)
+
+    @cached_property
+    def _traces(self) -> GuiTraces:
+        return GuiTraces(self._scpi, self._repertoire, self._undo)
 
     def _begin(self) -> None:
         self._scpi.take_errors()
 
     def _discover(self) -> Limits:
         self._require_device()
-        self._tag = f"MMVNA_{secrets.token_hex(3).upper()}_"
+        joins = boolean(self._ask("DEV:PREF? Acquisition.allowSegmentedSweep") or "TRUE")
+        self._units = self._read_units()
 
-        def limit(name: str) -> float:
-            return number(self._scpi.ask(f"DEV:INF:LIM:{name}?"))
+        def limit(name: str) -> float | None:
+            return self._limit(f"DEV:INF:LIM:{name}?")
 
         return Limits(
-            ports=2,
+            ports=count_ports(self._ask("VNA:CAL:ACT?") or "") or len(self._units) or None,
             min_frequency=limit("MINF"),
-            max_frequency=limit("MAXF"),
-            max_points=round(limit("MAXP")),
+            # The first is the limit as the GUI is set up, and the second never takes in harmonic mixing.
+            max_frequency=limit("MAXHARM") or limit("MAXF"),
+            max_points=_MOST_JOINED_POINTS if joins else self._count_limit("DEV:INF:LIM:MAXP?"),
             min_ifbw=limit("MINIFBW"),
             max_ifbw=limit("MAXIFBW"),
             min_power=limit("MINPOW"),
             max_power=limit("MAXPOW"),
             sweep_types=("linear", "log"),
         )
+
+    def _read_units(self) -> dict[int, int]:
+        """By port, which LibreVNA of a compound device it is on. Empty unless it is known to be one."""
+        reply = self._ask("DEV:PREF? compoundDriver.compoundDeviceJSON")
+        with suppress(ValueError, TypeError, KeyError, OverflowError, RecursionError):
+            for compound in json.loads(reply or "[]"):
+                if compound["name"] == self.identity.serial:
+                    return {port: int(each["device"]) for port, each in enumerate(compound["mapping"], 1)}
+        return {}
+
+    def _remove_leftover_traces(self) -> int:
+        return self._traces.remove_leftovers()
 
     def _require_device(self) -> None:
         serial = self._scpi.ask("DEV:CONN?")
@@ -119,46 +104,46 @@ class LibreVNA(ScpiAnalyzer):
             )
         if serial != self.identity.serial:
             raise InstrumentError(f"{self.address} now has another device, {serial[:40]}: connect again")
-        # Changing the mode would switch off a generator that may be in use.
-        if (mode := self._scpi.ask("DEV:MODE?")) != "VNA":
+        # Changing the mode would switch off a generator that may be in use. No sweep ends in another mode.
+        if (mode := self._ask("DEV:MODE?") or "VNA") != "VNA":
             raise InstrumentError(f"{self.address} is in mode {mode[:20]}: choose its VNA tab")
 
     def _read_settings(self) -> SweepSettings:
         self._require_device()
-        headers = ("SWEEP", "SWEEPTYPE", "FREQ:START", "FREQ:STOP", "ACQ:POINTS", "ACQ:IFBW", "STIM:LVL")
-        swept, kind, start, stop, points, ifbw, power, average = self._scpi.ask_all(
-            *(f"VNA:{header}?" for header in (*headers, "ACQ:AVG"))
+        (swept, kind, start, stop, points), (ifbw, power, average, calibration) = self._ask_with(
+            [f"VNA:{header}?" for header in ("SWEEP", "SWEEPTYPE", "FREQ:START", "FREQ:STOP", "ACQ:POINTS")],
+            {
+                "VNA:ACQ:IFBW?": "",
+                "VNA:STIM:LVL?": "",
+                "VNA:ACQ:AVG?": "how it averages",
+                "VNA:CAL:ACTIVE?": "whether its correction is on",
+            },
         )
-        if swept.upper() != "FREQUENCY":
+        if word(swept) != "FREQUENCY":
             raise NoSweep(
                 f"{self.address} does not sweep frequency (its sweep type is {swept}): give start and stop, "
                 "or choose a frequency sweep in LibreVNA-GUI"
             )
-        return SweepSettings(
+        if word(kind) not in _SWEEP_TYPES:
+            raise InstrumentError(f"{self.address} answered VNA:SWEEPTYPE? with {kind[:40]!r}")
+        settings = SweepSettings(
             ports=self._ports,
             start=number(start),
             stop=number(stop),
             points=integer(points),
-            sweep_type="log" if kind.upper() == "LOG" else "linear",
-            ifbw=number(ifbw),
-            power=number(power),
-            average=integer(average),
-            correction=self._correction(),
+            sweep_type=_SWEEP_TYPES[word(kind)],
+            ifbw=number(ifbw) if ifbw else None,
+            power=number(power) if power else None,
+            average=integer(average) if average else self._wanted.average or 1,
         )
-
-    def _correction(self) -> CorrectionState:
-        """The reply is a method and its ports, as in SOLT_12."""
-        method, _, ports = self._scpi.ask("VNA:CAL:ACTIVE?").upper().partition("_")
-        if method in ("NONE", ""):
-            return "off"
-        covered = {int(port) for port in ports if port.isdecimal()} or set(self._ports)
-        if covered.isdisjoint(self._ports):
-            return "off"
-        reflections_only = method == "OSL" and len(self._ports) > 1
-        if reflections_only or "NORMALIZATION" in method or not covered.issuperset(self._ports):
-            self._warn(f"its calibration does not cover all terms of ports {self._ports}; some are raw")
-            return "unknown"
-        return "on"
+        if not calibration:
+            return settings
+        terms = coverage(calibration, self._ports)
+        if any(term.state == "unknown" for term in terms):
+            self._warn(
+                f"what its calibration {calibration[:40]} corrects is not known: check that in the GUI"
+            )
+        return with_correction(settings, terms, complete=True)
 
     def _apply(self, request: Request) -> None:
         self._require_device()
@@ -175,75 +160,99 @@ class LibreVNA(ScpiAnalyzer):
             self._change({"VNA:SWEEPTYPE": "LOG" if request.sweep_type == "log" else "LIN"})
         counts = {"POINTS": request.points, "IFBW": request.ifbw, "AVG": request.average}
         self._change({f"VNA:ACQ:{name}": round(n) for name, n in counts.items() if n is not None})
+        if request.points and (taken := integer(self._scpi.ask("VNA:ACQ:POINTS?"))) < request.points:
+            self._warn(f"it took only {taken} points: allow segmented sweeps in LibreVNA-GUI's preferences")
 
     def _remember_acquisition(self) -> None:
-        """Recorded first and so put back last, since any change of a setting may start a sweep."""
-        if "acquisition" not in self._undo:
-            single, running = map(boolean, self._scpi.ask_all("VNA:ACQ:SINGLE?", "VNA:ACQ:RUN?"))
-            commands = f"VNA:ACQ:SINGLE {str(single).upper()}", f"VNA:ACQ:{'RUN' if running else 'STOP'}"
-            self._undo.record("acquisition", lambda: self._scpi.send(*commands))
+        """Recorded first and so put back last, when the sweep that it may start is the user's again."""
+        if "acquisition" in self._undo:
+            return
+        single, running = replies = self._ask_all({_SINGLE: "", _RUNNING: ""})
+        for query, reply in zip((_SINGLE, _RUNNING), replies, strict=True):
+            if reply is None:
+                self._warn(f"it does not answer {query}, so that setting cannot be put back on closing")
+        continuous = single is not None and not boolean(single)
+        commands = ["VNA:ACQ:SINGLE FALSE"] * continuous
+        commands += [f"VNA:ACQ:{'RUN' if boolean(running) else 'STOP'}"] if running else []
+        # A GUI that was set to single sweeps is as it was once the last one has ended.
+        change = Change({_SINGLE: ["TRUE"]}, commands) if continuous else None
+        self._undo.record("acquisition", lambda: self._scpi.send(*commands), change)
 
     def _prepare(self) -> None:
         self._require_device()
         self._remember_acquisition()
-        self._undo.record("traces", lambda: self._delete(self._own_traces()))
-        wanted, present = self._wanted_traces(), self._own_traces()
-        self._delete([name for name in present if name not in wanted])
-        for name in wanted:
-            # Our traces are on show in the GUI, where anyone may have changed them.
-            self._scpi.send(
-                *([] if name in present else [f"VNA:TRAC:NEW {name}"]),
-                f"VNA:TRAC:PARAM {name} {name.removeprefix(self._tag)}",
-                f"VNA:TRAC:TYPE {name} OVERWRITE",
-                f"VNA:TRAC:RESUME {name}",
-            )
+        self._traces.define(self._ports)
 
     def _sweep(self, settings: SweepSettings) -> None:
-        scpi = self._scpi
-        # Both ports are driven in turn, however many were chosen.
-        duration = 2 * settings.points * (1 / (settings.ifbw or 1) + _SETTLING_TIME) / len(settings.ports)
+        scpi, dwell = self._scpi, self._limit("VNA:ACQ:DWELL?") or 0.0
+        # By default every port is driven in turn, however many were chosen.
+        driven = self.limits.ports or max(2, *settings.ports)
+        duration = self._sweep_time(settings, None, dwell) * driven / len(settings.ports)
         with self._stopped_by("VNA:ACQ:STOP"):
             # SINGLE lets a single sweep run on that began before this call, perhaps on another device.
             scpi.send("VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE")
             self._wait(lambda _: boolean(scpi.ask("VNA:ACQ:FIN?")), duration, settings)
         for flag, meaning in _FLAGS.items():
-            if boolean(scpi.probe(f"DEV:STA:{flag}?") or "FALSE"):
+            if boolean(self._ask(f"DEV:STA:{flag}?") or "FALSE"):
                 self._warn(meaning)
 
     def _fetch(self, settings: SweepSettings) -> tuple[Reals, Complexes, float]:
-        scpi, names = self._scpi, self._wanted_traces()
-        # De-embedding may renormalize, to an impedance that the GUI does not tell.
-        for name in names:
-            if boolean(scpi.probe(f"VNA:TRAC:DEEMB:ACT? {name}") or "FALSE"):
-                scpi.send(f"VNA:TRAC:DEEMB:ACT {name} FALSE")
-        if any(boolean(scpi.probe(f"VNA:TRAC:DEEMB:AVAIL? {name}") or "FALSE") for name in names):
-            self._warn("the de-embedding that is set up in LibreVNA-GUI is not applied to this sweep")
-        axes, traces = zip(*(self._read_trace(name, settings.points) for name in names), strict=True)
-        if any(not np.array_equal(axis, axes[0]) for axis in axes):
+        # A query about a trace that has gone would be taken for one that the GUI lacks.
+        if not self._traces.all_present():
+            raise InstrumentError(f"the traces of {self.address} changed mid-sweep: measure again")
+        self._leave_out_deembedding()
+        read = [self._traces.read(name, settings.points) for name in self._traces.names]
+        (f, *axes), traces = zip(*read, strict=True)
+        if any(not np.array_equal(axis, f) for axis in axes):
             raise InstrumentError(f"the traces of {self.address} differ in frequency: measure again")
-        return axes[0], np.stack(traces, 1).reshape(settings.points, len(settings.ports), -1), 50.0
+        self._warn_of_lost_phase(settings.ports)
+        if settings.sweep_type == "log" and not _logarithmic(f):
+            self._warn(
+                "its frequencies are logarithmic only within each of the sweeps that LibreVNA-GUI has "
+                "joined: take fewer points for an even spacing"
+            )
+        return f, np.stack(traces, 1).reshape(settings.points, len(settings.ports), -1), 50.0
+
+    def _leave_out_deembedding(self) -> None:
+        """It may renormalize, to an impedance that the GUI does not tell."""
+        names = self._traces.names
+        for name in names:
+            if boolean(self._ask(f"VNA:TRAC:DEEMB:ACT? {name}", "whether it de-embeds") or "FALSE"):
+                self._scpi.send(f"VNA:TRAC:DEEMB:ACT {name} FALSE")
+        if self._repertoire.has(f"VNA:TRAC:DEEMB:ACT? {names[0]}") and any(
+            boolean(self._ask(f"VNA:TRAC:DEEMB:AVAIL? {name}") or "FALSE") for name in names
+        ):
+            self._warn("the de-embedding that is set up in LibreVNA-GUI is not applied to this sweep")
+
+    def _warn_of_lost_phase(self, ports: tuple[int, ...]) -> None:
+        if self._units:
+            apart, verb = len({self._units.get(port) for port in ports}) > 1, "are not all"
+        else:  # All that is known is that one LibreVNA has two ports.
+            apart, verb = len(ports) > 1 and (self.limits.ports or max(ports)) > 2, "may not all be"
+        if apart:
+            self._warn(
+                f"ports {','.join(map(str, ports))} {verb} on one LibreVNA, and between two the GUI by "
+                "default sets the phase to zero: rely only on the magnitudes of those terms, and on no "
+                "impedance or calibration that is worked out from them"
+            )
+
+    def _traces_intact(self) -> bool:
+        return self._traces.intact()
 
     def _read_term(self, receiver: int, source: int, points: int) -> Complexes:
-        return self._read_trace(f"{self._tag}S{receiver}{source}", points)[1]
+        return self._traces.read(self._traces.name(receiver, source), points)[1]
 
-    def _read_trace(self, name: str, points: int) -> tuple[Reals, Complexes]:
-        """The reply is [f,re,im],[f,re,im],… with six digits in each part, or EMPTY."""
-        reply = self._scpi.ask(f"VNA:TRAC:DATA? {name}")
-        try:
-            rows = np.array(reply.replace("[", "").replace("]", "").split(","), float).reshape(points, 3)
-        except ValueError:
+
+def _logarithmic(f: Reals) -> bool:
+    """Frequencies come in whole hertz."""
+    return bool(f.min() > 0 and np.allclose(f, np.geomspace(f[0], f[-1], len(f)), rtol=1e-3, atol=1))
+
+
+def _require_version(address: str, version: str) -> None:
+    found = re.search(r"(\d{1,4})\.(\d{1,4})\.(\d{1,4})", version)
+    numbers = tuple(map(int, found.groups())) if found else ()
+    for mended, flaw in _FLAWS.items():
+        if numbers < mended:
             raise InstrumentError(
-                f"{self.address} sent {reply[:40]!r} where {points} points were due: measure again"
-            ) from None
-        return rows[:, 0], complex_pairs(rows[:, 1:].ravel())
-
-    def _wanted_traces(self) -> list[str]:
-        """Row by row, for the chosen ports in rising order."""
-        return [f"{self._tag}S{i}{j}" for i, j in itertools.product(sorted(self._ports), repeat=2)]
-
-    def _own_traces(self) -> list[str]:
-        listed = items(self._scpi.ask("VNA:TRAC:LIST?").upper())
-        return [name for name in listed if re.fullmatch(rf"{self._tag}S\d\d", name)]
-
-    def _delete(self, names: list[str]) -> None:
-        self._scpi.send(*(f"VNA:TRAC:DEL {name}" for name in names))
+                f"{address} runs LibreVNA-GUI {version[:40]!r}, which {flaw}: update it to 1.6.1 or later"
+            )

@@ -2,11 +2,11 @@ import re
 
 import numpy as np
 import pytest
-import pyvisa
 
 import mmvna
 from mmvna.sim_instrument import Simulator
-from tests.drivers.bench import assert_shows
+from tests.drivers.bench import assert_shows, overhear, override
+from tests.drivers.librevna_bench import by_hand
 from tests.reference import random_device
 
 
@@ -19,27 +19,6 @@ def device():
 def simulator(device):
     with Simulator(device, model="librevna", ideal=True) as simulator:
         yield simulator
-
-
-def in_the_gui(simulator, *commands):
-    """Only before connecting, since a new client displaces the old one."""
-    with pyvisa.ResourceManager("@py").open_resource(simulator.address, read_termination="\n") as gui:
-        gui.timeout = 20_000
-        for command in commands:
-            gui.write(command)
-        assert gui.query("*ESR?") == "0"
-
-
-def answer(cable, query, text):
-    """Have the GUI seem to give this reply to each query that begins so."""
-
-    def reply(_, data):
-        asked = any(message.startswith(query) for message in cable.messages[-2:])
-        return re.sub(rb"(?m)^SIMULATED$", text.encode(), data) if asked else data
-
-    # The query becomes one that is sure of a reply, which is then replaced.
-    cable.on_message = lambda message: "DEV:LIST?" if message.startswith(query) else message
-    cable.on_reply = reply
 
 
 def test_the_exchange_for_one_more_sweep(simulator):
@@ -69,16 +48,22 @@ def test_the_exchange_for_one_more_sweep(simulator):
         "VNA:TRAC:TYPE OUR_S22 OVERWRITE",
         "VNA:TRAC:RESUME OUR_S22",
         *settings,
+        "VNA:ACQ:DWELL?",
         "VNA:ACQ:STOP",
         "VNA:ACQ:SINGLE TRUE",
         "VNA:ACQ:FIN?",
         "DEV:STA:ADCOVER?",
         "DEV:STA:UNLO?",
         "DEV:STA:UNLEV?",
+        "VNA:TRAC:LIST?",
         "VNA:TRAC:DEEMB:ACT? OUR_S22",
         "VNA:TRAC:DEEMB:AVAIL? OUR_S22",
         "VNA:TRAC:DATA? OUR_S22",
         *settings,
+        "VNA:TRAC:LIST?",
+        "VNA:TRAC:PARAM? OUR_S22",
+        "VNA:TRAC:TYPE? OUR_S22",
+        "VNA:TRAC:PAUSED? OUR_S22",
     ]
 
 
@@ -92,7 +77,7 @@ def test_the_exchange_for_one_more_sweep(simulator):
     ],
 )
 def test_the_users_traces_neither_reach_a_sweep_nor_change(simulator, device, commands):
-    in_the_gui(simulator, *commands)
+    by_hand(simulator, *commands)
     before, other = simulator.state(), random_device(2, 1, device.f)
     with mmvna.connect(simulator.address) as analyzer:
         analyzer.measure()
@@ -106,7 +91,7 @@ def test_the_users_traces_neither_reach_a_sweep_nor_change(simulator, device, co
     ("command", "message"), [("DEV:DISC", "not connected to a device"), ("DEV:MODE SA", "is in mode SA")]
 )
 def test_a_gui_that_is_not_measuring_is_refused_and_left_alone(simulator, command, message):
-    in_the_gui(simulator, command)
+    by_hand(simulator, command)
     before = simulator.state()
     with pytest.raises(mmvna.InstrumentError, match=message):
         mmvna.connect(simulator.address)
@@ -116,7 +101,7 @@ def test_a_gui_that_is_not_measuring_is_refused_and_left_alone(simulator, comman
 @pytest.mark.parametrize("version", [b"1.5.1", b"1.4.0-abc", b"new"])
 def test_an_old_gui_is_refused_before_any_command(cable, version):
     cable.on_reply = lambda _, data: re.sub(rb"\d+\.\d+\.\d+", version, data)
-    with pytest.raises(mmvna.InstrumentError, match=r"update it to 1\.6\.0"):
+    with pytest.raises(mmvna.InstrumentError, match=r"update it to 1\.6\.1"):
         mmvna.connect(cable.address)
     assert cable.messages == ["*IDN?"]
 
@@ -126,50 +111,49 @@ def test_a_silent_refusal_is_an_error(cable):
         cable.on_message = lambda text: text.replace("POINTS 11", "POINTS many")
         with pytest.raises(mmvna.InstrumentError, match="refused VNA:ACQ:POINTS 11: command error"):
             analyzer.configure(points=11)
-        cable.on_message = lambda text: text.replace("IFBW?", "NOTHING?")
-        with pytest.raises(mmvna.InstrumentError, match=r"refused VNA:ACQ:IFBW\?"):
+        cable.on_message = lambda text: text.replace("POINTS?", "NOTHING?")
+        with pytest.raises(mmvna.InstrumentError, match=r"refused VNA:ACQ:POINTS\?"):
             analyzer.measure()
+        cable.on_message = lambda text: text
 
 
 @pytest.mark.parametrize("reply", ["EMPTY", "[1000000000,0.1,0.2]"])
-def test_an_empty_or_short_trace_is_an_error(cable, reply):
-    answer(cable, "VNA:TRAC:DATA?", reply)
-    with mmvna.connect(cable.address) as analyzer, pytest.raises(mmvna.InstrumentError, match="21 points"):
+def test_an_empty_or_short_trace_is_an_error(simulator, reply):
+    override(simulator, "VNA:TRACe:DATA?", lambda _: reply)
+    with (
+        mmvna.connect(simulator.address) as analyzer,
+        pytest.raises(mmvna.InstrumentError, match="21 points"),
+    ):
+        analyzer.measure()
+
+
+def test_a_sweep_type_that_is_not_known_is_not_called_linear(simulator):
+    override(simulator, "VNA:SWEEPTYPE?", lambda: "LIST")
+    with mmvna.connect(simulator.address) as analyzer, pytest.raises(mmvna.InstrumentError, match="'LIST'"):
         analyzer.measure()
 
 
 @pytest.mark.parametrize(
-    ("kind", "ports", "state"), [("SOLT_12", (1, 2), "on"), ("SOLT_1", (1,), "on"), ("SOLT_1", (2,), "off")]
+    ("flag", "message"), [("ADCOVERload", "overloaded"), ("UNLOcked", "unlocked"), ("UNLEVel", "the power")]
 )
-def test_correction_is_that_of_the_chosen_ports(simulator, kind, ports, state):
-    in_the_gui(simulator, f"VNA:CAL:ACT {kind}")
+def test_the_devices_flags_are_warned_of(simulator, flag, message):
+    simulator._dialect.device.flags[flag] = True
+    with mmvna.connect(simulator.address) as analyzer, pytest.warns(mmvna.DataWarning, match=message):
+        analyzer.measure()
+
+
+def test_de_embedding_is_switched_off_on_our_traces_alone(simulator, device):
     with mmvna.connect(simulator.address) as analyzer:
-        analyzer.configure(ports=ports)
-        assert analyzer.settings.correction == state
-
-
-@pytest.mark.parametrize("kind", ["SOLT_1", "OSL_12"])
-def test_a_calibration_of_only_some_terms_is_not_called_on(simulator, kind):
-    in_the_gui(simulator, f"VNA:CAL:ACT {kind}")
-    with mmvna.connect(simulator.address) as analyzer, pytest.warns(mmvna.DataWarning, match="some are raw"):
-        assert analyzer.settings.correction == "unknown"
-
-
-@pytest.mark.parametrize(
-    ("query", "message"), [("DEV:STA:ADCOVER?", "overloaded"), ("VNA:TRAC:DEEMB:AVAIL?", "is not applied")]
-)
-def test_overload_and_unused_de_embedding_are_warned_of(cable, query, message):
-    answer(cable, query, "TRUE")
-    with mmvna.connect(cable.address) as analyzer, pytest.warns(mmvna.DataWarning, match=message):
         analyzer.measure()
+        simulator._dialect.traces.enable_deembedding()
+        with pytest.warns(mmvna.DataWarning, match="is not applied"):
+            assert_shows(analyzer.measure(), device, (1, 2))
+    assert [trace["deembedded"] for trace in simulator.state()["traces"]] == [True] * 4
 
 
-def test_de_embedding_is_switched_off_on_our_traces_alone(cable):
-    answer(cable, "VNA:TRAC:DEEMB:ACT?", "TRUE")
-    queries = cable.on_message
-    cable.on_message = lambda text: "*CLS" if text.startswith("VNA:TRAC:DEEMB:ACT ") else queries(text)
-    with mmvna.connect(cable.address) as analyzer:
+def test_de_embedding_that_is_not_told_is_not_said_to_be_left_out(simulator):
+    overhear(simulator, ["VNA:TRAC:DEEMB:ACT?"])
+    simulator._dialect.traces.enable_deembedding()
+    with mmvna.connect(simulator.address) as analyzer, pytest.warns(mmvna.DataWarning) as caught:
         analyzer.measure()
-    switched = [message for message in cable.messages if message.startswith("VNA:TRAC:DEEMB:ACT ")]
-    assert len(switched) == 4
-    assert all(re.fullmatch(r"\S+ MMVNA_\w+ FALSE", message) for message in switched)
+    assert ["does not tell whether it de-embeds" in str(each.message) for each in caught] == [True]

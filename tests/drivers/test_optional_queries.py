@@ -11,11 +11,15 @@ import pytest
 import mmvna
 from mmvna.drivers.families import FAMILIES
 from mmvna.sim_instrument import MODELS, Simulator
+from mmvna.sim_instrument.dialects.librevna import LibreVna
 from mmvna.sim_instrument.status import Code, Refusal
 from tests.drivers.bench import assert_shows, front_panel, overhear, queued_errors, rewire
+from tests.drivers.librevna_bench import by_hand
 from tests.reference import random_device
 
-SCPI_MODELS = [model for model in MODELS if not model.startswith(("nanovna", "librevna"))]
+SCPI_MODELS = [model for model in MODELS if not model.startswith("nanovna")]
+# LibreVNA-GUI is sent no compound message.
+COMPOUND_MODELS = [model for model in SCPI_MODELS if model != "librevna"]
 F = np.linspace(1e9, 3e9, 21)
 DEVICES = [random_device(2, seed, F) for seed in range(3)]
 # Without these, another trace may be left selected.
@@ -25,8 +29,18 @@ SELECTION = ("CALC:PAR:MNUM?", "CALC:PAR:SEL?", "SERV:CHAN:TRAC:ACT?")
 def in_use(model):
     """Somebody has left an average running, so that a sweep which does not clear it is stale."""
     simulator = Simulator(DEVICES[0], model=model, ideal=True)
-    front_panel(simulator, "SENS1:AVER:COUN 3;:SENS1:AVER ON")
+    if model == "librevna":
+        by_hand(simulator, "VNA:ACQ:AVG 3")
+    else:
+        front_panel(simulator, "SENS1:AVER:COUN 3;:SENS1:AVER ON")
     return simulator
+
+
+def errors_left(simulator):
+    """In the queue, or as bits of the event status register, which is all that LibreVNA-GUI has."""
+    return queued_errors(simulator) or (
+        isinstance(simulator._dialect, LibreVna) and simulator._dialect._events
+    )
 
 
 def work(simulator):
@@ -65,7 +79,7 @@ def test_each_optional_query_in_turn_is_taken_away(model, part):
             before, heard = simulator.state(), overhear(simulator, [query])
             sweep, _, said = work(simulator)
             assert heard.count(query) <= 1, query
-            assert queued_errors(simulator) == 0, query
+            assert not errors_left(simulator), query
             assert simulator.state() == before or "cannot be put back" in said or query in SELECTION, query
             assert sweep.settings.power in (None, -20), query
             assert sweep.settings.ifbw in (None, 1000), query
@@ -121,7 +135,7 @@ def test_all_optional_queries_at_once_each_at_the_cost_of_one_wait(model, monkey
         drop_faulty_messages(simulator)
         sweep, _, said = work(simulator)
         assert max(map(heard.count, lacking)) == 1
-        assert queued_errors(simulator) == 0
+        assert not errors_left(simulator)
     assert (sweep.settings.correction, sweep.settings.ifbw, sweep.settings.power) == ("unknown", None, None)
     assert "how it averages" in said
 
@@ -138,6 +152,11 @@ def test_all_optional_queries_at_once_each_at_the_cost_of_one_wait(model, monkey
         ("ena", "SENS:CORR:EXT:STAT?", "whether port extension is on"),
         ("znb", "SOUR:LPOR?", "whether its ports are single-ended"),
         ("znb", "OUTP?", "whether its RF output is on"),
+        ("librevna", "VNA:CAL:ACTIVE?", "whether its correction is on"),
+        ("librevna", "VNA:ACQ:AVG?", "how it averages"),
+        ("librevna", "VNA:ACQ:RUN?", "VNA:ACQ:RUN?, so that setting cannot be put back"),
+        ("librevna", "VNA:ACQ:DWELL?", None),
+        ("librevna", "DEV:PREF?", None),
         ("pna", "SENS:SWE:TIME?", None),
         ("pna", "SENS:AVER:MODE?", None),
     ],
@@ -172,7 +191,7 @@ ONE_AT_A_TIME = {
 
 
 @pytest.mark.parametrize("way", ONE_AT_A_TIME)
-@pytest.mark.parametrize("model", SCPI_MODELS)
+@pytest.mark.parametrize("model", COMPOUND_MODELS)
 def test_an_instrument_that_takes_no_compound_message_is_asked_singly(model, way):
     with in_use(model) as simulator:
         before, sent = simulator.state(), len(simulator.transcript)
