@@ -135,6 +135,7 @@ class LibreVNA(ScpiAnalyzer):
             ifbw=number(ifbw) if ifbw else None,
             power=number(power) if power else None,
             average=integer(average) if average else self._wanted.average or 1,
+            separate_units=self._on_separate_units() or None,
         )
         if not calibration:
             return settings
@@ -170,7 +171,7 @@ class LibreVNA(ScpiAnalyzer):
         single, running = replies = self._ask_all({_SINGLE: "", _RUNNING: ""})
         for query, reply in zip((_SINGLE, _RUNNING), replies, strict=True):
             if reply is None:
-                self._warn(f"it does not answer {query}, so that setting cannot be put back on closing")
+                self._notify(f"it does not answer {query}, so that setting cannot be put back on closing")
         continuous = single is not None and not boolean(single)
         commands = ["VNA:ACQ:SINGLE FALSE"] * continuous
         commands += [f"VNA:ACQ:{'RUN' if boolean(running) else 'STOP'}"] if running else []
@@ -205,7 +206,6 @@ class LibreVNA(ScpiAnalyzer):
         (f, *axes), traces = zip(*read, strict=True)
         if any(not np.array_equal(axis, f) for axis in axes):
             raise InstrumentError(f"the traces of {self.address} differ in frequency: measure again")
-        self._warn_of_lost_phase(settings.ports)
         if settings.sweep_type == "log" and not _logarithmic(f):
             self._warn(
                 "its frequencies are logarithmic only within each of the sweeps that LibreVNA-GUI has "
@@ -224,17 +224,11 @@ class LibreVNA(ScpiAnalyzer):
         ):
             self._warn("the de-embedding that is set up in LibreVNA-GUI is not applied to this sweep")
 
-    def _warn_of_lost_phase(self, ports: tuple[int, ...]) -> None:
+    def _on_separate_units(self) -> bool:
         if self._units:
-            apart, verb = len({self._units.get(port) for port in ports}) > 1, "are not all"
-        else:  # All that is known is that one LibreVNA has two ports.
-            apart, verb = len(ports) > 1 and (self.limits.ports or max(ports)) > 2, "may not all be"
-        if apart:
-            self._warn(
-                f"ports {','.join(map(str, ports))} {verb} on one LibreVNA, and between two the GUI by "
-                "default sets the phase to zero: rely only on the magnitudes of those terms, and on no "
-                "impedance or calibration that is worked out from them"
-            )
+            return len({self._units.get(port) for port in self._ports}) > 1
+        # All that is known is that one LibreVNA has two ports.
+        return len(self._ports) > 1 and (self.limits.ports or max(self._ports)) > 2
 
     def _traces_intact(self) -> bool:
         return self._traces.intact()

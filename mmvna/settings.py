@@ -52,9 +52,14 @@ class SweepSettings:
     impedance_conversion: bool | None = None
     """Whether it has renormalized ports. The sweep's `z0` then holds their new references."""
     rf_on: bool | None = None
+    separate_units: bool | None = None
+    """Whether the ports may be on several instruments that work as one, and so lack a common phase."""
 
 
-STATE = ("calibration_type", "calibrated_ports", "port_extension", "fixture", "impedance_conversion", "rf_on")
+STATE = (
+    *("calibration_type", "calibrated_ports", "port_extension", "fixture", "impedance_conversion"),
+    *("rf_on", "separate_units"),
+)
 """The fields of `SweepSettings` that tell what else on the instrument shapes its data."""
 PROCESSING = {
     "port_extension": "port extension",
@@ -87,9 +92,16 @@ def describe_correction(settings: SweepSettings) -> str:
     return f"{text}, with {' and '.join(steps)}" if (steps := processing(settings)) else text
 
 
-def state_doubts(settings: SweepSettings) -> list[str]:
-    """What the instrument's own state gives cause to doubt, unless mmvna has calibrated on top of it."""
+def state_doubts(settings: SweepSettings, *, calibrated: bool = False) -> list[str]:
+    """What the instrument's state gives cause to doubt. Most goes once mmvna has `calibrated` on top."""
     doubts = []
+    if settings.separate_units:
+        doubts.append(
+            f"ports {_listed(settings.ports)} may be on separate units, between which the phase is usually "
+            "set to zero: rely only on the magnitudes of those terms, and on no impedance, Q or calibration."
+        )
+    if calibrated:
+        return doubts
     if partly_corrected(settings):
         kind = f" ({kind})" if (kind := _calibration(settings)) else ""
         doubts.append(

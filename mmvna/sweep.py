@@ -110,8 +110,8 @@ class Sweep:
             doubts.append(
                 "the instrument's correction was off, so the figures include its errors and cables."
             )
-        if self.settings and not self.calibrated:
-            doubts += state_doubts(self.settings)
+        if self.settings:
+            doubts += state_doubts(self.settings, calibrated=self.calibrated)
         if self.one_path:
             doubts.append(
                 "only S11 and S21 were measured, so the figures include the mismatch of the instrument's "

@@ -89,14 +89,16 @@ def test_a_compound_four_port(ports):
     assert (sweep.settings.correction, sweep.settings.calibrated_ports) == ("on", (1, 2, 3, 4))
 
 
-def test_the_phase_between_two_units_is_warned_of_and_that_within_one_is_right():
+def test_the_phase_between_two_units_is_warned_of_and_that_within_one_is_right(tmp_path):
     with gui(FOUR_PORT, units=(0, 1, 0, 1)) as simulator, mmvna.connect(simulator.address) as analyzer:
         analyzer.configure(ports=(3, 1))
         assert_shows(analyzer.measure(), FOUR_PORT, (3, 1))
         analyzer.configure(ports=(1, 2))
-        with pytest.warns(mmvna.DataWarning, match="ports 1,2 are not all on one LibreVNA"):
+        with pytest.warns(mmvna.DataWarning, match="ports 1,2 may be on separate units"):
             sweep = analyzer.measure()
     np.testing.assert_allclose(sweep.s[:, 1, 0], abs(FOUR_PORT.s[:, 1, 0]), atol=1e-6)
+    sweep.save(tmp_path / "a.s2p")
+    assert "may be on separate units" in " ".join(mmvna.load(tmp_path / "a.s2p").doubts)
 
 
 def test_a_compound_of_two_ports_with_a_comma_in_its_name():
