@@ -87,12 +87,13 @@ class Analyzer(ABC):
         self._last_data: Complexes | None = None
         self._closed = False
         self._interrupted = False  # The settings that were asked for may be lost.
+        self._restarted = False  # The instrument itself says so.
         with ExitStack() as held:
             # Nobody else knows the address of a simulator that this connection has started.
             private = self.address.lower().startswith("sim:")
             self._claims = [] if private else claim_instrument(link.address, identity, self.address, held)
             journal, first = self._claims[-1].journal(identity) if self._claims else (None, True)
-            self._undo = UndoLog(journal)
+            self._undo = UndoLog(journal, self._claims[-1].originals if self._claims else None)
             with our_turn(self._claims, self._checkpoint):
                 self._begin()
                 self.limits = self._discover()
@@ -101,7 +102,7 @@ class Analyzer(ABC):
                 self._ports = checked_ports(
                     self._usual_ports() if ports is None else ports, self.limits.ports
                 )
-            self._interrupted = False
+            self._interrupted = self._restarted = False
             self._identified = self._checked = link.connections
             self._warnings.tell()
             if resources:
@@ -186,11 +187,17 @@ class Analyzer(ABC):
                 self._wanted = dataclasses.replace(self._wanted, correction=None)
             self._resume()
             request = self._with_whole_span(request)
-            before, self._ports, self._last_settings = self._ports, chosen or self._ports, None
+            before, self._ports = self._ports, chosen or self._ports
             try:
                 self._apply(request)
             except InputError:
                 self._ports = before
+                raise
+            except InstrumentError as error:
+                # What it did take must not pass for somebody else's doing.
+                if not isinstance(error, LinkError | InstrumentTimeout):
+                    with suppress(InstrumentError):
+                        self._current_settings()
                 raise
             self._wanted = self._wanted.followed_by(request)
             return self._current_settings()
@@ -267,6 +274,7 @@ class Analyzer(ABC):
             try:
                 if self._undo:
                     with our_turn(self._claims):
+                        self._take_over()
                         with suppress(InstrumentError):
                             self._begin()
                         self._undo.unwind(self._check_identity)
@@ -372,9 +380,9 @@ class Analyzer(ABC):
 
     def _take_sweep(self) -> Sweep:
         """After `_make_ready`. A single reply may be a stray one, so what labels the data is read again."""
-        settings, began = self._sweep_settings, time.monotonic()
+        settings, began = self._sweep_settings, time.perf_counter()
         self._sweep(settings)
-        took, taken = time.monotonic() - began, datetime.now(UTC)
+        took, taken = time.perf_counter() - began, datetime.now(UTC)
         f, s, z0 = self._fetch(settings)
         if self._current_settings() != settings or self._interrupted or not self._traces_intact():
             raise InstrumentError(
@@ -412,20 +420,31 @@ class Analyzer(ABC):
             self._last_settings = settings
         return settings
 
+    def _take_over(self) -> None:
+        """Another connection of this process may have left settings of its own."""
+        for claim in self._claims:
+            self._interrupted |= claim.user not in (None, id(self))
+            claim.user = id(self)
+
     def _resume(self) -> None:
         """The instrument may have been restarted, or swapped, between two connections."""
         if self._link.in_step and self._link.connections == self._checked and not self._interrupted:
             return
         self._check_identity()
-        last = self._last_settings
-        if self._interrupted or last is None or self._settings_if_any() != last:
+        last, suspected = self._last_settings, self._interrupted
+        found = None if suspected or last is None else self._settings_if_any()
+        if found is None or found != last:
             self._interrupted = True
             self._apply(dataclasses.replace(self._wanted, power=None))
             if now := self._settings_if_any():
                 now = self._resume_power(now, last)
-            if last and now and (changed := differences(last, now)):
-                self._notify(f"it was restarted or changed while the link was down: {', '.join(changed)}")
-        self._interrupted, self._checked = False, self._link.connections
+            if last and now and (lost := differences(last, now)):
+                self._notify(f"it was restarted or changed meanwhile: {', '.join(lost)}")
+            if found and now and (undone := differences(found, now)):
+                self._notify(f"the configured settings had changed, and are sent again: {', '.join(undone)}")
+            if last is None and self._restarted:
+                self._notify("it was restarted, so what was set at its front panel is lost")
+        self._interrupted, self._restarted, self._checked = False, False, self._link.connections
 
     def _resume_power(self, now: SweepSettings, last: SweepSettings | None) -> SweepSettings:
         """Somebody may have turned the power down meanwhile, so it is only ever lowered."""
@@ -500,6 +519,7 @@ class Analyzer(ABC):
                 self._checkpoint()
                 with our_turn(self._claims, self._checkpoint):
                     self._begin()
+                    self._take_over()
                     yield
             except InstrumentError as error:
                 # An answer that made no sense may have been a stray line, with the true one behind it.

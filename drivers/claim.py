@@ -36,6 +36,10 @@ class Claim:
     def __init__(self, key: str, address: str) -> None:
         self.turn = threading.RLock()
         self.holders = 0
+        self.user: int | None = None
+        """The id of the connection that had the last turn."""
+        self.originals: dict[str, str] = {}
+        """The settings as the first connection found them, in whichever order the connections close."""
         self._name = hashlib.sha256(key.encode()).hexdigest()[:24]
         self._holder = _folder() / f"{self._name}.holder"
         # Among the temporary files, it keeps out other users of the computer as well.
@@ -77,6 +81,19 @@ class Claim:
 
 _claims: dict[str, Claim] = {}
 _guard = threading.Lock()
+_inherited: list[Claim] = []
+
+
+def _start_afresh() -> None:
+    """A forked child is another process. Its parent's claims are kept, since dropping one would end it."""
+    global _guard
+    _guard = threading.Lock()
+    _inherited.extend(_claims.values())
+    _claims.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
 
 
 def claim_address(resource: str, address: str, stack: ExitStack) -> Claim:
@@ -115,7 +132,7 @@ def _claimed(key: str, address: str) -> Iterator[Claim]:
     finally:
         with _guard:
             claim.holders -= 1
-            if not claim.holders:
+            if not claim.holders and _claims.get(key) is claim:
                 _claims.pop(key).release()
 
 

@@ -127,6 +127,16 @@ class ENA(ChannelAnalyzer):
         _, _, ifbw, power, *_ = self._read_table()
         return bool(ifbw), bool(power)
 
+    def _nominal_time(self, settings: SweepSettings) -> float:
+        if settings.sweep_type != "segmented" or settings.ifbw or not self._segment_overrides()[0]:
+            return super()._nominal_time(settings)
+        table = self._read_table()
+        width = 3 + sum(map(bool, table[2:6]))  # A row opens with start, stop, points and bandwidth.
+        rows = zip(table[_TABLE_HEAD + 2 :: width], table[_TABLE_HEAD + 3 :: width], strict=False)
+        return (
+            sum(points / ifbw for points, ifbw in rows if ifbw > 0) * len(settings.ports) * settings.average
+        )
+
     @cached_property
     def _traces(self) -> NumberedTraces:
         most = self._count_limit("SERV:CHAN:TRAC:COUN?") or (4 if self.limits.ports == 2 else 16)

@@ -24,6 +24,8 @@ _NARROWEST_BANDWIDTH = 10.0
 class ScpiAnalyzer(Analyzer):
     """Queries that are in `ESSENTIAL` go through `_scpi`, and all others through `_ask` or `_ask_all`."""
 
+    _told_time = 0.0
+
     @cached_property
     def _scpi(self) -> Scpi:
         return Scpi(self._link, self.identity)
@@ -52,7 +54,8 @@ class ScpiAnalyzer(Analyzer):
     def _note_events(self, reply: str) -> int:
         """The event bits that have been set since the last call."""
         events, self._scpi.events = self._scpi.events | integer(reply), 0
-        self._interrupted |= bool(events & _POWER_ON)
+        if events & _POWER_ON:
+            self._interrupted = self._restarted = True
         return events
 
     def _read_identity(self) -> Identity:
@@ -78,7 +81,8 @@ class ScpiAnalyzer(Analyzer):
 
     def _nominal_time(self, settings: SweepSettings) -> float:
         readings = settings.points * len(settings.ports) * settings.average
-        return readings / settings.ifbw if settings.ifbw else 0.0
+        # Whether the time that is told is that of one port or of all differs among the models.
+        return readings / settings.ifbw if settings.ifbw else self._told_time * settings.average
 
     def _takes_no_time(self) -> bool:
         return self.identity.serial == SERIAL and boolean(self._ask("SIM:INST?") or "1")
@@ -86,7 +90,8 @@ class ScpiAnalyzer(Analyzer):
     def _sweep_time(self, settings: SweepSettings, query: str | None, delay: float = 0.0) -> float:
         """Seconds for one source port: as told, or else estimated with `delay` at each point."""
         if query and (told := self._ask(query)):
-            return number(told)
+            self._told_time = number(told)
+            return self._told_time
         point = _FILTER_FACTOR / (settings.ifbw or _NARROWEST_BANDWIDTH) + _SETTLING_TIME + delay
         return settings.points * point
 

@@ -172,7 +172,7 @@ class SenseAnalyzer(ScpiAnalyzer):
     def _begin_segmented_sweep(self) -> None:
         """It hides the span and the points, so it must end before any earlier change is undone."""
         kind = f"{self._sense}:{self._TYPE}"
-        self._settings.remember(kind)
+        self._settings.remember(kind, "SEGM", "LIN")
         self._tables_loaded += 1
         change = Change({f"{kind}?": ["SEGM"]}, [f"{kind} LIN"])
         self._undo.record(
@@ -202,8 +202,9 @@ class SenseAnalyzer(ScpiAnalyzer):
         """Correction may go off when the sweep leaves the calibrated range, and stay off when it returns."""
         header = f"{self._sense}:{self._CORRECTION}"
         wanted = self._correction_lapsed or self._correcting()
+        noted = header in self._undo.journal.changes
         if wanted:
-            self._settings.remember(header)  # Before the axis, so that it is put back after it.
+            self._settings.remember(header, "OFF")  # Before the axis, so that it is put back after it.
         yield
         if wanted and not self._correcting():
             with suppress(Refusal):
@@ -211,3 +212,5 @@ class SenseAnalyzer(ScpiAnalyzer):
         self._correction_lapsed = wanted and not self._correcting()
         if self._correction_lapsed:
             self._warn("this sweep is outside its calibration, so its error correction is now off")
+        elif not noted:
+            self._undo.journal.strike(header)

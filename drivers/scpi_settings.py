@@ -24,8 +24,8 @@ class Settings:
         self._scpi, self._repertoire, self._undo, self._notify = scpi, repertoire, undo, notify
         self._found: dict[str, str] = {}
         self._untold: set[str] = set()
-        self._levels: set[str] = set()
-        self._lowest_power = math.inf
+        self._levels: dict[str, float] = {}  # As last set
+        self._lowest_power = self._last_power = math.inf
 
     def change(self, values: Mapping[str, str | float]) -> None:
         """Send settings in order, to be put back on closing."""
@@ -36,14 +36,15 @@ class Settings:
             self._note_rounded([header for header, value in values.items() if not isinstance(value, str)])
 
     def change_power(self, headers: Sequence[str], dbm: float) -> None:
-        self._levels.update(headers)
-        self._lowest_power = min(self._lowest_power, dbm)
+        self._levels |= dict.fromkeys(headers, dbm)
+        self._lowest_power, self._last_power = min(self._lowest_power, dbm), dbm
         self.change(dict.fromkeys(headers, dbm))
 
-    def remember(self, header: str) -> None:
-        """Have a setting put back on closing that may change of itself."""
+    def remember(self, header: str, *values: str) -> None:
+        """Have a setting put back on closing that may take these values without being sent through here."""
         self._record([header])
-        self._note({header: None})
+        for value in values:
+            self._note({header: value})
 
     def change_span(self, start_header: str, stop_header: str, start: float, stop: float) -> None:
         """Start and stop push each other along, so they are changed and put back as one."""
@@ -58,7 +59,8 @@ class Settings:
         name, queries = start_header.rpartition(":")[0], [f"{start_header}?", f"{stop_header}?"]
         if name not in self._undo:
             old = self._confirmed(queries, lambda: self._scpi.ask_all(*queries))
-            self._span = number(old[0] or ""), number(old[1] or "")
+            first, last = map(self._undo.originals.setdefault, queries, (reply or "" for reply in old))
+            self._span = number(first), number(last)
             self._undo.record(name, lambda: send(*self._span), None)
         left = {query: [repr(value)] for query, value in zip(queries, (start, stop), strict=True)}
         self._undo.journal.note({name: Change(left, commands(*self._span, stop))})
@@ -73,7 +75,7 @@ class Settings:
         for name, change in reversed(self._undo.journal.changes.items()):
             replies = [self._scpi.probe(query) or "" for query in change.left]
             untouched = all(
-                any(alike(reply, value) for value in values or [reply])
+                any(alike(reply, value) for value in values)
                 for reply, values in zip(replies, change.left.values(), strict=True)
             )
             right = len(change.undo) == len(replies) == 1 and alike(
@@ -96,7 +98,7 @@ class Settings:
                 self._untold.add(header)
                 self._notify(f"it does not answer {header}?, so that setting cannot be put back on closing")
             elif _PLAIN_VALUE.fullmatch(reply):
-                self._found[header] = reply.replace(",+", ",")
+                self._found[header] = self._undo.originals.setdefault(f"{header}?", reply.replace(",+", ","))
                 self._undo.record(header, partial(self._put_back, header), None)
             else:
                 raise InstrumentError(f"{self._scpi.link.address} answered {header}? with {reply[:60]!r}")
@@ -112,7 +114,9 @@ class Settings:
 
     def _put_back(self, header: str) -> None:
         old, now = self._found[header], self._scpi.ask(f"{header}?")
-        if header in self._levels and number(now) + _POWER_STEP < min(self._lowest_power, number(old)):
+        # Where the ports are coupled, the last power that was set on any of them is that of all.
+        ours = min(self._levels.get(header, math.inf), self._last_power)
+        if header in self._levels and number(now) + _POWER_STEP < min(ours, number(old)):
             self._notify(
                 f"its power was turned down to {number(now):g} dBm meanwhile, and is not raised to the "
                 f"{number(old):g} dBm that it had"
@@ -120,15 +124,13 @@ class Settings:
         elif now.replace(",+", ",") != old:  # Writing a setting can restart a sweep or an average.
             self._scpi.send(f"{header} {old}")
 
-    def _note(self, values: Mapping[str, str | None]) -> None:
-        """None stands for any value."""
+    def _note(self, values: Mapping[str, str]) -> None:
         changes = {}
         for header, value in values.items():
             old, noted = self._found.get(header), self._undo.journal.changes.get(header)
-            if old is None or (noted is None and value is not None and alike(old, value)):
+            if old is None or (noted is None and alike(old, value)):
                 continue
-            earlier = noted.left.get(f"{header}?", []) if noted else None
-            sent = [] if value is None or earlier == [] else list(dict.fromkeys([*(earlier or ()), value]))
+            sent = list(dict.fromkeys([*(noted.left.get(f"{header}?", []) if noted else ()), value]))
             undo = [] if self._may_raise_power(header, old) else [f"{header} {old}"]
             changes[header] = Change({f"{header}?": sent}, noted.undo if noted and undo else undo)
         self._undo.journal.note(changes)

@@ -9,7 +9,7 @@ from mmvna.settings import Identity, SweepSettings
 # SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
 _UNMEASURED = 1e30
 # Seconds. A sweep that is short by less has had no time to be interfered with.
-_SLACK = 0.02
+_SLACK = 0.005
 # A receiver needs about 1 / IF bandwidth for a point, by the shape of its filter, but never half of that.
 _FASTEST = 0.5
 # So many values of a noisy receiver do not repeat by chance, even in six digits.

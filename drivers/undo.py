@@ -11,9 +11,11 @@ _UNDESCRIBED = Change()
 class UndoLog:
     """An entry goes in before its change is sent, so it must be harmless if the change never arrived."""
 
-    def __init__(self, journal: Journal | None = None) -> None:
+    def __init__(self, journal: Journal | None = None, originals: dict[str, str] | None = None) -> None:
         self.journal = journal or Journal()
         """Holds what is not yet put back, for the next connection if this one cannot do it."""
+        self.originals = {} if originals is None else originals
+        """By query, the answers from before any connection of this process changed them."""
         self._entries: dict[str, Callable[[], None]] = {}
 
     def __contains__(self, name: str) -> bool:

@@ -56,6 +56,18 @@ def test_the_power_is_not_raised_and_what_the_user_has_set_since_stays():
         assert (float(power), float(ifbw), int(points)) == (-30, 70, 21)
 
 
+@pytest.mark.parametrize(
+    ("model", "choice"), [("pna", "CORR 0"), ("ena", "CORR:STAT 0"), ("znb", "SWE:TYPE LOG")]
+)
+def test_what_mmvna_might_have_changed_and_the_user_did_stays(model, choice):
+    header, value = choice.split()
+    with Simulator(DEVICE, model=model, ideal=True) as simulator:
+        with killed_afterwards(simulator.address, WORK):
+            front_panel(simulator, f"SENS1:{choice}")
+        notice_on_connecting(simulator)
+        assert front_panel(simulator, f"SENS1:{header}?").lstrip("+") == value
+
+
 def test_a_journal_of_version_1_opens(tmp_path):
     changes = Journal(Path(shutil.copy(Path(__file__).with_name("journal_v1.json"), tmp_path))).changes
     assert changes == {

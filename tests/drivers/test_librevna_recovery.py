@@ -64,6 +64,7 @@ def test_after_a_kill_the_power_is_not_raised_nor_the_users_own_change_undone():
 
 @pytest.mark.parametrize("version", [(1, 6, 2), (1, 6, 5)], ids=str)
 @pytest.mark.parametrize("fault", [None, "unmeasured-points", "dropped-link"])
+@pytest.mark.filterwarnings("ignore:.*settings had changed, and are sent again")
 def test_a_restart_does_not_lose_the_settings(version, fault):
     with gui(version=version) as simulator:
         before = simulator.state()

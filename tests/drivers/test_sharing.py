@@ -1,5 +1,7 @@
 """Somebody else uses the same instrument."""
 
+import multiprocessing
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +10,7 @@ import pytest
 
 import mmvna
 from mmvna.sim_instrument import Simulator
-from tests.drivers.bench import Cable, override, rewire
+from tests.drivers.bench import Cable, front_panel, override, rewire
 from tests.drivers.program import killed_afterwards
 from tests.reference import random_device
 
@@ -59,11 +61,62 @@ def test_two_connections_of_one_process_take_turns(model):
 
 
 @pytest.mark.parametrize("model", FAMILIES)
-def test_a_sweep_that_another_computer_cuts_short_is_not_returned(model):
+def test_each_connection_keeps_its_settings_and_they_close_in_any_order(model):
+    with Simulator(OLD, model=model, ideal=True) as simulator:
+        before = simulator.state()
+        first, second = mmvna.connect(simulator.address), mmvna.connect(simulator.address)
+        first.configure(start=F[0], stop=F[10], points=11, power=-30)
+        first.measure()
+        second.configure(start=F[0], stop=F[4], points=5, power=-20)
+        second.measure()
+        sweeps = [first.measure()]
+        first.close()
+        sweeps.append(second.measure())
+        second.close()
+        assert [(sweep.points, sweep.settings.power) for sweep in sweeps] == [(11, -30), (5, -20)]
+        assert simulator.state() == before
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_is_another_process():
+    with Simulator(OLD, ideal=True) as simulator:
+        with mmvna.connect(simulator.address):
+            pool = multiprocessing.get_context("fork").Pool(1)
+            with pytest.raises(mmvna.InstrumentError, match="another mmvna"):
+                pool.apply(points_at, [simulator.address])
+        with pool:
+            assert pool.apply(points_at, [simulator.address]) == len(F)
+
+
+def points_at(address):
+    with mmvna.connect(address) as analyzer:
+        return analyzer.measure().points
+
+
+def test_a_power_that_was_turned_down_from_the_last_one_set_is_not_raised():
+    with Simulator(OLD, ideal=True) as simulator:
+        analyzer = mmvna.connect(simulator.address)
+        for power in (-30, -10):
+            analyzer.configure(power=power)
+        front_panel(simulator, "SOUR:POW -25")
+        with pytest.warns(mmvna.DataWarning, match="not raised"):
+            analyzer.close()
+        assert float(front_panel(simulator, "SOUR:POW?")) == -25
+
+
+SLOW_SEGMENTS = "SENS1:SEGM:DATA 5,0,1,0,0,0,2,1e9,1.5e9,6,10,2e9,3e9,11,10;:SENS1:SWE:TYPE SEGM"
+
+
+@pytest.mark.parametrize(
+    ("model", "segments"),
+    [*((model, "") for model in FAMILIES), ("ena", SLOW_SEGMENTS), ("cmt", SLOW_SEGMENTS)],
+)
+def test_a_sweep_that_another_computer_cuts_short_is_not_returned(model, segments):
     """Its abort comes on the heels of our trigger, and leaves the last device's data on the instrument."""
     with Simulator(OLD, model=model) as simulator, mmvna.connect(simulator.address) as analyzer:
         analyzer.measure()
-        analyzer.configure(ifbw=10)
+        front_panel(simulator, f"FORM:DATA ASC;:{segments}") if segments else analyzer.configure(ifbw=10)
         simulator.connect_device(NEW)
         instrument, done = simulator._analyzer, threading.Event()
 
