@@ -9,10 +9,10 @@ import pyqtgraph as pg
 
 import mmvna
 from benchmarks.timing import POINTS, device
-from mmvna.arrays import Reals
+from mmvna.analysis.result import Scene
 from mmvna.gui.application import unseen_window
-from mmvna.gui.drawings import drawing_of
-from mmvna.gui.scene import Scene
+from mmvna.sweeps.arrays import Reals
+from mmvna.views.charts import drawing_of
 
 Curves = list[tuple[Reals, Reals]]
 PLOTS = ("q", "l", "zd-magnitude", "zc-magnitude")

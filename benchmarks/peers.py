@@ -17,8 +17,8 @@ import mmvna
 from benchmarks.frame import assert_same_picture, frames
 from benchmarks.timing import LOADS, POINTS, best, calibrated, device, dummies, verdict
 from mmvna.calibration import OpenShort, Standard
-from mmvna.drivers.link import Link
-from mmvna.drivers.scpi import Scpi
+from mmvna.drivers.scpi.protocol import Scpi
+from mmvna.drivers.transport.link import Link
 
 Pair = tuple[Callable[[], Any], Callable[[], Any]]
 """Ours, and the peer's."""

@@ -15,13 +15,13 @@ from itertools import combinations
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import DataWarning, InputError
-from mmvna.interpolation import SAME_FREQUENCY, describe_band
-from mmvna.loads import Load, LoadLike
-from mmvna.references import solve
-from mmvna.settings import AppliedCorrection
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.loads import Load, LoadLike
+from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
+from mmvna.sweeps.references import solve
+from mmvna.sweeps.settings import AppliedCorrection
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 Connection = tuple[int, int]

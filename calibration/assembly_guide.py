@@ -10,8 +10,8 @@ from typing import Protocol
 from mmvna import files
 from mmvna.calibration.assembly import Assembly, Connection, assemble, connections, idle_loads, require_alike
 from mmvna.errors import FileError, InputError
-from mmvna.loads import LoadLike
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.loads import LoadLike
+from mmvna.sweeps.sweep import Sweep
 
 Progress = Callable[[float], None]
 

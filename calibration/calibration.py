@@ -13,13 +13,13 @@ from pathlib import PurePath
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.terms import ErrorTerms
 from mmvna.errors import DataWarning, InputError
-from mmvna.interpolation import SAME_FREQUENCY
-from mmvna.settings import AppliedCorrection, Identity, SweepSettings
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import SAME_FREQUENCY
+from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.sweeps.sweep import Sweep
 
 
 def same_grid(f: Reals, other: Reals) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from mmvna.errors import InputError
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.calibration.calibration import Calibration

@@ -13,7 +13,7 @@ from mmvna.calibration.kit import KINDS, Coefficients, Kit
 from mmvna.errors import FileError, InputError
 from mmvna.files import load
 from mmvna.files.document import quoted, read_document
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import parse_quantity
 
 VERSION = 1

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.kit import Kit
 from mmvna.errors import DataWarning, InputError
-from mmvna.interpolation import SAME_FREQUENCY, describe_band
-from mmvna.settings import PROCESSING, Identity, SweepSettings, correcting
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
+from mmvna.sweeps.settings import PROCESSING, Identity, SweepSettings, correcting
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.calibration.calibration import Calibration

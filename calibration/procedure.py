@@ -20,8 +20,8 @@ from mmvna.calibration.rehearsal import fits_simulator, setup_text
 from mmvna.calibration.solvers import solve
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.atomic import require_folder
-from mmvna.settings import Identity, SweepSettings, correcting, differences, processing
-from mmvna.sweep import Sweep
+from mmvna.sweeps.settings import Identity, SweepSettings, correcting, differences, processing
+from mmvna.sweeps.sweep import Sweep
 
 Progress = Callable[[float], None]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmvna.calibration.calibration import Calibration
-from mmvna.settings import axis_of
+from mmvna.sweeps.settings import axis_of
 
 
 def recalled(calibration: Calibration, switchable: bool, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What the simulator is told to connect for each standard."""
 
 from mmvna.calibration.recipe import Recipe, Standard
-from mmvna.settings import SweepSettings
+from mmvna.sweeps.settings import SweepSettings
 
 _LINE_VELOCITY = 299_792_458 / 2
 """Metres a second on the simulator's lines, whose effective permittivity is 4."""

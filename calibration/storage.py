@@ -14,7 +14,7 @@ from mmvna.errors import FileError
 from mmvna.files import limits
 from mmvna.files.archive import ArchiveReader, ArchiveWriter, reading
 from mmvna.files.atomic import write_atomically
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 VERSION = 1
 _FINISHED, _UNFINISHED = "calibration", "unfinished calibration"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Flags, Reals, frozen
 from mmvna.errors import InputError
-from mmvna.interpolation import describe_band, interpolate, require_cover
+from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
+from mmvna.sweeps.interpolation import describe_band, interpolate, require_cover
 
 
 @dataclass(frozen=True, eq=False)

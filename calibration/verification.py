@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Reals, frozen
 from mmvna.calibration.calibration import Calibration
 from mmvna.errors import InputError
-from mmvna.interpolation import SAME_FREQUENCY, describe_band
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Reals, frozen
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
+from mmvna.sweeps.sweep import Sweep
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,17 +15,16 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.claim import claim_instrument, our_turn
 from mmvna.drivers.held_warnings import HeldWarnings
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.link import Link
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
 from mmvna.drivers.simulated import SERIAL, checked_setup
-from mmvna.drivers.soundness import cut_short, require_same, require_sound
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.switch_terms import idle_and_source, require_measurable, switch_term_sweeps
+from mmvna.drivers.transport.link import Link
 from mmvna.drivers.undo import UndoLog
+from mmvna.drivers.validation import cut_short, require_same, require_sound
 from mmvna.errors import (
     Cancelled,
     DataWarning,
@@ -37,8 +36,9 @@ from mmvna.errors import (
     LinkError,
     StateWarning,
 )
-from mmvna.settings import Identity, SweepSettings, SweepType, differences, state_doubts
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import Identity, SweepSettings, SweepType, differences, state_doubts
+from mmvna.sweeps.sweep import Sweep
 
 SWEEP_GRACE = 10.0
 """Seconds that a sweep may overrun twice its expected time."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from mmvna.drivers.journal import Change
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request
-from mmvna.drivers.scpi import integer, word
-from mmvna.drivers.scpi_channel import ChannelAnalyzer
-from mmvna.drivers.scpi_sense import CORRECTION, EXTENSION, switch
-from mmvna.drivers.scpi_traces import NumberedTraces
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.drivers.scpi.channel import ChannelAnalyzer
+from mmvna.drivers.scpi.protocol import integer, word
+from mmvna.drivers.scpi.sense import CORRECTION, EXTENSION, switch
+from mmvna.drivers.scpi.traces import NumberedTraces
+from mmvna.sweeps.settings import CorrectionState, SweepSettings
 
 _MOST_TRACES = 16
 _NO_BLOCK_HEADER = 2

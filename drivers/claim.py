@@ -20,11 +20,11 @@ import platformdirs
 from pyvisa import rname
 
 from mmvna.drivers.journal import Journal
-from mmvna.drivers.patience import WAKE_INTERVAL
 from mmvna.drivers.simulated import SERIAL
+from mmvna.drivers.transport.patience import WAKE_INTERVAL
 from mmvna.errors import FileError, InstrumentError
 from mmvna.files.atomic import write_atomically
-from mmvna.settings import Identity
+from mmvna.sweeps.settings import Identity
 
 # What an instrument gives in place of a serial number of its own.
 _NO_SERIAL = re.compile(rf"0*|{SERIAL}|dummy_serial|not connected", re.IGNORECASE)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.scpi import complex_pairs
-from mmvna.settings import SweepSettings
+from mmvna.drivers.scpi.protocol import complex_pairs
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import SweepSettings
 
 
 class CopperMountain(ENA):

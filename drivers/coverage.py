@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mmvna.settings import CalibrationType, CorrectionState, SweepSettings
+from mmvna.sweeps.settings import CalibrationType, CorrectionState, SweepSettings
 
 
 class Covered(NamedTuple):

@@ -14,16 +14,16 @@ import numpy as np
 from pyvisa.ctwrapper.highlevel import IVIVisaLibrary
 from pyvisa.highlevel import open_visa_library
 
-from mmvna.arrays import Complexes
-from mmvna.connection import connect
 from mmvna.drivers.analyzer import Analyzer, Progress
 from mmvna.drivers.discovery import driver_name
 from mmvna.drivers.families import FAMILIES
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request
 from mmvna.errors import Error
-from mmvna.settings import SweepSettings, describe_correction
-from mmvna.sweep import Sweep
+from mmvna.sources.connection import connect
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.settings import SweepSettings, describe_correction
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 from mmvna.version import __version__
 

@@ -14,10 +14,10 @@ import pyvisa
 from serial.tools import list_ports  # type: ignore[import-untyped]
 
 from mmvna.drivers.families import FAMILIES, family_of
-from mmvna.drivers.link import Link
-from mmvna.drivers.scpi import Scpi, parse_identity
+from mmvna.drivers.scpi.protocol import Scpi, parse_identity
+from mmvna.drivers.transport.link import Link
 from mmvna.errors import InstrumentError, InstrumentTimeout, LinkError
-from mmvna.settings import Identity
+from mmvna.sweeps.settings import Identity
 
 SEARCH_TIME = 15.0
 """Seconds that the VISA library has to list its resources."""

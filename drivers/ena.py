@@ -8,12 +8,12 @@ from typing import ClassVar
 from mmvna.drivers.coverage import Covered, vector_calibration, with_correction
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request, Segment
-from mmvna.drivers.scpi import integer, items, number, word
-from mmvna.drivers.scpi_channel import ChannelAnalyzer
-from mmvna.drivers.scpi_sense import CALIBRATION, CORRECTION, EXTENSION, FIXTURE, OUTPUT, REFERENCE, switch
-from mmvna.drivers.scpi_traces import NumberedTraces
+from mmvna.drivers.scpi.channel import ChannelAnalyzer
+from mmvna.drivers.scpi.protocol import integer, items, number, word
+from mmvna.drivers.scpi.sense import CALIBRATION, CORRECTION, EXTENSION, FIXTURE, OUTPUT, REFERENCE, switch
+from mmvna.drivers.scpi.traces import NumberedTraces
 from mmvna.errors import InstrumentError
-from mmvna.settings import SweepSettings, processing
+from mmvna.sweeps.settings import SweepSettings, processing
 
 # Where the model has them: sweep this channel alone, a whole average for a trigger, and not a mere point.
 _TRIGGER_OPTIONS = {"TRIG:SCOP": "ACT", "TRIG:AVER": "ON", "TRIG:POIN": "OFF"}

@@ -11,15 +11,15 @@ from mmvna.drivers.anritsu import Anritsu
 from mmvna.drivers.claim import claim_address
 from mmvna.drivers.cmt import CopperMountain
 from mmvna.drivers.ena import ENA
-from mmvna.drivers.librevna import LibreVNA
-from mmvna.drivers.link import Link
+from mmvna.drivers.librevna.analyzer import LibreVNA
 from mmvna.drivers.nanovna import NanoVNA, find_nanovna
-from mmvna.drivers.pna import PNA
-from mmvna.drivers.scpi import Scpi
+from mmvna.drivers.pna.analyzer import PNA
+from mmvna.drivers.scpi.protocol import Scpi
 from mmvna.drivers.siglent import Siglent
-from mmvna.drivers.znb import ZNB
+from mmvna.drivers.transport.link import Link
+from mmvna.drivers.znb.analyzer import ZNB
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
-from mmvna.settings import Identity
+from mmvna.sweeps.settings import Identity
 
 _FIRST_PATIENCE = 3.0
 

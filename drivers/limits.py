@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mmvna.settings import SweepType
+from mmvna.sweeps.settings import SweepType
 
 
 @dataclass(frozen=True, kw_only=True)

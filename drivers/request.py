@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mmvna.drivers.limits import Limits
 from mmvna.errors import InputError
-from mmvna.settings import SweepType
+from mmvna.sweeps.settings import SweepType
 from mmvna.units import format_quantity, parse_quantity
 
 Quantity = float | str

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.ena import ENA
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.scpi_sense import OUTPUT, SenseAnalyzer, switch
+from mmvna.drivers.scpi.sense import OUTPUT, SenseAnalyzer, switch
 from mmvna.errors import InstrumentError
-from mmvna.settings import CorrectionState, SweepSettings
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import CorrectionState, SweepSettings
 
 # Points that are not yet swept read below this, with no error. The noise floor is far above it.
 _UNSWEPT = 1e-10

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from mmvna.errors import Cancelled, InstrumentError
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 _FIRST_PAUSE = 0.05
 _LONGEST_PAUSE = 2.0

@@ -6,12 +6,12 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.drivers.limits import Limits
-from mmvna.drivers.soundness import require_sound
+from mmvna.drivers.validation import require_sound
 from mmvna.errors import Error, InputError
-from mmvna.settings import Identity
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.settings import Identity
+from mmvna.sweeps.sweep import Sweep
 
 # Decibels. Far below any thru behind lossy cables, and above the leakage between open ports.
 _WEAKEST_THRU = -50.0

@@ -13,12 +13,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mmvna.arrays import Reals
-from mmvna.interpolation import covers, describe_band
 from mmvna.sim_instrument.channel import CalSet, Channel, Measurement, Term
 from mmvna.sim_instrument.receiver import Receiver
 from mmvna.sim_instrument.status import Code, ErrorQueue, Refusal
 from mmvna.sim_instrument.stimulus import Stimulus
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.interpolation import covers, describe_band
 
 START_UP_IFBW = 10e3
 START_UP_POWER = -5.0

@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
-from mmvna.interpolation import covers
 from mmvna.sim_instrument.processing import Processing
 from mmvna.sim_instrument.receiver import Receiver, Waves, shortest_sweep
 from mmvna.sim_instrument.status import Code, Refusal
 from mmvna.sim_instrument.stimulus import Stimulus, same_frequencies
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import covers
 
 Mode = Literal["hold", "continuous", "single", "groups"]
 Correction = Literal["off", "on", "interpolated"]

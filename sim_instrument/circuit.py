@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Reals
 
 GROUND = "0"
 Z0 = 50.0

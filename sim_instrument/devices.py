@@ -10,9 +10,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmvna.arrays import Complexes, Reals, frozen
 from mmvna.errors import InputError
-from mmvna.interpolation import SAME_FREQUENCY, interpolate
 from mmvna.sim_instrument.circuit import (
     GROUND,
     Z0,
@@ -24,7 +22,9 @@ from mmvna.sim_instrument.circuit import (
     Windings,
     s_parameters,
 )
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, interpolate
+from mmvna.sweeps.sweep import Sweep
 
 Dut = str | os.PathLike[str] | Sweep
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.sim_instrument.parameters import Choice
+from mmvna.sweeps.arrays import Complexes, Reals
 
 
 def decibels(s: Complexes) -> Reals:

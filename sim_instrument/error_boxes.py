@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Reals
 
 LEAKAGE = 2e-5
 """About −94 dB, from each source to the other ports' receivers."""

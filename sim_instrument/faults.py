@@ -9,13 +9,13 @@ from numbers import Real
 from random import Random
 from types import MappingProxyType
 
-from mmvna.arrays import Reals
 from mmvna.errors import InputError
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Channel
 from mmvna.sim_instrument.receiver import Receiver
 from mmvna.sim_instrument.status import Code, Refusal
 from mmvna.sim_instrument.transport import Dropped, Instrument
+from mmvna.sweeps.arrays import Reals
 
 FAULTS = MappingProxyType(
     {

@@ -8,9 +8,9 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from mmvna.arrays import Reals
 from mmvna.sim_instrument.scpi import ENCODING, short_form
 from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sweeps.arrays import Reals
 
 NOT_A_NUMBER = 9.91e37
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d{1,3})?)\s*([A-Z]*)", re.A)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Reals
 
 FIXTURE_SECONDS = 40e-12
 """The simulated instrument holds no files, so the network that it de-embeds is a line of this delay."""

@@ -6,12 +6,12 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.errors import InputError
 from mmvna.sim_instrument import error_boxes
 from mmvna.sim_instrument.devices import Device
 from mmvna.sim_instrument.setups import parse_setup
 from mmvna.sim_instrument.stimulus import Stimulus
+from mmvna.sweeps.arrays import Complexes, Reals
 
 NOISE_FLOOR = -112.0
 """In dBm, in an IF bandwidth of 1 Hz."""

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.errors import InputError
 from mmvna.sim_instrument.circuit import GROUND, Z0, Capacitor, Windings, s_parameters
 from mmvna.sim_instrument.devices import Device
+from mmvna.sweeps.arrays import Complexes, Reals
 
 Response = Callable[[Reals], Complexes]
 

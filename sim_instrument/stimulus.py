@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from mmvna.arrays import Reals
-from mmvna.interpolation import SAME_FREQUENCY
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.interpolation import SAME_FREQUENCY
 
 Kind = Literal["linear", "log", "segmented", "cw", "power", "phase"]
 

@@ -93,7 +93,7 @@ def serial_ports(monkeypatch):
 @pytest.fixture
 def vendor(tmp_path_factory):
     """A stand-in for a vendor's VISA library."""
-    from tests.drivers.vendor_visa import VendorVisa, build
+    from tests.drivers.transport.vendor_visa import VendorVisa, build
 
     if not (os.environ.get("CI") or (os.name == "posix" and shutil.which("cc"))):
         pytest.skip("the stand-in VISA library needs a C compiler, on Linux or macOS")

@@ -12,12 +12,12 @@ from pathlib import Path
 import typer
 
 from mmvna import cli
-from mmvna.limit_test import Check
-from mmvna.lot import Part
-from mmvna.propagation import PointUncertainty
-from mmvna.q_range import QBounds
-from mmvna.sources import LiveSource, StoredSource
-from mmvna.trend import Reading
+from mmvna.analysis.limits.limit_test import Check
+from mmvna.analysis.limits.lot import Part
+from mmvna.analysis.trend import Reading
+from mmvna.pure_mode.q_range import QBounds
+from mmvna.pure_mode.uncertainty import PointUncertainty
+from mmvna.sources.source import LiveSource, StoredSource
 
 PROMISED = Path(__file__).with_name("interface.txt")
 PACKAGES = ("mmvna", "mmvna.calibration", "mmvna.drivers", "mmvna.sim_instrument")

@@ -8,41 +8,49 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = {"files", "drivers", "calibration", "sim_instrument", "cli", "gui"}
-TASKS = {"connection", "sources", "playback", "trend", "lot", "fitting", "report"}
-BELOW_THE_FACES = {"core", "files", "drivers", "calibration", "sim_instrument", "tasks"}
-MAY_IMPORT = {
-    "core": {"numpy", "scipy"},
-    "files": {"core", "numpy", "fastnumbers", "skrf"},
-    "drivers": {"core", "files", "numpy", "filelock", "platformdirs", "pyvisa", "pyvisa_py", "serial"},
-    "calibration": {"core", "files", "numpy", "skrf"},
-    "sim_instrument": {"core", "files", "numpy"},
-    "tasks": {*BELOW_THE_FACES, "numpy", "scipy"},
-    "gui": {*BELOW_THE_FACES, "numpy", "PyQt6", "pyqtgraph"},
-    "cli": {*BELOW_THE_FACES, "gui", "numpy", "typer", "rich"},
-}
+FOLDERS = ("mmvna", "drivers", "calibration", "sim_instrument")
+ROOMS = [
+    {"sweeps": {"scipy"}},
+    {"pure_mode": {"scipy"}},
+    {"files": {"fastnumbers", "skrf"}},
+    {
+        "drivers": {"filelock", "platformdirs", "pyvisa", "pyvisa_py", "serial"},
+        "calibration": {"skrf"},
+        "sim_instrument": set(),
+    },
+    {"sources": set()},
+    {"analysis": {"scipy"}},
+    {"views": {"pandas"}},
+    {"gui": {"PyQt6", "pyqtgraph"}},
+    {"cli": {"typer", "rich"}},
+]
+"""From the bottom up, each with the libraries that it may use. A room imports only those on lower floors."""
+FLOOR = {room: floor for floor, rooms in enumerate(ROOMS) for room in rooms}
+EVERYWHERE = {"mmvna", "numpy", *sys.stdlib_module_names}
 EXCEPTIONS = {
     ("mmvna.__init__", "lazy_loader"),
     ("mmvna.__main__", "cli"),
-    ("mmvna.sweep", "files"),
-    ("mmvna.sweep", "skrf"),
-    ("mmvna.setups", "files"),
-    ("mmvna.setups", "calibration"),
-    ("mmvna.drivers.diagnosis", "tasks"),
-    ("mmvna.files.recording", "calibration"),
+    ("mmvna.sweeps.sweep", "files"),
+    ("mmvna.sweeps.sweep", "skrf"),
+    ("mmvna.drivers.diagnosis", "sources"),
 }
 
 
 def layer(module):
+    """A room, `mmvna` for the loose modules, or a library."""
     top, second, *_ = *module.split("."), ""
-    if top != "mmvna":
-        return top
-    return second if second in FOLDERS else "tasks" if second in TASKS else "core"
+    return second if top == "mmvna" and second in FLOOR else top
+
+
+def may_import(room, other):
+    if other in FLOOR:
+        return room in FLOOR and (other == room or FLOOR[other] < FLOOR[room])
+    return other in EVERYWHERE or (room in FLOOR and other in ROOMS[FLOOR[room]][room])
 
 
 def imports():
     """Each module with each name that it imports, wherever in the file."""
-    for folder in ("mmvna", "drivers", "calibration", "sim_instrument"):
+    for folder in FOLDERS:
         for path in (ROOT / folder).rglob("*.py"):
             module = "mmvna." + ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("mmvna.")
             for node in ast.walk(ast.parse(path.read_bytes())):
@@ -53,9 +61,7 @@ def imports():
 
 def test_each_layer_imports_only_what_it_may():
     crossings = {
-        (module, layer(name))
-        for module, name in imports()
-        if layer(name) not in {layer(module), *MAY_IMPORT[layer(module)], *sys.stdlib_module_names}
+        (module, layer(name)) for module, name in imports() if not may_import(layer(module), layer(name))
     }
     assert crossings == EXCEPTIONS
 
@@ -70,7 +76,7 @@ def test_nothing_is_unpickled():
         ("import mmvna", "numpy"),
         ("import mmvna.cli; mmvna.cli.main(['--help'])", "numpy"),
         ("from mmvna import *", "scipy skrf pyvisa PyQt6 mmvna.drivers mmvna.sim_instrument"),
-        ("import mmvna.gui.drawings", "PyQt6"),
+        ("import mmvna.views.charts", "PyQt6"),
     ],
 )
 def test_a_library_loads_only_when_it_is_used(code, absent):

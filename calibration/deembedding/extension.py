@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.deembedding.step import Deembedding, checked_ports, describe_ports, require_ports
 from mmvna.errors import InputError
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 _LONGEST_DELAY = 1e-3

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.deembedding.step import Layer, checked_ports, describe_ports, require_ports
 from mmvna.calibration.deembedding.transfer import Transfer, identity, product, quotient, terms
 from mmvna.errors import InputError
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.sweep import Sweep
 
 
 class Fixture(Layer):

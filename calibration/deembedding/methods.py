@@ -13,7 +13,7 @@ from mmvna.calibration.deembedding.step import Deembedding
 from mmvna.calibration.deembedding.two_x_thru import TwoXThru
 from mmvna.errors import InputError
 from mmvna.files import load
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import parse_quantity
 
 # name: (what makes the step, how many files it may take, what follows the = sign)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 _ROUND_OFF = 1e-4

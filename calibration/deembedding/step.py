@@ -9,14 +9,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.deembedding.passivity import new_gain
 from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer, terms
 from mmvna.errors import DataWarning, InputError
-from mmvna.interpolation import SAME_FREQUENCY, require_cover
-from mmvna.references import renormalize
-from mmvna.settings import AppliedCorrection
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, require_cover
+from mmvna.sweeps.references import renormalize
+from mmvna.sweeps.settings import AppliedCorrection
+from mmvna.sweeps.sweep import Sweep
 
 
 class Deembedding(ABC):

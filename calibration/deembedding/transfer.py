@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Complexes
-from mmvna.references import solve
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.references import solve
+from mmvna.sweeps.sweep import Sweep
 
 REFERENCE = 50.0
 """Ohms. Waves, impedances and admittances here are normalised to it."""

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.calibration.deembedding.fixture import Fixture
 from mmvna.calibration.deembedding.step import Layer, checked_ports
 from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer
@@ -16,8 +15,9 @@ from mmvna.calibration.deembedding.two_x_thru_checks import (
     weaknesses,
 )
 from mmvna.errors import InputError
-from mmvna.interpolation import interpolate
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import interpolate
+from mmvna.sweeps.sweep import Sweep
 
 # From the ports P, N, P, N to the modes d, c, d, c. Its transpose leads back.
 _MODES = np.kron(np.eye(2), [[1, -1], [1, 1]]) / np.sqrt(2)

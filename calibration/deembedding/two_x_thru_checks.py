@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.errors import InputError
-from mmvna.interpolation import SAME_FREQUENCY
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import SAME_FREQUENCY
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 FEWEST_POINTS = 20

@@ -13,7 +13,7 @@ from mmvna.calibration.solvers.readings import Readings
 from mmvna.calibration.solvers.solt import one_path, solt, unknown_thru
 from mmvna.calibration.solvers.trl import trl
 from mmvna.errors import DataWarning, InputError
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 _KIT_SOLVERS = {"sol": solt, "solt": solt, "one-path": one_path, "unknown-thru": unknown_thru, "lrrm": lrrm}
 

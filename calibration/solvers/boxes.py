@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.calibration.solvers.readings import Readings
 from mmvna.calibration.terms import ErrorTerms, right_divide
+from mmvna.sweeps.arrays import Complexes
 
 
 class Box(NamedTuple):

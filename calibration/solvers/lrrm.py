@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.calibration.recipe import Standard
 from mmvna.calibration.solvers.boxes import Box, join_by_thru, solve_box
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms
 from mmvna.errors import InputError
+from mmvna.sweeps.arrays import Complexes
 
 _LOAD = Standard("load", (1,))
 

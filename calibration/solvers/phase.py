@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmvna.arrays import Reals
+from mmvna.sweeps.arrays import Reals
 
 
 def falling(phase: Reals) -> Reals:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.calibration.calibration import same_grid
 from mmvna.calibration.kit import Kit
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.terms import right_divide
 from mmvna.errors import InputError
-from mmvna.interpolation import describe_band
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.interpolation import describe_band
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     import skrf

@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.calibration.recipe import ONE_PORT_KINDS, Standard
 from mmvna.calibration.solvers.boxes import Box, join, join_switched, reciprocal_thru, sign_towards, solve_box
 from mmvna.calibration.solvers.phase import at_dc, falling
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms
 from mmvna.errors import DataWarning
+from mmvna.sweeps.arrays import Complexes
 
 
 def _box(readings: Readings, port: int) -> Box:

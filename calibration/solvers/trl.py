@@ -5,13 +5,13 @@ import warnings
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Flags, Reals
 from mmvna.calibration.recipe import Standard
 from mmvna.calibration.solvers.boxes import Box, join_by_thru, sign_towards
 from mmvna.calibration.solvers.phase import at_dc
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms, right_divide
 from mmvna.errors import DataWarning, InputError
+from mmvna.sweeps.arrays import Complexes, Flags, Reals
 from mmvna.units import format_quantity
 
 _LIGHT = 299_792_458.0

@@ -6,13 +6,13 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.analyzer import Analyzer
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.nanovna.firmware import Firmware, Span
 from mmvna.drivers.request import Request
 from mmvna.errors import InputError, InstrumentError
-from mmvna.settings import Identity, SweepSettings
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import Identity, SweepSettings
 
 _REFERENCE = 50.0
 

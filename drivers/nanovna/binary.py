@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.cal_status import Correction
 from mmvna.drivers.nanovna.firmware import Firmware, Span
 from mmvna.drivers.nanovna.synthesizer import CHANGEOVER, Synthesizer
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import InputError
-from mmvna.settings import Identity
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import Identity
 from mmvna.units import format_quantity
 
 NO_OPS = bytes(8)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mmvna.settings import CalibrationType, CorrectionState
+from mmvna.sweeps.settings import CalibrationType, CorrectionState
 
 SWITCHED_ON = "cal'ed"
 """It shows even if no standard has been measured."""

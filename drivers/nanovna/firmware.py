@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.cal_status import Correction
 from mmvna.drivers.nanovna.port import Port
 from mmvna.drivers.undo import UndoLog
 from mmvna.errors import InputError, InstrumentError
-from mmvna.settings import Identity
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import Identity
 
 
 class Span(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from mmvna.drivers.simulated import SERIAL
-from mmvna.settings import Identity
+from mmvna.sweeps.settings import Identity
 
 _FIRST_WITH_SCAN = (0, 2, 0)
 _FIRST_WITH_MASK = (0, 7, 1)

@@ -7,7 +7,7 @@ from typing import cast
 
 from pyvisa.resources import SerialInstrument
 
-from mmvna.drivers import link
+from mmvna.drivers.transport import link
 from mmvna.errors import InstrumentError, InstrumentTimeout
 
 _log = logging.getLogger("mmvna.drivers")

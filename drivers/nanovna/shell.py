@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 
-from mmvna.arrays import Reals
 from mmvna.drivers.nanovna.firmware import Firmware
 from mmvna.drivers.nanovna.port import Port
+from mmvna.sweeps.arrays import Reals
 
 PROMPT = b"ch> "
 UNKNOWN_COMMAND = r"\w+\?$|.*not recogni[sz]ed"

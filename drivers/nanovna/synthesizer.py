@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Reals
 from mmvna.drivers.nanovna.firmware import Span
 from mmvna.errors import InputError
+from mmvna.sweeps.arrays import Reals
 from mmvna.units import format_quantity
 
 CHANGEOVER = 140_000_000

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.drivers.nanovna.cal_status import SWITCHED_ON, Correction, correction_of
 from mmvna.drivers.nanovna.firmware import Span
 from mmvna.drivers.nanovna.models import Model, identity_of, model_of
 from mmvna.drivers.nanovna.shell import UNKNOWN_COMMAND, Shell
 from mmvna.drivers.undo import UndoLog
-from mmvna.settings import Identity
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.settings import Identity
 from mmvna.units import format_quantity
 
 _FREQUENCY_S11_S21, _NO_DELAY_OR_OFFSET = 0b111, 0b110000

@@ -12,8 +12,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from mmvna.cli.terminal import ERROR, complain, prepare_streams, say_notes, warnings_shown
-from mmvna.endings import ending_signals
 from mmvna.errors import Error, InputError
+from mmvna.sources.signals import ending_signals
 from mmvna.version import __version__
 
 COMMANDS = {

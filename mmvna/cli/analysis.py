@@ -10,25 +10,25 @@ from typing import Any
 
 import numpy as np
 
+from mmvna.analysis.setup import Marker, Setup
 from mmvna.cli import options
 from mmvna.cli.findings import Findings
 from mmvna.cli.findings_json import as_json
 from mmvna.cli.options import blaming, read_frequencies, read_loads, read_output, read_pairs
 from mmvna.cli.setup_option import SetupFile
 from mmvna.cli.terminal import show_warning
-from mmvna.comparison import compare
 from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
-from mmvna.files.responses import save_columns
-from mmvna.hybrid import Hybrid
-from mmvna.loads import Load
-from mmvna.modes import other_mode
-from mmvna.ports import Pair
-from mmvna.propagation import Residuals, uncertainty
-from mmvna.pure_mode import PureModeVNA
-from mmvna.settings import SweepSettings
-from mmvna.setups import Marker, Setup
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.comparison import compare
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.uncertainty import Residuals, uncertainty
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.settings import SweepSettings
+from mmvna.sweeps.sweep import Sweep
+from mmvna.views.csv import save_columns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +104,7 @@ class Analysis:
                 real = PureModeVNA(sweep, vna.pairs, self.balun)
                 through_balun = {each: real.respond(each.drive, each.loads) for each in responses}
             if self.device:
-                from mmvna.parts import part_figures
+                from mmvna.analysis.parts import part_figures
 
                 figures = part_figures(sweep, self.device, self.pairs, chip=self.chip)
         return Findings(vna, comparisons, uncertainties, through_balun, self.device, figures)

@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from mmvna.batch import run_batch
+from mmvna.analysis.batch import run_batch
+from mmvna.analysis.limits.limit_file import load_limits
+from mmvna.analysis.limits.lot import lot_files
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.correcting import FileCorrections, warn_of_dropped
@@ -15,14 +17,12 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import analyze_lot
 from mmvna.cli.options import MAX_REPEATS
 from mmvna.cli.terminal import ERROR, complain, progress_bar
-from mmvna.connection import is_instrument
 from mmvna.errors import Error, InputError
 from mmvna.files.folders import is_folder
-from mmvna.files.limit_file import load_limits
-from mmvna.lot import lot_files
-from mmvna.propagation import mean_sweep
-from mmvna.sources import RecordedSource, open_source
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.sources.connection import is_instrument
+from mmvna.sources.source import RecordedSource, open_source
+from mmvna.sweeps.sweep import Sweep
 
 
 @with_groups(analysis=Analysis.read, questions=read_questions, corrections=FileCorrections.read)

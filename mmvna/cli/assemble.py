@@ -15,7 +15,7 @@ from mmvna.cli.sweep_options import SweepOptions
 from mmvna.cli.terminal import progress_bar, say
 from mmvna.errors import Cancelled, InputError
 from mmvna.files.atomic import require_folder
-from mmvna.loads import Load
+from mmvna.pure_mode.loads import Load
 
 if TYPE_CHECKING:
     from mmvna.calibration.assembly import Assembly, Connection

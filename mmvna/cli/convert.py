@@ -11,9 +11,9 @@ from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.groups import with_groups
 from mmvna.cli.terminal import say
 from mmvna.errors import InputError
-from mmvna.files.responses import save_csv
-from mmvna.pairing import resolve_pairs
-from mmvna.sweep import Sweep
+from mmvna.sweeps.pairing import resolve_pairs
+from mmvna.sweeps.sweep import Sweep
+from mmvna.views.csv import save_csv
 
 
 @with_groups(corrections=FileCorrections.read)

@@ -11,8 +11,8 @@ from mmvna import files
 from mmvna.cli import options
 from mmvna.cli.terminal import show_warning
 from mmvna.errors import FileError
-from mmvna.sources import RecordedSource, StoredSource
-from mmvna.sweep import Sweep
+from mmvna.sources.source import RecordedSource, StoredSource
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.calibration.chain import Corrections

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from mmvna.arrays import Reals
-from mmvna.comparison import Comparison
-from mmvna.files.responses import columns_of, uncertainty_columns
-from mmvna.propagation import Uncertainty
-from mmvna.pure_mode import PureModeVNA
-from mmvna.response import Response
+from mmvna.pure_mode.comparison import Comparison
+from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.uncertainty import Uncertainty
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.arrays import Reals
+from mmvna.views.csv import columns_of, uncertainty_columns
 
 if TYPE_CHECKING:
-    from mmvna.parts import PartFigures
+    from mmvna.analysis.parts import PartFigures
 
 
 @dataclass(frozen=True)

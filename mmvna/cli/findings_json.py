@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from mmvna.cli.findings import Findings
-from mmvna.comparison import Comparison
-from mmvna.propagation import PointUncertainty
-from mmvna.q_range import QBounds
-from mmvna.response import Point, Response
+from mmvna.pure_mode.comparison import Comparison
+from mmvna.pure_mode.q_range import QBounds
+from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.uncertainty import PointUncertainty
 
 Json = dict[str, object]
 

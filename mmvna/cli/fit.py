@@ -29,7 +29,7 @@ def fit(
     as_json: options.Json = False,
 ) -> None:
     """Fit a π model to a coil. Exits with 1 if the model does not fit."""
-    from mmvna import fitting
+    from mmvna.analysis import fitting
 
     options.read_output("--spice", spice)
     low, high = options.read_quantity("--start", start, "Hz"), options.read_quantity("--stop", stop, "Hz")

@@ -12,17 +12,17 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mmvna.batch import run_batch
+from mmvna.analysis.batch import run_batch
+from mmvna.analysis.limits.limit_test import Check, Limit, LimitTest, check_response
+from mmvna.analysis.limits.lot import Lot, Part, bad_part, check_part
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.findings_json import Json, as_json
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
-from mmvna.comparison import compare
 from mmvna.errors import DataWarning, Error, InputError
-from mmvna.limit_test import Check, Limit, LimitTest, check_response
-from mmvna.lot import Lot, Part, bad_part, check_part
-from mmvna.pure_mode import PureModeVNA
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.comparison import compare
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.calibration.chain import Corrections

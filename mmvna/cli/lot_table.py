@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from mmvna.analysis.limits.limit_test import Check, Limit
+from mmvna.analysis.limits.lot import Lot
 from mmvna.cli.terminal import printable
-from mmvna.limit_test import Check, Limit
-from mmvna.lot import Lot
 from mmvna.units import UNDEFINED, format_number, format_quantity
 
 if TYPE_CHECKING:

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
+from mmvna.analysis.limits.limit_file import load_limits
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis, read_questions
 from mmvna.cli.groups import with_groups
 from mmvna.cli.lot import for_lot, judge_sweep
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import progress_bar, say, show_warning
-from mmvna.connection import simulated_pairs
 from mmvna.errors import Cancelled, StateWarning
 from mmvna.files.atomic import require_folder
-from mmvna.files.limit_file import load_limits
 from mmvna.files.touchstone.writer import require_extension
-from mmvna.propagation import mean_sweep
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.sources.connection import simulated_pairs
+from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     from mmvna.drivers import Analyzer

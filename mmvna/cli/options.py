@@ -14,10 +14,10 @@ from typer import Option
 from mmvna import files
 from mmvna.errors import FileError, InputError
 from mmvna.files.atomic import require_folder
-from mmvna.files.recording_database import is_recording
-from mmvna.hybrid import Hybrid
-from mmvna.loads import Load
-from mmvna.ports import Pair, parse_pair
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import Load
+from mmvna.sources.recording_database import is_recording
+from mmvna.sweeps.ports import Pair, parse_pair
 from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:

@@ -13,11 +13,11 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.setup_option import SetupFile
 from mmvna.cli.sweep_options import Address, SweepOptions
 from mmvna.cli.terminal import say
-from mmvna.connection import simulated_pairs
 from mmvna.errors import FileError, InputError
-from mmvna.files.recording import Recorder, Recording
-from mmvna.files.recording_database import require_writable
-from mmvna.ports import checked_pairs
+from mmvna.sources.connection import simulated_pairs
+from mmvna.sources.recording import Recorder, Recording
+from mmvna.sources.recording_database import require_writable
+from mmvna.sweeps.ports import checked_pairs
 
 
 @with_groups(bench=SweepOptions)

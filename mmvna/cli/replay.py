@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from mmvna.analysis.trend import Reading, track
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.correcting import warn_of_dropped
@@ -20,14 +21,13 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.replay_output import Spreadsheet, print_json, print_table
 from mmvna.cli.replay_summary import summarise
 from mmvna.cli.terminal import ERROR, say, show_warning
-from mmvna.connection import is_instrument
 from mmvna.errors import FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, sweep_files
-from mmvna.playback import Player
-from mmvna.ports import Pair
-from mmvna.sources import StoredSource, open_source
-from mmvna.sweep import Sweep
-from mmvna.trend import Reading, track
+from mmvna.sources.connection import is_instrument
+from mmvna.sources.playback import Player
+from mmvna.sources.source import StoredSource, open_source
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep
 
 
 @with_groups(analysis=Analysis.read)

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from mmvna.analysis.trend import FIGURES, Column, Reading
 from mmvna.cli.replay_summary import one_line
 from mmvna.files.spreadsheet import as_text, write_csv
-from mmvna.trend import FIGURES, Column, Reading
 from mmvna.units import format_number, format_quantity
 
 _DIGITS = 6

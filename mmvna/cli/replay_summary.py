@@ -6,10 +6,10 @@ from typing import Any
 
 from mmvna.cli.terminal import complain, printable
 from mmvna.errors import Error
-from mmvna.interpolation import describe_band
-from mmvna.settings import describe_correction
-from mmvna.sources import RecordedSource, StoredSource, seconds_between
-from mmvna.sweep import Sweep
+from mmvna.sources.source import RecordedSource, StoredSource, seconds_between
+from mmvna.sweeps.interpolation import describe_band
+from mmvna.sweeps.settings import describe_correction
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 

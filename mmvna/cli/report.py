@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from mmvna.analysis.limits.limit_file import load_limits
+from mmvna.analysis.limits.lot import lot_files
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.correcting import FileCorrections
@@ -14,9 +16,7 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.setup_option import SetupFile
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar, say
 from mmvna.errors import Error
-from mmvna.files.limit_file import load_limits
-from mmvna.lot import lot_files
-from mmvna.pure_mode import PureModeVNA
+from mmvna.pure_mode.vna import PureModeVNA
 
 
 @with_groups(corrections=FileCorrections.read)
@@ -32,7 +32,7 @@ def report(
     setup: SetupFile = None,
 ) -> None:
     """Write plots, figures, loads, corrections and settings as one self-contained page."""
-    from mmvna.report import save_report
+    from mmvna.views.report import save_report
 
     options.read_output("--output", output)
     test = None if limits is None else load_limits(limits)

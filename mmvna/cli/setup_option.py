@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
+from mmvna.analysis.setup import Setup
 from mmvna.cli.options import read_pairs, read_ports
-from mmvna.modes import other_mode
-from mmvna.ports import Pair
-from mmvna.setups import Setup
+from mmvna.pure_mode.modes import other_mode
+from mmvna.sweeps.ports import Pair
 
 
 def defaults_from(setup: Setup, given: Mapping[str, Any]) -> dict[str, Any]:

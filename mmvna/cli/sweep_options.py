@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from mmvna.cli import options
-from mmvna.connection import connect
-from mmvna.settings import SweepSettings
+from mmvna.sources.connection import connect
+from mmvna.sweeps.settings import SweepSettings
 
 if TYPE_CHECKING:
     from mmvna.calibration.calibration import Calibration

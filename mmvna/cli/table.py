@@ -11,19 +11,19 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from mmvna.cells import impedance_cells
 from mmvna.cli.findings import Findings
 from mmvna.cli.terminal import printable
-from mmvna.comparison import Comparison
-from mmvna.interpolation import describe_band
-from mmvna.propagation import PointUncertainty
-from mmvna.pure_mode import PureModeVNA
-from mmvna.response import Point, Response
-from mmvna.settings import describe_correction
+from mmvna.pure_mode.comparison import Comparison
+from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.uncertainty import PointUncertainty
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.interpolation import describe_band
+from mmvna.sweeps.settings import describe_correction
 from mmvna.units import format_figure, format_number, format_quantity, plus_minus
+from mmvna.views.formatting import impedance_cells
 
 if TYPE_CHECKING:
-    from mmvna.parts import PartFigures
+    from mmvna.analysis.parts import PartFigures
 
 _MODES = {"d": "Differential", "c": "Common-mode", "s": "Single-ended"}
 _UNLIMITED = 100_000

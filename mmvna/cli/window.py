@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from mmvna.analysis.setup import Setup, Switched
 from mmvna.cli import options
 from mmvna.cli.analysis import Analysis
 from mmvna.cli.terminal import say
-from mmvna.connection import connect, is_instrument
 from mmvna.errors import InputError
-from mmvna.setups import Setup, Switched
+from mmvna.sources.connection import connect, is_instrument
 
 _DEMO = "sim:spiral"
 _DEMO_FREQUENCY = 2.45e9

@@ -8,7 +8,7 @@ from mmvna.errors import DataWarning
 from mmvna.files.atomic import write_atomically
 from mmvna.files.formats import read_sweeps
 from mmvna.files.touchstone.writer import touchstone_text
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 
 def load(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -> Sweep:

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mmvna.arrays import Reals
 from mmvna.errors import FileError
 from mmvna.files import limits
 from mmvna.files.stored_settings import read_state, settings_fields, state_fields
-from mmvna.settings import AppliedCorrection, Identity, SweepSettings
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
+from mmvna.sweeps.sweep import Sweep
 
 _HEADER = "header.json"
 

@@ -8,14 +8,14 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.files.document import Document, quoted
 from mmvna.files.frequencies import rising_points
 from mmvna.files.one_path import with_unmeasured_terms
 from mmvna.files.parameters import complex_values, scattering
 from mmvna.files.provenance import Provenance
 from mmvna.files.table import Table
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.sweep import Sweep
 
 Block: TypeAlias = dict[str, Callable[[], Sweep]]
 """A block's tables by name, the default first. Only the one that is asked for is converted."""

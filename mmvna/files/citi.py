@@ -14,9 +14,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.files.blocks import Block, Lines, Points, Term, Terms, find_contents, read_rows
 from mmvna.files.document import Document, quoted
+from mmvna.sweeps.arrays import Complexes, Reals
 
 _NOTATIONS = {"RI": "RI", "MAGANGLE": "MA", "DBANGLE": "DB"}
 _VARIABLE = re.compile(r"VAR\s+(\S+)\s+\S+\s+0*([1-9][0-9]{0,17})", re.I)

@@ -13,8 +13,8 @@ from mmvna.files.instrument_csv import has_named_columns, read_channels, read_co
 from mmvna.files.mdif import read_mdif
 from mmvna.files.mdm import read_mdm
 from mmvna.files.touchstone.reader import read_touchstone
-from mmvna.interpolation import describe_band
-from mmvna.sweep import Sweep
+from mmvna.sweeps.interpolation import describe_band
+from mmvna.sweeps.sweep import Sweep
 
 _OPENING = 1 << 14
 """A format shows within this many characters."""

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.files.document import Document
+from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.units import format_quantity
 
 _REPEATABILITY = 0.01

@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from mmvna.arrays import Reals
 from mmvna.files import limits
 from mmvna.files.blocks import (
     INDICES,
@@ -26,7 +25,8 @@ from mmvna.files.blocks import (
 from mmvna.files.document import Document, quoted
 from mmvna.files.frequencies import in_hertz
 from mmvna.files.touchstone.options import is_option_line
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.sweep import Sweep
 
 _TERM = re.compile(rf"s[_ ]?{INDICES}", re.I | re.A)
 _FREQUENCY = re.compile(

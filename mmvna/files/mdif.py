@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.files.blocks import Block, Lines, Points, Term, Terms, find_contents, read_rows
 from mmvna.files.document import Document, quoted
 from mmvna.files.frequencies import in_hertz
 from mmvna.files.touchstone.options import Options, parse_options
+from mmvna.sweeps.arrays import Complexes
 
 _VARIABLE = re.compile(r"VAR\s+([^=(]+)(?:\(\w*\)\s*)?=(.*)", re.I)
 _COLUMN = re.compile(r"(.+?)(?:\((real|int|integer|complex|[013])\))?", re.I)

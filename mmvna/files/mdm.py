@@ -7,7 +7,7 @@ from functools import partial
 
 from mmvna.files.blocks import Block, Lines, Points, Term, read_rows, term_name
 from mmvna.files.document import Document, quoted
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 _COLUMN = re.compile(r"([RI]):(\w+)\(([0-9]{1,9}),([0-9]{1,9})\)", re.I)
 _PREAMBLE_LINE = re.compile(r'^[ \t"]*+(?:(?:ICCAP|USER)_VAR[ \t]+(\S+)|#)(.*)', re.M | re.I)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmvna.files.document import Document
 from mmvna.files.provenance import Provenance
-from mmvna.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep
 
 
 def with_unmeasured_terms(document: Document, sweep: Sweep, origin: Provenance) -> Sweep:

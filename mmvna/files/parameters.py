@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
-from mmvna.references import solve
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.references import solve
 
 _CURRENT_DRIVEN = {"Z": (1,), "Y": (-1,), "H": (1, -1), "G": (-1, 1)}
 """For each port: 1 where the matrix takes a current and gives a voltage, −1 where it is the other way."""

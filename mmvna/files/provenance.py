@@ -10,9 +10,9 @@ from typing import Any, get_args
 
 from mmvna.files.limits import MAX_PORTS
 from mmvna.files.stored_settings import read_settings, read_state, settings_fields, state_fields
-from mmvna.ports import Pair, checked_pairs
-from mmvna.settings import AppliedCorrection, CorrectionKind, Identity, SweepSettings
-from mmvna.sweep import Sweep
+from mmvna.sweeps.ports import Pair, checked_pairs
+from mmvna.sweeps.settings import AppliedCorrection, CorrectionKind, Identity, SweepSettings
+from mmvna.sweeps.sweep import Sweep
 from mmvna.version import __version__
 
 _BANNER = "Written by mmvna {}, header version 1"

@@ -7,7 +7,7 @@ know it still reads the rest.
 import dataclasses
 from typing import Any, get_args
 
-from mmvna.settings import STATE, CalibrationType, CorrectionState, SweepSettings, SweepType
+from mmvna.sweeps.settings import STATE, CalibrationType, CorrectionState, SweepSettings, SweepType
 
 
 def settings_fields(settings: SweepSettings) -> dict[str, Any]:

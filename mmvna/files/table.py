@@ -7,8 +7,8 @@ import numpy as np
 from fastnumbers import try_array
 from numpy.typing import NDArray
 
-from mmvna.arrays import Reals
 from mmvna.files.document import Document, quoted
+from mmvna.sweeps.arrays import Reals
 
 _CHUNK = 1 << 17
 """Characters handled at a time: few enough to stay in the processor's cache."""

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from mmvna.analysis.setup import Setup
 from mmvna.errors import Error
 from mmvna.gui.desktop import has_display as has_display, require_platform, require_qt
-from mmvna.ports import Pair
-from mmvna.setups import Setup
-from mmvna.sweep import Sweep
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep
 
 
 def run(

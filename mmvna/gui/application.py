@@ -11,19 +11,19 @@ from pathlib import Path
 from PyQt6.QtCore import QEventLoop, QSize, Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
-from mmvna.endings import ending_signals
+from mmvna.analysis.setup import Setup
 from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
-from mmvna.gui.feed import warnings_kept_with_sweeps
+from mmvna.gui.live.feed import warnings_kept_with_sweeps
 from mmvna.gui.memory import Memory
-from mmvna.gui.pictures import picture, plots_picture
+from mmvna.gui.plots.pictures import picture, plots_picture
 from mmvna.gui.window import Window
-from mmvna.ports import Pair
-from mmvna.scaling import is_logarithmic
-from mmvna.setups import Setup
-from mmvna.sweep import Sweep
+from mmvna.sources.signals import ending_signals
+from mmvna.sweeps.interpolation import is_logarithmic
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep
 
 SIZE = QSize(1340, 700)
 """With its frame and a task bar, the window fits a screen of 1366 × 768."""

@@ -7,24 +7,24 @@ from collections.abc import Callable, Sequence
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QSplitter, QStackedLayout, QTabBar, QWidget
 
+from mmvna.analysis.references import comparable, difference
+from mmvna.analysis.result import Scene
+from mmvna.analysis.setup import Setup
 from mmvna.errors import InputError
-from mmvna.gui.limits_page import LimitsPage
-from mmvna.gui.part_page import PartPage
-from mmvna.gui.plots import Plots
-from mmvna.gui.prompt import Prompt
-from mmvna.gui.pure_mode_panel import PureModePanel
-from mmvna.gui.readout import Readout
-from mmvna.gui.references import comparable, difference
-from mmvna.gui.scene import Scene
+from mmvna.gui.panels.limits import LimitsPage
+from mmvna.gui.panels.markers import Readout
+from mmvna.gui.panels.part import PartPage
+from mmvna.gui.panels.prompt import Prompt
+from mmvna.gui.panels.pure_mode import PureModePanel
+from mmvna.gui.panels.status import Doubts
+from mmvna.gui.plots.tiles import Plots
 from mmvna.gui.signals import Signal
 from mmvna.gui.spelling import pairing_question
-from mmvna.gui.status import Doubts
 from mmvna.gui.table import Table
-from mmvna.gui.trend import Trend
 from mmvna.gui.widgets import column, row
-from mmvna.pure_mode import PureModeVNA
-from mmvna.setups import Setup
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.sweep import Sweep
+from mmvna.views.trend import Trend
 
 _REPEATS = 10
 """The noise is judged from this many of the latest live sweeps."""

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from mmvna.files.atomic import write_atomically
-from mmvna.files.responses import save_csv
-from mmvna.gui import dialogs
+from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.display import Display
-from mmvna.gui.jobs import Jobs
-from mmvna.gui.pictures import plots_picture
+from mmvna.gui.live.jobs import Jobs
+from mmvna.gui.plots.pictures import plots_picture
+from mmvna.views.csv import save_csv
 
 
 class Exports:
@@ -34,7 +34,7 @@ class Exports:
             self._ask("the figures", "CSV (*.csv)", "figures.csv", partial(save_csv, responses))
 
     def report(self) -> None:
-        from mmvna.report import save_report
+        from mmvna.views.report import save_report
 
         if scene := self._display.scene:
             loads = {port: [load] for port, load in scene.setup.outside_loads(scene.vna, scene.drive).items()}
@@ -48,7 +48,7 @@ class Exports:
             self._ask("a report", "HTML (*.html)", "report.html", write)
 
     def spice(self) -> None:
-        from mmvna.fitting import fit
+        from mmvna.analysis.fitting import fit
 
         if (sweep := self._display.shown) is None:
             return

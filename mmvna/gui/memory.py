@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PyQt6.QtCore import QStandardPaths
 
+from mmvna.analysis.setup import Setup
 from mmvna.errors import FileError
 from mmvna.files.atomic import write_atomically
-from mmvna.setups import Setup
 
 _RECENT = 8
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
-from mmvna.gui import dialogs
-from mmvna.gui.drawings import KINDS, term_kinds
+from mmvna.gui.dialogs import files as dialogs
+from mmvna.views.charts import KINDS, term_kinds
 
 if TYPE_CHECKING:
     from mmvna.gui.window import Window

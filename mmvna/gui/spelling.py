@@ -1,14 +1,10 @@
 """How the window's fields spell ports, pairs and counts. No Qt here."""
 
 import re
-from collections.abc import Sequence
 
 from mmvna.errors import InputError
-from mmvna.ports import Pair, parse_pair
-from mmvna.sweep import Sweep
+from mmvna.sweeps.ports import NO_PAIRS, Pair, parse_pair
 from mmvna.units import parse_quantity
-
-NO_PAIRS = "none"
 
 
 def parse_ports(text: str) -> tuple[int, ...]:
@@ -18,20 +14,12 @@ def parse_ports(text: str) -> tuple[int, ...]:
     return tuple(int(port) for port in ports)
 
 
-def spell_ports(ports: Sequence[int]) -> str:
-    return ",".join(map(str, ports))
-
-
 def parse_pairs(text: str) -> tuple[Pair, ...]:
     """From `1,2 3,4`, or `none`."""
     if text.strip().lower() == NO_PAIRS:
         return ()
     pairs = re.sub(r"\s*,\s*", ",", text).replace(";", " ").split()
     return tuple(parse_pair(pair) for pair in pairs or [text])
-
-
-def spell_pairs(pairs: Sequence[Pair]) -> str:
-    return "  ".join(map(spell_ports, pairs)) or NO_PAIRS
 
 
 def parse_count(text: str) -> int:
@@ -45,9 +33,3 @@ def pairing_question(error: InputError) -> str:
     """The API's question about pairs, with its suggestions spelled as the Pairs box takes them."""
     question = str(error).rsplit(". In Python", 1)[0].replace("pairs. ", "pairs.\n")
     return question.replace("--pair ", " ") + "."
-
-
-def terminal_names(sweep: Sweep) -> tuple[int, ...]:
-    """The number that each port of the sweep has on the instrument's front panel."""
-    names = sweep.settings.ports if sweep.settings else ()
-    return names if len(names) == sweep.nports else tuple(range(1, sweep.nports + 1))

@@ -9,32 +9,33 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QScrollArea, QTabWidget, QWidget
 
+from mmvna.analysis.setup import Setup, Switched
+from mmvna.analysis.wiring import Transitions, measuring, plainest
 from mmvna.errors import Error, InputError
-from mmvna.gui import dialogs, theme
-from mmvna.gui.acquisition import Trigger
-from mmvna.gui.attachments import Attachments
-from mmvna.gui.checklist import Checklist
-from mmvna.gui.connect_dialog import ConnectDialog
-from mmvna.gui.corrections_panel import CorrectionsPanel
+from mmvna.gui import theme
+from mmvna.gui.dialogs import files as dialogs
+from mmvna.gui.dialogs.checklist import Checklist
+from mmvna.gui.dialogs.connect import ConnectDialog
 from mmvna.gui.display import Display
 from mmvna.gui.exports import Exports
-from mmvna.gui.feed import Frame
-from mmvna.gui.jobs import Jobs
+from mmvna.gui.live.acquisition import Trigger
+from mmvna.gui.live.attachments import Attachments
+from mmvna.gui.live.feed import Frame
+from mmvna.gui.live.jobs import Jobs
+from mmvna.gui.live.session import Session
 from mmvna.gui.memory import Memory
 from mmvna.gui.menus import Menus
-from mmvna.gui.prompt import Prompt
-from mmvna.gui.replay_bar import ReplayBar
-from mmvna.gui.session import Session
+from mmvna.gui.panels.corrections import CorrectionsPanel
+from mmvna.gui.panels.prompt import Prompt
+from mmvna.gui.panels.replay_bar import ReplayBar
+from mmvna.gui.panels.source_bar import SourceBar
+from mmvna.gui.panels.status import StatusLine
+from mmvna.gui.panels.sweep_bar import SweepBar
 from mmvna.gui.signals import Signal
-from mmvna.gui.source_bar import SourceBar
-from mmvna.gui.spelling import terminal_names
-from mmvna.gui.status import StatusLine
-from mmvna.gui.sweep_bar import SweepBar
 from mmvna.gui.theme import Liveness
-from mmvna.gui.transitions import Transitions, measuring, plainest
 from mmvna.gui.widgets import Notice, column, row
-from mmvna.ports import Pair
-from mmvna.setups import Setup, Switched
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import terminal_names
 
 _WAITS = {Liveness.CONNECTING: "Connecting…", Liveness.SWEEPING: "Waiting for the first sweep…"}
 

@@ -4,9 +4,9 @@ from mmvna.sim_instrument.dialects.anritsu import ShockLine, VectorStar
 from mmvna.sim_instrument.dialects.cmt import CopperMountain
 from mmvna.sim_instrument.dialects.dialect import Dialect
 from mmvna.sim_instrument.dialects.ena import E5061b, Ena
-from mmvna.sim_instrument.dialects.librevna import LibreVna
-from mmvna.sim_instrument.dialects.nanovna import NanoVna
-from mmvna.sim_instrument.dialects.nanovna_v2 import NanoVnaV2
+from mmvna.sim_instrument.dialects.librevna.dialect import LibreVna
+from mmvna.sim_instrument.dialects.nanovna.shell import NanoVna
+from mmvna.sim_instrument.dialects.nanovna.v2 import NanoVnaV2
 from mmvna.sim_instrument.dialects.pna import Pna
 from mmvna.sim_instrument.dialects.pna_legacy import LegacyPna
 from mmvna.sim_instrument.dialects.siglent import Siglent

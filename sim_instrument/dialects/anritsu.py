@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Mode
 from mmvna.sim_instrument.dialects.base import AfterSweeps
@@ -16,6 +15,7 @@ from mmvna.sim_instrument.dialects.base_sweep import StimulusCommands
 from mmvna.sim_instrument.display import decibels, degrees
 from mmvna.sim_instrument.parameters import BOOLEAN, NOT_A_NUMBER, Choice, Integer, Number, block, real
 from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sweeps.arrays import Reals
 
 _TYPES = Choice(
     {

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.sim_instrument.analyzer import Analyzer
 from mmvna.sim_instrument.channel import Channel, Measurement, Term
 from mmvna.sim_instrument.dialects.base import ScpiDialect
@@ -12,6 +11,7 @@ from mmvna.sim_instrument.display import interleaved
 from mmvna.sim_instrument.parameters import BOOLEAN, BYTE_ORDER, Choice, Integer
 from mmvna.sim_instrument.status import Code, Refusal
 from mmvna.sim_instrument.stimulus import Segment
+from mmvna.sweeps.arrays import Complexes, Reals
 
 # A bare REAL is 64 bits wide here, and 32 on a PNA.
 _FORMATS = Choice({"ASCii": "ascii", "REAL": "float64", "REAL32": "float32"})

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
 from mmvna.sim_instrument.display import interleaved
 from mmvna.sim_instrument.parameters import Choice, Integer, real, string
 from mmvna.sim_instrument.status import Code
+from mmvna.sweeps.arrays import Reals
 
 
 class CopperMountain(EnaLike):

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from mmvna.arrays import Reals
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Channel
 from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
 from mmvna.sim_instrument.parameters import BOOLEAN, Choice, Steps
+from mmvna.sweeps.arrays import Reals
 
 _LAYOUTS = "D1 D12 D1_2 D112 D1_1_2 D123 D1_2_3 D12_33 D11_23 D13_23 D12_13 D1234 D1_2_3_4 D12_34"
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Measurement, Term
 from mmvna.sim_instrument.dialects.base import SYSTEM_IMPEDANCE, AfterSweeps, ScpiDialect
@@ -26,6 +25,7 @@ from mmvna.sim_instrument.parameters import (
     string,
 )
 from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sweeps.arrays import Complexes
 
 _FORMATS = {"ASC,0": "ascii", "REAL,32": "float32", "REAL,64": "float64"}
 _SNP_COLUMNS: dict[str, tuple[Callable[..., Any], ...]] = {

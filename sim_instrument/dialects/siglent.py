@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.sim_instrument.analyzer import Analyzer, Limits
 from mmvna.sim_instrument.channel import Term
 from mmvna.sim_instrument.dialects.ena_like import EnaLike
 from mmvna.sim_instrument.dialects.ena_sweep import KINDS
 from mmvna.sim_instrument.parameters import BOOLEAN
 from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sweeps.arrays import Complexes
 
 _UNSWEPT = 1e-12 + 1e-12j
 

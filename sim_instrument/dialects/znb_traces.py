@@ -5,13 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.sim_instrument.channel import Measurement, Term
 from mmvna.sim_instrument.dialects.base import ScpiDialect
 from mmvna.sim_instrument.dialects.znb_sweep import FREQUENCY_SWEEPS
 from mmvna.sim_instrument.display import DISPLAYS, interleaved
 from mmvna.sim_instrument.parameters import Choice, Integer, string
 from mmvna.sim_instrument.status import Code, Refusal
+from mmvna.sweeps.arrays import Complexes
 
 _FORMATTED = Choice({"SDATa": False, "FDATa": True})
 _DISPLAYS = Choice(

@@ -6,7 +6,7 @@ from mmvna.calibration.kit import load_kit
 from mmvna.calibration.mistakes import check_standards
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.solvers import solve
-from mmvna.settings import Identity, SweepSettings
+from mmvna.sweeps.settings import Identity, SweepSettings
 from tests.calibration.raw_standards import KIT, LOAD, OPEN, SHORT, THRU, F, coaxial, raw, solt
 
 

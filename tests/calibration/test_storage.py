@@ -8,7 +8,7 @@ import mmvna
 from mmvna.calibration import storage
 from mmvna.calibration.kit import Kit, load_kit
 from mmvna.calibration.solvers import solve
-from mmvna.settings import Identity, SweepSettings
+from mmvna.sweeps.settings import Identity, SweepSettings
 from tests.calibration.raw_standards import KIT, THRU, F, raw, solt
 
 VERSION_1 = KIT.with_name("solt_v1.mmcal")

@@ -2,7 +2,7 @@ import pytest
 
 import mmvna
 from mmvna.sim_instrument import Simulator
-from tests.drivers.vendor_visa import GPIB
+from tests.drivers.transport.vendor_visa import GPIB
 
 
 @pytest.fixture

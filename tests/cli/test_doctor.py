@@ -48,7 +48,7 @@ def test_an_interruption_saves_the_transcript_too(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("mmvna.drivers.pna.PNA._fetch", interrupt)
+    monkeypatch.setattr("mmvna.drivers.pna.analyzer.PNA._fetch", interrupt)
     assert run("doctor", "sim:spiral?ideal", "--transcript", "report.txt").status != 0
     assert "SWE:MODE CONT" in Path("report.txt").read_text(encoding="utf-8")
 

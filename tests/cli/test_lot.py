@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna import batch
-from mmvna.files.limit_file import load_limits
-from mmvna.lot import check_lot
-from tests.files.test_limit_file import VERSION_1
+from mmvna.analysis import batch
+from mmvna.analysis.limits.limit_file import load_limits
+from mmvna.analysis.limits.lot import check_lot
+from tests.analysis.limits.test_limit_file import VERSION_1
 from tests.reference import SPIRAL_TABLE, spiral_y, sweep_from_y
 
 F = np.linspace(50e6, 20e9, 400)

@@ -1,7 +1,7 @@
 import signal
 from pathlib import Path
 
-from mmvna.files.recording import Recording
+from mmvna.sources.recording import Recording
 
 RECORD = ["record", "sim:spiral", "--points", "11", "-o", "a.mmvna"]
 

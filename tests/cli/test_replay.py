@@ -6,9 +6,9 @@ import pytest
 
 import mmvna
 from mmvna.calibration import Corrections, PortExtension
-from mmvna.files.recording import Recorder
-from tests.core.test_sources import record
+from mmvna.sources.recording import Recorder
 from tests.reference import random_device, spiral
+from tests.sources.test_sources import record
 
 Q = ("--at", "2.45G", "--drive", "d1", "--load", "c1=open")
 EXTENSION = Corrections(steps=[PortExtension(1e-12)])
@@ -94,9 +94,9 @@ def test_a_loop_keeps_the_pace_until_interrupted(run, monkeypatch):
         if now[0] > 35:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr("mmvna.playback.time", type("Clock", (), {"monotonic": lambda: now[0]}))
+    monkeypatch.setattr("mmvna.sources.playback.time", type("Clock", (), {"monotonic": lambda: now[0]}))
     event = type("Event", (), {"wait": wait, "is_set": lambda _: False})
-    monkeypatch.setattr("mmvna.playback.threading", type("Threading", (), {"Event": event}))
+    monkeypatch.setattr("mmvna.sources.playback.threading", type("Threading", (), {"Event": event}))
     outcome = run("replay", "a.mmvna", *Q, "--speed", 10, "--loop", "--json", "--csv", "a.csv")
     assert [row["sweep"] for row in outcome.json] == [1, 2, 1, 2]
     assert len(rows("a.csv")) == 2

@@ -28,5 +28,5 @@ def cable(simulator):
 @pytest.fixture
 def impatient(monkeypatch):
     """Shorter waits, for tests in which an answer never comes."""
-    monkeypatch.setattr("mmvna.drivers.link.TIMEOUT", 3.0)
+    monkeypatch.setattr("mmvna.drivers.transport.link.TIMEOUT", 3.0)
     monkeypatch.setattr("mmvna.drivers.analyzer.SWEEP_GRACE", 1.0)

@@ -13,9 +13,9 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna.connection import connect
-from mmvna.drivers.link import Link
+from mmvna.drivers.transport.link import Link
 from mmvna.sim_instrument import Simulator
+from mmvna.sources.connection import connect
 from tests.drivers.bench import Cable, assert_shows, front_panel
 from tests.reference import random_device
 
@@ -205,7 +205,7 @@ def test_ctrl_c_in_the_middle_of_a_block_puts_everything_back(simulator, cable, 
 
 
 def test_forgetting_to_close_puts_everything_back(simulator, state):
-    code = f"from mmvna.connection import connect; print(connect({simulator.address!r}).measure().nports)"
+    code = f"from mmvna import connect; print(connect({simulator.address!r}).measure().nports)"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert (run.stdout.strip(), run.stderr) == ("4", "")
     assert simulator.state() == state
@@ -279,7 +279,7 @@ def test_a_lost_instrument_is_reported_with_what_was_left_changed(cable):
 @pytest.mark.parametrize("own_socket", [True, False])
 def test_line_feeds_in_a_block_are_data(simulator, monkeypatch, own_socket):
     if not own_socket:  # As with a vendor's VISA library
-        monkeypatch.setattr("mmvna.drivers.visa.backend_socket", lambda resource: None)
+        monkeypatch.setattr("mmvna.drivers.transport.visa.backend_socket", lambda resource: None)
     device = random_device(4, f=np.linspace(1e9, 3e9, 2001))
     simulator.connect_device(device)
     assert device.f.tobytes().count(b"\n") > 10

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna.connection import connect, is_address, simulated_pairs
 from mmvna.drivers.families import FAMILIES, family_of
-from mmvna.drivers.scpi import parse_identity
+from mmvna.drivers.scpi.protocol import parse_identity
+from mmvna.sources.connection import connect, is_address, simulated_pairs
 from tests.reference import SPIRAL_TABLE, random_device
 
 

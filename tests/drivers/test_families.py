@@ -4,7 +4,7 @@ import pytest
 
 import mmvna
 from mmvna.drivers.families import FAMILIES, family_of
-from mmvna.drivers.scpi import parse_identity
+from mmvna.drivers.scpi.protocol import parse_identity
 
 
 @pytest.mark.parametrize(

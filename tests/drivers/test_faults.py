@@ -58,8 +58,8 @@ class Run:
         """Whether a sweep with short timeouts is right. All else that it may do is raise a typed error."""
         began = time.monotonic()
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("mmvna.drivers.link.TIMEOUT", TIMEOUT)
-            patch.setattr("mmvna.drivers.scpi._PROBE_TIMEOUT", TIMEOUT)
+            patch.setattr("mmvna.drivers.transport.link.TIMEOUT", TIMEOUT)
+            patch.setattr("mmvna.drivers.scpi.protocol._PROBE_TIMEOUT", TIMEOUT)
             patch.setattr("mmvna.drivers.analyzer.SWEEP_GRACE", TIMEOUT)
             try:
                 self.sweep()

@@ -11,10 +11,10 @@ import pytest
 import mmvna
 from mmvna.drivers.families import FAMILIES
 from mmvna.sim_instrument import MODELS, Simulator
-from mmvna.sim_instrument.dialects.librevna import LibreVna
+from mmvna.sim_instrument.dialects.librevna.dialect import LibreVna
 from mmvna.sim_instrument.status import Code, Refusal
 from tests.drivers.bench import assert_shows, front_panel, overhear, queued_errors, rewire
-from tests.drivers.librevna_bench import by_hand
+from tests.drivers.librevna.bench import by_hand
 from tests.reference import random_device
 
 SCPI_MODELS = [model for model in MODELS if not model.startswith("nanovna")]
@@ -67,7 +67,7 @@ def usual(model):
 
 @pytest.fixture(autouse=True)
 def brief_probes(monkeypatch):
-    monkeypatch.setattr("mmvna.drivers.scpi._PROBE_TIMEOUT", 0.5)
+    monkeypatch.setattr("mmvna.drivers.scpi.protocol._PROBE_TIMEOUT", 0.5)
 
 
 @pytest.mark.parametrize("part", range(3))
@@ -90,7 +90,7 @@ def test_each_essential_query_is_needed_and_named(model, monkeypatch):
     for query in usual(model)[1]:
         with in_use(model) as simulator, monkeypatch.context() as patch:
             overhear(simulator, [query])
-            patch.setattr("mmvna.drivers.link.TIMEOUT", 1.0)
+            patch.setattr("mmvna.drivers.transport.link.TIMEOUT", 1.0)
             patch.setattr("mmvna.drivers.analyzer.SWEEP_GRACE", 0.1)
             with pytest.raises(mmvna.InstrumentError) as refusal:
                 work(simulator)
@@ -129,7 +129,7 @@ def drop_faulty_messages(simulator):
 def test_all_optional_queries_at_once_each_at_the_cost_of_one_wait(model, monkeypatch):
     queries, essential = usual(model)
     lacking = set(queries) - essential - {"SYST:ERR?"}
-    monkeypatch.setattr("mmvna.drivers.scpi._PROBE_TIMEOUT", 0.2)
+    monkeypatch.setattr("mmvna.drivers.scpi.protocol._PROBE_TIMEOUT", 0.2)
     with in_use(model) as simulator:
         heard = overhear(simulator, lacking)
         drop_faulty_messages(simulator)
@@ -203,7 +203,7 @@ def test_an_instrument_that_takes_no_compound_message_is_asked_singly(model, way
 
 @pytest.mark.parametrize("model", ["pna", "ena", "znb"])
 def test_an_instrument_that_refuses_only_long_messages_is_asked_singly(model, monkeypatch):
-    monkeypatch.setattr("mmvna.drivers.link.TIMEOUT", 1.0)
+    monkeypatch.setattr("mmvna.drivers.transport.link.TIMEOUT", 1.0)
     with in_use(model) as simulator:
         rewire(simulator, lambda m, usual: refuse(simulator, m, usual) if m.count(b"?") > 4 else usual(m))
         assert work(simulator)[2] == ""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna.connection import connect
+from mmvna.sources.connection import connect
 from tests.drivers.bench import assert_shows, front_panel, only_asks, override, rewire
 from tests.reference import random_device
 
@@ -278,7 +278,7 @@ def test_the_commands_and_transfers_of_one_sweep_and_the_close(cable):
 
 
 def test_a_slow_answer_is_not_taken_for_an_unknown_query(cable, monkeypatch):
-    monkeypatch.setattr("mmvna.drivers.scpi._PROBE_TIMEOUT", 0.2)
+    monkeypatch.setattr("mmvna.drivers.scpi.protocol._PROBE_TIMEOUT", 0.2)
     query = "*STB?;:SYST:CAP:HARD:PORT:COUN?"
     cable.on_reply = lambda message, data: (
         b"" if message == query and cable.messages.count(query) == 1 else data

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mmvna
-from mmvna.connection import simulated_pairs
 from mmvna.sim_instrument import MODELS
+from mmvna.sources.connection import simulated_pairs
 
 
 @pytest.mark.parametrize("model", [model for model in MODELS if model != "nanovna-v2"])

@@ -5,7 +5,7 @@ import pytest
 from skrf.io import Touchstone
 
 from mmvna import DataWarning, Sweep, load
-from mmvna.settings import SweepSettings
+from mmvna.sweeps.settings import SweepSettings
 
 F = [1e6, 2e6]
 S = np.array([[[0.1j, np.nan], [0.5, np.nan]], [[0.2j, np.nan], [0.4, np.nan]]])

@@ -8,7 +8,7 @@ from tests import reference
 def window(qtbot):
     # Imported here, so that this file loads where Qt does not.
     from mmvna.gui.application import SIZE
-    from mmvna.gui.feed import warnings_kept_with_sweeps
+    from mmvna.gui.live.feed import warnings_kept_with_sweeps
     from mmvna.gui.window import Window
 
     window = Window()

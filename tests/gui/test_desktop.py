@@ -19,7 +19,7 @@ def error_of(call, **environment):
 
 
 def test_importing_the_package_loads_no_qt():
-    script = "import sys, mmvna.gui, mmvna.gui.drawings; sys.exit('PyQt6' in sys.modules)"
+    script = "import sys, mmvna.gui, mmvna.views.charts; sys.exit('PyQt6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 

@@ -4,8 +4,8 @@ import socket
 import numpy as np
 import pytest
 
-from mmvna.sim_instrument.dialects.librevna import LibreVna
-from mmvna.sim_instrument.dialects.librevna_device import Preferences
+from mmvna.sim_instrument.dialects.librevna.device import Preferences
+from mmvna.sim_instrument.dialects.librevna.dialect import LibreVna
 from tests.reference import random_device
 
 DEVICE = random_device(2)

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 import pyvisa
 
-from mmvna.drivers.link import Link
+from mmvna.drivers.transport.link import Link
 from mmvna.sim_instrument import Simulator
 from tests.sim_instrument.puppet import SERVERS, Puppet, pattern
 

@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.errors import FileError
 from mmvna.files.document import Document
 from mmvna.files.table import Table
 from mmvna.files.touchstone.keywords import AGAIN, Keywords
 from mmvna.files.touchstone.options import ports_in_name
+from mmvna.sweeps.arrays import Complexes, Reals
 
 _NOISE_COLUMNS = 5
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
-from mmvna.modes import DEFAULT_REFERENCE, hybrid_matrix, modal_ports
-from mmvna.ports import Pair
+from mmvna.pure_mode.modes import DEFAULT_REFERENCE, hybrid_matrix, modal_ports
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.ports import Pair
 
 _PORT = re.compile(r"([DCS])([0-9]{1,3})(?: ?, ?([0-9]{1,3}))?(?![0-9])")
 _FACTORS = {"d": 2.0, "c": 0.5, "s": 1.0}

@@ -6,10 +6,10 @@ from typing import get_args
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.files.document import Document
 from mmvna.files.table import is_number
-from mmvna.references import WaveDefinition, renormalize
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.references import WaveDefinition, renormalize
 
 PORT_IMPEDANCE = re.compile(r"![ \t]*Port Impedance(.*(?:\n\s*+![-+.,\deEdD \t]+$)*)", re.I | re.M)
 RENORMALIZE = "Export it again with the ports renormalized to one impedance"

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmvna.arrays import Complexes, Reals
 from mmvna.files import provenance
 from mmvna.files.document import Document
 from mmvna.files.frequencies import in_hertz, rising_points
@@ -23,9 +22,10 @@ from mmvna.files.touchstone.port_impedances import (
 )
 from mmvna.files.touchstone.sections import split
 from mmvna.files.touchstone.truncation import check_end_keyword, check_ending
-from mmvna.ports import Pair
-from mmvna.references import renormalize
-from mmvna.sweep import Sweep
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.references import renormalize
+from mmvna.sweeps.sweep import Sweep
 
 
 def read_touchstone(document: Document, mixed_mode_order: str | None = None) -> Sweep:

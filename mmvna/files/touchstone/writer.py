@@ -5,12 +5,12 @@ from pathlib import PurePath
 
 import numpy as np
 
-from mmvna.arrays import Complexes
 from mmvna.errors import FileError, InputError
 from mmvna.files import limits, provenance
-from mmvna.modes import to_mixed_mode, unpaired
-from mmvna.ports import Pair, checked_pairs
-from mmvna.sweep import Sweep
+from mmvna.pure_mode.modes import to_mixed_mode, unpaired
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.ports import Pair, checked_pairs
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 _PAIRS_ON_A_LINE = 4

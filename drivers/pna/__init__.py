@@ -1,0 +1,1 @@
+"""Keysight PNA and its kin."""

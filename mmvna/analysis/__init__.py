@@ -1,0 +1,1 @@
+"""From a sweep and a set-up to a result."""

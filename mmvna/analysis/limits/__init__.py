@@ -1,0 +1,1 @@
+"""Limits and masks, on one part or on a lot."""

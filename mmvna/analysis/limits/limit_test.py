@@ -1,0 +1,236 @@
+"""Limits on a part's figures, and whether a part keeps them. What the data does not show never passes."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mmvna.analysis.limits.resonance import resonates_above_band
+from mmvna.errors import InputError
+from mmvna.pure_mode.impedance import reflection_between
+from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.resonance import ResonanceKind
+from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import covers, describe_band, locate
+from mmvna.sweeps.ports import Pair
+from mmvna.units import format_figure, format_quantity
+
+TRACES = {"L": "H", "C": "F", "Q": "", "R": "Ω", "X": "Ω", "|Z|": "Ω", "phase": "°", "gamma": "dB"}
+"""The traces of a response, with their units. An S term is in dB."""
+LANDMARKS = {"peak Q": "", "SRF": "Hz"}
+
+_ATTRIBUTES = {"L": "inductance", "C": "capacitance", "Q": "q", "R": "resistance", "X": "reactance"}
+_TERM = re.compile(r"S(?:([dcs])([dcs]))?(?:([1-9])([1-9])|([1-9]\d?),([1-9]\d?))")
+_NEGATIVE_R = "R is negative"
+
+
+def term_ports(figure: str) -> tuple[str, str] | None:
+    """The ports out and in of an S term, such as (`c2`, `d1`) for Scd21; None for any other figure."""
+    if (term := _TERM.fullmatch(figure)) is None:
+        return None
+    return f"{term[1] or 's'}{term[3] or term[5]}", f"{term[2] or 's'}{term[4] or term[6]}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """Bounds on one figure under one drive and its loads. Ports that are not named are matched."""
+
+    figure: str
+    """One of `TRACES` or `LANDMARKS`, or an S term."""
+    drive: str
+    loads: Mapping[str, Load]
+    f: tuple[float, ...] = ()
+    """No frequency for a landmark, one for a spot value, or the corners of a mask."""
+    low: tuple[float, ...] = ()
+    """One for each of `f`, or one for a landmark. Empty where there is no bound."""
+    high: tuple[float, ...] = ()
+    log: bool = False
+    """The mask is straight on a logarithmic frequency axis."""
+    kind: ResonanceKind | None = "parallel"
+    """The resonance that an SRF has to be; None for either."""
+    title: str = ""
+
+    @property
+    def name(self) -> str:
+        if self.title or not self.f:
+            return self.title or self.figure
+        return f"{self.figure} {'at' if len(self.f) == 1 else 'from'} {describe_band(np.array(self.f))}"
+
+    @property
+    def conditions(self) -> str:
+        loads = ", ".join(f"{port} {load}" for port, load in self.loads.items())
+        if term_ports(self.figure):
+            loads = "all matched"
+        return f"{self.drive} with {loads}" if loads else self.drive
+
+    @property
+    def label(self) -> str:
+        """What tells this limit from the others of its test."""
+        return f"{self.name}; {self.conditions}"
+
+    @property
+    def unit(self) -> str:
+        return (TRACES | LANDMARKS).get(self.figure, "dB")
+
+    def lines(self, f: Reals) -> tuple[Reals, Reals]:
+        """The lower and the upper line at `f`, which lies within the mask. No bound is -inf or +inf."""
+        x, corners = (np.log(f), np.log(self.f)) if self.log else (f, np.array(self.f))
+        low, high = (
+            np.interp(x, corners, line) if line else np.full(len(f), unbounded)
+            for line, unbounded in ((self.low, -math.inf), (self.high, math.inf))
+        )
+        return low, high
+
+
+@dataclass(frozen=True)
+class Check:
+    """One limit on one part. For a mask, the value and bounds are those where the margin is least."""
+
+    limit: Limit = field(repr=False)
+    value: float
+    """In SI units or dB; NaN where undefined."""
+    bounds: tuple[float, float]
+    passed: bool
+    f: float | None = None
+    note: str = ""
+    """Why the value is missing or cannot be trusted."""
+
+    @property
+    def name(self) -> str:
+        return self.limit.name
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """For a table: the name, the conditions, the value, and the two bounds."""
+        unit = self.limit.unit
+        where = f" at {format_quantity(self.f, 'Hz')}" if len(self.limit.f) > 1 and self.f is not None else ""
+        bounds = (format_figure(bound, unit) if math.isfinite(bound) else "" for bound in self.bounds)
+        return self.name, self.limit.conditions, format_figure(self.value, unit) + where, *bounds
+
+
+@dataclass(frozen=True)
+class Verdict:
+    checks: tuple[Check, ...]
+    doubts: tuple[str, ...] = ()
+    """Reasons to distrust the figures, one sentence each."""
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+@dataclass(frozen=True)
+class LimitTest:
+    """The limits that a part must keep. Get one from `load_limits`."""
+
+    limits: tuple[Limit, ...]
+    pairs: tuple[Pair, ...] | None = None
+    """The pairs that the port names refer to, where the test states them."""
+
+    @property
+    def masks(self) -> tuple[Limit, ...]:
+        return tuple(limit for limit in self.limits if len(limit.f) > 1)
+
+    def check(self, vna: PureModeVNA) -> Verdict:
+        if not isinstance(vna, PureModeVNA):
+            raise InputError(f"check() takes a PureModeVNA, not a {type(vna).__name__}")
+        self.require_pairs(vna.pairs)
+        checks, doubts = [], list(vna.doubts)
+        responses: dict[str, Response] = {}
+        for limit in self.limits:
+            try:
+                if ports := term_ports(limit.figure):
+                    checks.append(_check_trace(limit, vna.sweep.f, _term(vna, limit.figure, ports)))
+                    continue
+                if limit.conditions not in responses:
+                    responses[limit.conditions] = vna.respond(limit.drive, limit.loads)
+            except InputError as error:
+                raise InputError(f"the limit on {limit.name}: {error}") from None
+            checks.append(check_response(limit, responses[limit.conditions]))
+        doubts += [doubt for response in responses.values() for doubt in response.doubts]
+        return Verdict(tuple(checks), tuple(doubts))
+
+    def require_pairs(self, pairs: tuple[Pair, ...] | None) -> None:
+        if pairs is not None and self.pairs is not None and pairs != self.pairs:
+            stated, given = ([list(pair) for pair in each] for each in (self.pairs, pairs))
+            raise InputError(f"the limits are for pairs = {stated}, not {given}: use the same pairs in both")
+
+
+def check_response(limit: Limit, response: Response) -> Check:
+    if limit.f:
+        return _check_trace(limit, response.f, response)
+    low, high = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
+    value, f = response.srf, response.srf
+    if limit.figure == "peak Q":
+        value, f = response.peak_q, response.peak_q_frequency
+    if value is None or f is None:
+        if limit.figure == "SRF" and resonates_above_band(response, limit.kind or "parallel"):
+            top = response.f[-1]
+            shown = bool(low <= top and high == math.inf)
+            return Check(limit, math.nan, (low, high), shown, note=f"above {format_quantity(top, 'Hz')}")
+        return Check(limit, math.nan, (low, high), False, note="none found")
+    note = _NEGATIVE_R if response.at(f).nonpassive else ""
+    if limit.figure == "SRF" and limit.kind not in (None, response.srf_kind):
+        note = f"{response.srf_kind}, not {limit.kind}"
+    return Check(limit, value, (low, high), not note and low <= value <= high, f, note)
+
+
+def _check_trace(limit: Limit, f: Reals, source: Response | Complexes) -> Check:
+    """Every sample under the limit is tested, and so is each corner, which may lie between samples."""
+    corners = np.array(limit.f)
+    if not covers(f, corners):
+        bounds = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
+        return Check(limit, math.nan, bounds, False, note="out of band")
+    inside = (f > corners[0]) & (f < corners[-1])
+    where = np.concatenate([corners, f[inside]])
+    if isinstance(source, Response):
+        points = [source.at(corner) for corner in limit.f]
+        values = np.append([_trace(limit.figure, p) for p in points], _trace(limit.figure, source)[inside])
+        negative = np.append([point.nonpassive for point in points], source.nonpassive[inside])
+    else:
+        values = _decibels(np.append([_term_at(limit, f, source, each) for each in limit.f], source[inside]))
+        negative = np.zeros(len(where), dtype=bool)
+    low, high = limit.lines(where)
+    # A term that is exactly zero is -inf dB, and is below any upper line. No other infinity is a value.
+    undefined = np.isnan(values) if limit.unit == "dB" else ~np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        margin = np.fmin(values - low, high - values)
+    worst = int(np.argmin(np.where(undefined | negative, -np.inf, margin)))
+    note = _NEGATIVE_R if negative[worst] else "undefined" if undefined[worst] else ""
+    passed = bool(margin[worst] >= 0 and not note)
+    bounds = float(low[worst]), float(high[worst])
+    return Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
+
+
+def _trace(figure: str, source: Response | Point) -> Reals:
+    if figure in _ATTRIBUTES:
+        return np.asarray(getattr(source, _ATTRIBUTES[figure]))
+    if figure == "gamma":
+        return _decibels(np.asarray(source.gamma))
+    return np.asarray(np.abs(source.z) if figure == "|Z|" else np.degrees(np.angle(source.z)))
+
+
+def _term(vna: PureModeVNA, figure: str, ports: tuple[str, str]) -> Complexes:
+    """A term with no mode letters, such as S21, is between physical ports, whether paired or not."""
+    return (PureModeVNA(vna.sweep, ()) if figure[1].isdigit() else vna).mixed_mode[ports]
+
+
+def _term_at(limit: Limit, f: Reals, term: Complexes, frequency: float) -> complex:
+    if (sample := locate(f, frequency)[1]) is not None:
+        return complex(term[sample])
+    if term_ports(limit.figure) == (limit.drive, limit.drive):
+        return reflection_between(f, term, frequency)
+    # A long line turns far between samples, and a curve through the complex values would then add loss.
+    return complex(np.interp(frequency, f, np.abs(term)))
+
+
+def _decibels(term: Complexes) -> Reals:
+    with np.errstate(divide="ignore"):
+        return np.asarray(20 * np.log10(np.abs(term)))

@@ -1,0 +1,58 @@
+"""A two-terminal part in a through fixture.
+
+series:  1 ───[ Z ]─── 2        shunt:  1 ───┬─── 2
+                                           [ Z ]
+                                             ⏚
+"""
+
+import math
+
+import numpy as np
+
+from mmvna.analysis.parts.figure import PartFigures
+from mmvna.analysis.parts.impedances import View, doubts_of
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.sweep import Sweep
+
+
+def series(vna: PureModeVNA) -> PartFigures:
+    return _through(vna.sweep, "series")
+
+
+def shunt(vna: PureModeVNA) -> PartFigures:
+    return _through(vna.sweep, "shunt")
+
+
+def _through(sweep: Sweep, kind: str) -> PartFigures:
+    """Z from S21 alone, and from all four terms where they were measured.
+
+    A shunt part is the dual of a series one: the same formulas give Y, with S11 and S22 negated.
+    """
+    mixed = PureModeVNA(sweep, ()).mixed_mode
+    (s11, s12), (s21, s22) = mixed.terms
+    z1, z2 = mixed.terminal_references
+    mean, sign = math.sqrt(z1 * z2), 1 if kind == "series" else -1
+
+    def view(key: str, name: str, conditions: str, numerator: Complexes) -> View:
+        """`numerator / S21` is the part's Z (series) or Y (shunt), normalised to the mean reference."""
+        with np.errstate(all="ignore"):
+            gamma = sign * (numerator - s21) / (numerator + s21)
+        part = Sweep(sweep.f, np.where(np.isfinite(gamma), gamma, np.nan), mean)
+        return View(PureModeVNA(part).respond("s1", {}), key, name, conditions)
+
+    ports = f"{kind} part, port 1 ({z1:g} Ω) driven and port 2 ({z2:g} Ω) matched"
+    views = [view("", "{}", f"{ports}: from S21 alone", 2 - s21 * (z1 + z2) / mean)]
+    if not sweep.one_path:
+        key, name, conditions = {
+            "series": (
+                "_y21",
+                "{} from Y21",
+                "port 2 grounded: −1/Y21, without either port's stray to ground",
+            ),
+            "shunt": ("_z21", "{} from Z21", "port 2 open: Z21, without either port's series lead"),
+        }[kind]
+        numerator = ((1 + sign * s11) * (1 + sign * s22) - s12 * s21) / 2
+        views.append(view(key, name, f"{kind} part, port 1 driven and {conditions}", numerator))
+    figures = tuple(figure for each in views for figure in each.figures("zrxlcq"))
+    return PartFigures(kind, figures, doubts_of(views))

@@ -1,0 +1,124 @@
+"""A set-up: all that a user has chosen, for the window, the command line and scripts alike."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import STANDARD_LOADS, Load
+from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.uncertainty import Residuals
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.interpolation import covers
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep
+
+if TYPE_CHECKING:
+    from mmvna.calibration import Corrections
+
+ALL_STANDARD = tuple(Load.parse(name) for name in STANDARD_LOADS)
+
+Tracking = Literal["peak-q", "srf"]
+
+
+@dataclass(frozen=True)
+class Marker:
+    frequency: float | None = None
+    """None until it is placed."""
+    track: Tracking | None = None
+    delta: bool = False
+    """It reads the difference from the first marker."""
+
+    def on(self, response: Response) -> float | None:
+        """Its frequency there; None if that is outside the band, or what it tracks is absent."""
+        if self.track:
+            return response.peak_q_frequency if self.track == "peak-q" else response.srf
+        inside = self.frequency is not None and covers(response.f, np.array([self.frequency]))
+        return self.frequency if inside else None
+
+
+@dataclass(frozen=True)
+class Switched:
+    """A correction that can be switched off without being forgotten."""
+
+    text: str
+    """The path of a calibration, or a de-embedding step as `--deembed` takes it."""
+    on: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """Immutable. Making or loading one touches no instrument."""
+
+    address: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Arguments of `Analyzer.configure`."""
+    calibration: Switched | None = None
+    deembedding: tuple[Switched, ...] = ()
+
+    pairs: tuple[Pair, ...] | None = None
+    drive: str = "d1"
+    terminations: tuple[Load, ...] = ALL_STANDARD
+    """The loads on the other mode of the driven pair: one trace each."""
+    loads: Mapping[str, Load] = field(default_factory=dict)
+    """The loads on ports outside the driven pair, which are matched unless named."""
+    balun: Hybrid | None = None
+    residuals: Residuals | None = None
+    device: str | None = None
+    chip: Load | None = None
+    limits: str | None = None
+    """The path of a limits file."""
+
+    markers: tuple[Marker, ...] = (Marker(),)
+    references: tuple[str, ...] = ()
+    """The paths of reference sweeps."""
+    plots: tuple[str, ...] = ("q", "zd", "smith", "l", "zc", "conversion")
+    log_frequency: bool = False
+    show_range: bool = True
+    show_uncertainty: bool = False
+    theme: Literal["light", "dark"] = "light"
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Setup:
+        from mmvna.analysis.setup_file import read_setup
+
+        return read_setup(path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        from mmvna.analysis.setup_file import write_setup
+
+        write_setup(self, path)
+
+    def replace(self, **changes: Any) -> Setup:
+        return dataclasses.replace(self, **changes)
+
+    def corrections(self) -> Corrections:
+        """Read the files of those that are switched on."""
+        from mmvna.calibration import Corrections, load, parse_deembedding
+
+        calibration = load(self.calibration.text) if self.calibration and self.calibration.on else None
+        return Corrections(calibration, tuple(parse_deembedding(s.text) for s in self.deembedding if s.on))
+
+    def vna(self, sweep: Sweep) -> PureModeVNA:
+        """With these pairs and this balun, on a sweep that is corrected already."""
+        return PureModeVNA(sweep, self.pairs, self.balun)
+
+    def responses(self, vna: PureModeVNA, port: str | None = None) -> tuple[Response, ...]:
+        """The drive, or `port`, under each of the terminations."""
+        port = port or self.drive
+        outside, other = self.outside_loads(vna, port), other_mode(port)
+        if other is None:
+            return (vna.respond(port, outside),)
+        return tuple(vna.respond(port, {**outside, other: load}) for load in self.terminations)
+
+    def outside_loads(self, vna: PureModeVNA, port: str) -> dict[str, Load]:
+        """The stated loads that lie outside the pair of `port`."""
+        inside = (port, other_mode(port))
+        return {name: load for name, load in self.loads.items() if name in vna.ports and name not in inside}

@@ -1,0 +1,150 @@
+"""A set-up as versioned JSON."""
+
+import dataclasses
+import json
+import os
+from collections.abc import Callable
+from typing import Any
+
+from mmvna.analysis.setup import Marker, Setup, Switched
+from mmvna.analysis.setup_paths import as_loaded, as_stored
+from mmvna.errors import FileError, InputError
+from mmvna.files.atomic import write_atomically
+from mmvna.files.document import read_document
+from mmvna.files.limits import MAX_PORTS
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.uncertainty import Residuals
+from mmvna.sweeps.ports import checked_pairs
+
+VERSION = 1
+MAX_CHARACTERS = 1_000_000
+MAX_ENTRIES = 16
+"""Of markers, plots, references and the like."""
+_FORMAT = "mmvna set-up"
+_SETTINGS = ("ports", "start", "stop", "points", "sweep_type", "ifbw", "power", "average")
+
+
+def write_setup(setup: Setup, path: str | os.PathLike[str]) -> None:
+    fields = vars(as_stored(setup, path))
+    text = json.dumps({"format": _FORMAT, "version": VERSION, **fields}, indent=2, default=_plain)
+    try:
+        if _decoded(json.loads(text)).terminations != setup.terminations:
+            raise ValueError("its terminations cannot be written as text")
+    except ValueError as error:
+        raise FileError(f"cannot write {os.fspath(path)}: {error}") from None
+    write_atomically(path, text + "\n")
+
+
+def read_setup(path: str | os.PathLike[str]) -> Setup:
+    document = read_document(path)
+    try:
+        fields = json.loads(document.text) if len(document.text) <= MAX_CHARACTERS else None
+    except (ValueError, RecursionError) as error:
+        raise document.error(f"this is no mmvna set-up, or a damaged one ({error})") from None
+    if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
+        raise document.error("this is no mmvna set-up")
+    if fields.get("version") != VERSION:
+        raise document.error(
+            f"it has format version {fields.get('version')!r:.20}, "
+            f"and this mmvna reads {VERSION}: upgrade mmvna"
+        )
+    try:
+        return as_loaded(_decoded(fields), path)
+    except ValueError as error:
+        raise document.error(str(error)) from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Load):
+        return str(value)
+    if dataclasses.is_dataclass(value):
+        return vars(value)
+    return value.tolist() if hasattr(value, "tolist") else dict(value)
+
+
+def _decoded(fields: dict[str, Any]) -> Setup:
+    values = {}
+    for name in fields.keys() - {"format", "version"}:
+        if name not in _READERS:
+            raise ValueError(f"{name!r:.40} is no part of a set-up")
+        try:
+            values[name] = _READERS[name](fields[name])
+        except InputError as error:
+            raise ValueError(f"{name}: {error}") from None
+        except (TypeError, ValueError, AttributeError, OverflowError):
+            raise ValueError(f"{name} cannot be {fields[name]!r:.80}") from None
+    return Setup(**values)
+
+
+def _typed(*kinds: type) -> Callable[[Any], Any]:
+    def read(value: Any) -> Any:
+        if not isinstance(value, kinds):
+            raise TypeError
+        return value
+
+    return read
+
+
+def _one_of(*choices: object) -> Callable[[Any], Any]:
+    return lambda value: choices[choices.index(value)]
+
+
+def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None else read(value)
+
+
+def _each(read: Callable[[Any], Any], least: int = 0, most: int = MAX_ENTRIES) -> Callable[[Any], Any]:
+    def read_all(values: Any) -> tuple[Any, ...]:
+        if not least <= len(_typed(list)(values)) <= most:
+            raise ValueError
+        return tuple(map(read, values))
+
+    return read_all
+
+
+_text, _flag, _number = _typed(str), _typed(bool), _typed(int, float)
+
+
+def _load(value: Any) -> Load:
+    return Load.parse(_text(value))
+
+
+def _switched(fields: Any) -> Switched:
+    switched = Switched(**fields)
+    return Switched(_text(switched.text), _flag(switched.on))
+
+
+def _marker(fields: Any) -> Marker:
+    marker = Marker(**fields)
+    frequency = _optional(lambda hertz: float(_number(hertz)))(marker.frequency)
+    return Marker(frequency, _one_of(None, "peak-q", "srf")(marker.track), _flag(marker.delta))
+
+
+def _settings(fields: Any) -> dict[str, Any]:
+    readers = dict.fromkeys(_SETTINGS, _typed(int, float, str)) | {"ports": _each(_typed(int), 1, MAX_PORTS)}
+    return {_one_of(*_SETTINGS)(name): readers.get(name, _text)(value) for name, value in fields.items()}
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "address": _text,
+    "settings": _settings,
+    "calibration": _optional(_switched),
+    "deembedding": _each(_switched),
+    "pairs": _optional(lambda pairs: checked_pairs(pairs, MAX_PORTS)),
+    "drive": _text,
+    "terminations": _each(_load, 1, 3),
+    "loads": lambda loads: {port: _load(load) for port, load in loads.items()},
+    "balun": _optional(lambda fields: Hybrid(**fields)),
+    "residuals": _optional(lambda fields: Residuals(**fields)),
+    "device": _optional(_text),
+    "chip": _optional(_load),
+    "limits": _optional(_text),
+    "markers": _each(_marker, 1),
+    "references": _each(_text),
+    "plots": _each(_text),
+    "log_frequency": _flag,
+    "show_range": _flag,
+    "show_uncertainty": _flag,
+    "theme": _one_of("light", "dark"),
+}

@@ -1,0 +1,81 @@
+"""`mmvna cal show` and `mmvna cal verify`: what a calibration holds, and whether it is good."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from typer import Argument, Exit, Option
+
+from mmvna import files
+from mmvna.cli.terminal import printable
+from mmvna.sweeps.interpolation import describe_band
+from mmvna.sweeps.settings import SweepSettings, describe_correction
+from mmvna.units import format_quantity
+
+FAILED = 1
+"""The exit status of a failed verification."""
+
+_File = Annotated[Path, Argument(metavar="F.mmcal")]
+
+
+def show(file: _File) -> None:
+    """Print a calibration's method, instrument, sweep and standards."""
+    from mmvna.calibration.storage import load
+
+    calibration = load(file)
+    recipe, f, settings = calibration.recipe, calibration.f, calibration.settings
+    rows = [
+        ("Method", recipe.title),
+        ("Kit", recipe.kit.name if recipe.kit else "ideal, flush standards"),
+        ("Instrument", str(calibration.instrument or "not stated")),
+        ("Measured", f"{calibration.time:%Y-%m-%d %H:%M %Z}" if calibration.time else "not stated"),
+        ("Sweep", describe_sweep(settings) if settings else f"{describe_band(f)}, {len(f)} points"),
+        ("Switch terms", "yes" if calibration.switch_terms else "no"),
+    ]
+    if calibration.permittivity is not None:
+        for k in sorted({len(f) // 4, len(f) // 2, 3 * len(f) // 4}):
+            value = calibration.permittivity[k]
+            if np.isfinite(value):
+                rows.append(("Permittivity", f"{value:.4g} at {format_quantity(f[k], 'Hz')}"))
+    rows += [("Standard", f"{standard}: {sweep.source}") for standard, sweep in calibration.measured.items()]
+    for name, text in rows:
+        print(printable(f"{name:14}{text}"))
+
+
+def verify(
+    file: _File,
+    raw: Annotated[str, Argument(help="A raw measurement of a known device.")],
+    reference: Annotated[str, Argument(help="That device's reference data.")],
+    port: Annotated[
+        int | None, Option(metavar="N", help="The calibration's port that a one-port device was on.")
+    ] = None,
+    tolerance: Annotated[float, Option(metavar="NUMBER", help="The largest |ΔS| that passes.")] = 0.02,
+) -> None:
+    """Compare a known device with its reference data. Exits with 1 if they differ by too much."""
+    from mmvna.calibration import storage, verification
+
+    result = verification.verify(
+        storage.load(file), files.load(raw), files.load(reference), port=port, tolerance=tolerance
+    )
+    print(
+        f"{'PASS' if result.passed else 'FAIL'}: the largest |ΔS| from {describe_band(result.f)} is "
+        f"{result.worst:.3g}, at {format_quantity(result.worst_frequency, 'Hz')}; "
+        f"the tolerance is {tolerance:g}"
+    )
+    if not result.passed:
+        raise Exit(FAILED)
+
+
+def describe_sweep(settings: SweepSettings) -> str:
+    parts = [
+        f"port{'s' * (len(settings.ports) > 1)} {','.join(map(str, settings.ports))}",
+        describe_band(np.unique([settings.start, settings.stop])),
+        f"{settings.points} points ({settings.sweep_type})",
+    ]
+    if settings.ifbw is not None:
+        parts.append(f"IF bandwidth {format_quantity(settings.ifbw, 'Hz')}")
+    if settings.power is not None:
+        parts.append(f"{settings.power:g} dBm")
+    if settings.average > 1:
+        parts.append(f"average of {settings.average}")
+    return ", ".join([*parts, f"instrument correction {describe_correction(settings)}"])

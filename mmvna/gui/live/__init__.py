@@ -1,0 +1,1 @@
+"""The threads that bring sweeps and files to the window."""

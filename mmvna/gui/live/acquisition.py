@@ -1,0 +1,269 @@
+"""One connection to an instrument, on a thread of its own from connecting to restoring."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from enum import Enum, auto
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from mmvna.calibration import Corrections
+from mmvna.calibration.recall import recalled
+from mmvna.errors import Error, InputError, InstrumentError
+from mmvna.gui.live.feed import Feed, Frame, gather_warnings
+from mmvna.gui.signals import Signal
+from mmvna.sources.connection import connect, is_simulated, with_simulated_pairs
+from mmvna.sources.recording import Recorder
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep, terminal_names
+
+if TYPE_CHECKING:
+    from mmvna.drivers import Analyzer
+
+Work = Callable[["Analyzer", threading.Event, Callable[[float], None]], object]
+"""Is given the analyzer, an event that cancels, and where to report progress."""
+
+_SLOW = 0.5
+"""A sweep shows its progress once it has taken this many seconds."""
+_SHORTEST_PERIOD = 0.1
+"""Seconds from one sweep to the next of a simulator in this process, which would starve the window."""
+
+
+class Trigger(Enum):
+    RUN = auto()
+    SINGLE = auto()
+    HOLD = auto()
+
+
+class Acquisition(Feed):
+    """After `failed`, a run goes on trying."""
+
+    configured = Signal(object)
+    """With the settings as read back, or None: on connecting, and after each change, even a refused one."""
+    refused = Signal(Exception)
+    """A setting was not taken, or the recording has stopped. Sweeping goes on."""
+    recorded = Signal(object)
+    """With the number of sweeps that are saved, or None once the recording has ended."""
+
+    progressed = Signal(float)
+    _worked = Signal(object)
+
+    def __init__(
+        self,
+        address: str,
+        corrections: Corrections | None,
+        settings: Mapping[str, Any],
+        after: Feed | None,
+        driver: str | None,
+    ) -> None:
+        """`after` is an earlier connection, which must have restored its instrument before this begins."""
+        super().__init__(address, corrections)
+        self.pairs: dict[tuple[int, ...], tuple[Pair, ...]] = {}
+        """To be recorded with each sweep, by the instrument's ports that they count."""
+        self.unrestored: Exception | None = None
+        """Why the instrument could not be put back as it was."""
+        self._after, self._driver = after, driver
+        self._cancel = threading.Event()
+        self._trigger = Trigger.RUN
+        self._jobs: deque[Callable[[Analyzer], None]] = deque()
+        self._recorder: Recorder | None = None
+        self._raw: Sweep | None = None
+        self._recalled: object = None
+        self.switchable = self.simulated = False
+        self._jobs.append(partial(self._recall, settings))
+        self._worked.connect(self._deliver)
+
+    @property
+    def trigger(self) -> Trigger:
+        return self._trigger
+
+    def set_trigger(self, trigger: Trigger) -> None:
+        """Any sweep under way is dropped, so that a single sweep is one that began after the request."""
+        with self._wake:
+            self._trigger = trigger
+            self._interrupt()
+
+    def configure(self, **changes: Any) -> None:
+        with self._wake:
+            self._jobs.append(partial(self._configure, changes))
+            self._interrupt()
+
+    def record(self, path: str | None) -> None:
+        """Save every later sweep to `path`, which is replaced; or with None, no longer."""
+        with self._wake:
+            self._jobs.append(lambda analyzer: self._record(path))
+            self._interrupt()
+
+    def recall(self, settings: Mapping[str, Any]) -> None:
+        """Take the settings of a set-up, but never a higher power."""
+        with self._wake:
+            self._jobs.append(partial(self._recall, settings))
+            self._interrupt()
+
+    def submit(self, work: Work, ended: Callable[[object, tuple[str, ...]], None]) -> None:
+        """`ended` gets the result or exception, and the warnings, on the GUI thread. Any request cancels."""
+
+        def job(analyzer: Analyzer) -> None:
+            warnings = gather_warnings([])
+            try:
+                result = work(analyzer, self._cancel, self._progress())
+            except Exception as error:
+                result = error
+            self._report_settings(analyzer)
+            self._worked.emit(partial(ended, result, tuple(warnings)))
+
+        with self._wake:
+            self._jobs.append(job)
+            self._interrupt()
+
+    def _deliver(self, action: Callable[[], None]) -> None:
+        action()
+
+    def _progress(self) -> Callable[[float], None]:
+        due = time.monotonic() + _SLOW
+        return lambda share: self.progressed.emit(share) if time.monotonic() > due else None
+
+    def _recall(self, settings: Mapping[str, Any], analyzer: Analyzer) -> None:
+        changes, calibration = dict(settings), self._corrections and self._corrections.calibration
+        if calibration and calibration is not self._recalled:
+            changes = recalled(calibration, self.switchable, changes)
+        self._recalled, power = calibration, changes.pop("power", None)
+        if changes:
+            self._configure(changes, analyzer)
+        with suppress(InstrumentError):
+            now = analyzer.settings.power if isinstance(power, int | float) else None
+            if now is not None and power < now:
+                self._configure({"power": power}, analyzer)
+            elif now is not None and power > now:
+                self.refused.emit(
+                    InputError(
+                        f"The power stays at {now:g} dBm. Type {power:g} to raise it as in the set-up."
+                    )
+                )
+
+    def _redo(self) -> None:
+        self._jobs.append(partial(self._recall, {}))
+        self._jobs.append(lambda analyzer: self._show_again())
+        self._interrupt()
+
+    def _interrupt(self) -> None:
+        self._cancel.set()
+        super()._interrupt()
+
+    def _work(self) -> None:
+        if self._after:
+            self._after.wait()
+            self._after = None
+        if self._stopping:
+            return
+        analyzer = connect(self.name, driver=self._driver)
+        self.switchable, self.simulated = analyzer.limits.switchable_correction, analyzer.simulated
+        try:
+            self._report_settings(analyzer)
+            while job := self._next_job():
+                job(analyzer)
+        finally:
+            try:
+                analyzer.close()
+            except Exception as error:
+                self.unrestored = error
+            self._record(None)
+
+    def _next_job(self) -> Callable[[Analyzer], None] | None:
+        with self._wake:
+            self._wake.wait_for(lambda: self._stopping or self._jobs or self._trigger is not Trigger.HOLD)
+            self._cancel.clear()
+            if self._stopping:
+                return None
+            return self._jobs.popleft() if self._jobs else self._measure
+
+    def _configure(self, changes: dict[str, Any], analyzer: Analyzer) -> None:
+        # The driver repeats the warnings that still hold under the new settings.
+        self._gather_warnings(standing=True)
+        try:
+            analyzer.configure(**changes)
+        except Error as error:
+            self.refused.emit(error)
+        self._report_settings(analyzer)
+
+    def _report_settings(self, analyzer: Analyzer) -> None:
+        settings = None
+        # A channel in CW mode has none to tell. The next sweep says why.
+        with suppress(InstrumentError):
+            settings = analyzer.settings
+        self.configured.emit(settings)
+
+    def _record(self, path: str | None) -> None:
+        recorder, self._recorder = self._recorder, None
+        try:
+            if recorder:
+                recorder.close()
+            self._recorder = None if path is None else Recorder(path, overwrite=True)
+        except Error as error:
+            self.refused.emit(error)
+        self.recorded.emit(None if self._recorder is None else 0)
+
+    def _measure(self, analyzer: Analyzer) -> None:
+        due = time.monotonic() + (_SHORTEST_PERIOD if is_simulated(self.name) else 0)
+        patience = None if self._trigger is Trigger.RUN else 0
+        self._gather_warnings(standing=False)
+        try:
+            raw = next(
+                analyzer.stream(
+                    cancel=self._cancel,
+                    progress=self._progress(),
+                    on_fault=self.failed.emit,
+                    patience=patience,
+                ),
+                None,
+            )
+        except Error as error:
+            self.set_trigger(Trigger.HOLD)
+            self.failed.emit(error)
+            return
+        if raw is None:
+            return
+        raw, corrections = with_simulated_pairs(self.name, raw), self._corrections
+        sweep = self._corrected(raw, corrections)
+        self._save(raw, corrections if sweep else None)
+        with self._wake:
+            if self._cancel.is_set():
+                return
+            if self._trigger is Trigger.SINGLE:
+                self._trigger = Trigger.HOLD
+            self._raw = raw
+            if sweep:
+                self._publish(self._frame(sweep))
+        self._cancel.wait(due - time.monotonic())
+
+    def _show_again(self) -> None:
+        self._gather_warnings(standing=False)
+        held = self._trigger is Trigger.HOLD
+        if held and self._raw and (sweep := self._corrected(self._raw, self._corrections)):
+            self._publish(self._frame(sweep))
+
+    def _frame(self, sweep: Sweep) -> Frame:
+        return Frame(sweep, self._warnings(), moment=sweep.time.timestamp() if sweep.time else None)
+
+    def _corrected(self, raw: Sweep, corrections: Corrections | None) -> Sweep | None:
+        """None where the corrections do not fit, since the raw sweep must not pass for a corrected one."""
+        try:
+            return corrections.apply(raw) if corrections else raw
+        except Error as error:
+            self.failed.emit(error)
+            return None
+
+    def _save(self, raw: Sweep, corrections: Corrections | None) -> None:
+        if self._recorder is None:
+            return
+        if (pairs := self.pairs.get(terminal_names(raw), raw.pairs)) != raw.pairs:
+            raw = raw.replace(pairs=pairs)
+        try:
+            self.recorded.emit(self._recorder.append(raw, corrections) + 1)
+        except Error as error:
+            self._record(None)
+            self.refused.emit(type(error)(f"The recording has stopped: {error}"))

@@ -1,0 +1,145 @@
+"""A thread that gets sweeps ready for the window, and what it hands over."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from PyQt6.QtCore import QObject
+
+from mmvna.calibration import Corrections
+from mmvna.errors import DataWarning, InstrumentNotice, StateWarning
+from mmvna.gui.signals import Signal
+from mmvna.sweeps.sweep import Sweep
+
+_KEPT_WARNINGS = 10
+_this_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class Frame:
+    sweep: Sweep
+    """With its corrections applied."""
+    warnings: tuple[str, ...] = ()
+    index: int = 0
+    """Its place in a stored source of `count` sweeps."""
+    count: int = 1
+    note: str = ""
+    moment: float | None = None
+    """When it was taken, in seconds from any origin."""
+
+
+def gather_warnings(sink: list[str]) -> list[str]:
+    """From now on this thread's warnings go into `sink`, in place of what it holds."""
+    sink.clear()
+    _this_thread.warnings = sink
+    return sink
+
+
+@contextmanager
+def warnings_kept_with_sweeps() -> Iterator[None]:
+    """A DataWarning on a feed's thread goes into its next frame. Python has one hook for all threads."""
+    usual = warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        sink: list[str] | None = getattr(_this_thread, "warnings", None)
+        if sink is not None and issubclass(category, InstrumentNotice):
+            sink = getattr(_this_thread, "notices", sink)
+        if sink is None or not issubclass(category, DataWarning):
+            usual(message, category, *where, **more)
+        elif str(message) not in sink and len(sink) < _KEPT_WARNINGS:
+            sink.append(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.simplefilter("ignore", StateWarning)  # The window shows the sweep's own doubts.
+        warnings.showwarning = keep
+        yield
+
+
+class Feed(QObject):
+    """The public methods are for the GUI thread and, but for `wait`, return at once."""
+
+    swept = Signal()
+    """`take` has a frame."""
+    failed = Signal(Exception)
+    ended = Signal()
+    """The source is closed, or never opened."""
+
+    def __init__(self, name: str, corrections: Corrections | None) -> None:
+        super().__init__()
+        self.name = name
+        self._corrections = corrections
+        self._wake = threading.Condition()
+        self._stopping = False
+        self._newest: Frame | None = None
+        self._standing: list[str] = []
+        self._passing: list[str] = []
+        self._notices: list[str] = []
+        self._thread = threading.Thread(target=self._run, name=f"mmvna {name}")
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def correct(self, corrections: Corrections | None) -> None:
+        """Use these from now on, and on the sweep that is on show."""
+        with self._wake:
+            self._corrections = corrections
+            self._redo()
+
+    def stop(self) -> None:
+        with self._wake:
+            self._stopping = True
+            self._interrupt()
+
+    def wait(self) -> None:
+        """Until the source is closed, after `stop`."""
+        self._thread.join()
+
+    def take(self) -> Frame | None:
+        """The newest frame, once. Those that came while the window was busy are skipped."""
+        with self._wake:
+            frame, self._newest = self._newest, None
+        return frame
+
+    def take_notices(self) -> list[str]:
+        """What has befallen the instrument since the last call. A frame would not do: it may be skipped."""
+        return [self._notices.pop(0) for _ in range(len(self._notices))]
+
+    def _work(self) -> None:
+        raise NotImplementedError
+
+    def _redo(self) -> None:
+        """Have the last sweep corrected again. The lock is held."""
+        raise NotImplementedError
+
+    def _interrupt(self) -> None:
+        self._newest = None
+        self._wake.notify()
+
+    def _gather_warnings(self, *, standing: bool) -> None:
+        """From now on, in place of the earlier ones: those of the source as it is set, or of one sweep."""
+        gather_warnings(self._standing if standing else self._passing)
+
+    def _warnings(self) -> tuple[str, ...]:
+        return (*self._standing, *self._passing)
+
+    def _publish(self, frame: Frame) -> None:
+        with self._wake:
+            announced, self._newest = self._newest is not None, frame
+        if not announced:
+            self.swept.emit()
+
+    def _run(self) -> None:
+        _this_thread.notices = self._notices
+        self._gather_warnings(standing=True)
+        try:
+            self._work()
+        except Exception as error:
+            self.failed.emit(error)
+        finally:
+            self.ended.emit()

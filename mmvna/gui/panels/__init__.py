@@ -1,0 +1,1 @@
+"""The bars, panels and tables round the plots."""

@@ -1,0 +1,108 @@
+"""The markers' controls, and the figures of each trace at them."""
+
+from dataclasses import replace
+from typing import Any
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QCheckBox, QComboBox
+
+from mmvna.analysis.result import Scene
+from mmvna.analysis.setup import Marker
+from mmvna.gui.panels.section import Section, Viewer
+from mmvna.gui.table import Table
+from mmvna.gui.widgets import ElidedText, Entry, button, column, row
+from mmvna.units import UNDEFINED, format_quantity, parse_quantity
+from mmvna.views.markers import HEADINGS, readings
+
+MAX_MARKERS = 6
+_TRACKING = {"Stays": None, "Tracks peak Q": "peak-q", "Tracks resonance": "srf"}
+
+
+class Readout(Section):
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self._scene: Scene | None = None
+        self.active = 0
+        self.which, self.track = QComboBox(), QComboBox()
+        self.which.setAccessibleName("The marker to change")
+        self.which.activated.connect(self._activate)
+        self.marker = Entry("Marker", self._type_marker, "888.888888 MHz")
+        self.marker.setToolTip("Type a frequency, such as 2.45G, or drag the marker in any plot")
+        self.marker.refused.connect(self.refused)
+        self.track.addItems(_TRACKING)
+        self.track.textActivated.connect(self._choose_tracking)
+        self.delta = QCheckBox("Delta")
+        self.delta.setToolTip("Read the difference from marker 1")
+        self.delta.clicked.connect(lambda on: self._edit(delta=on))
+        self.add = button("Add", self._add, "Add a marker", "Ctrl+M")
+        self.remove = button("Remove", self._remove, "Remove this marker")
+        self.remark = ElidedText(role="hint")
+        self.remark.elision = Qt.TextElideMode.ElideRight
+        self.table = Table(HEADINGS, words=(0, 1, 2), coloured=2)
+        self.copy = button("Copy", self.table.copy, "Copy the table, for a spreadsheet", "Ctrl+Shift+C")
+        controls = row(
+            self.which, self.marker, self.track, self.delta, self.add, self.remove, self.remark, self.copy
+        )
+        controls.setStretch(6, 1)
+        self.setLayout(column(controls, self.table, spacing=2))
+
+    def show_scene(self, scene: Scene) -> None:
+        self._scene, markers = scene, scene.setup.markers
+        self.active = min(self.active, len(markers) - 1)
+        if self.which.count() != len(markers):
+            self.which.clear()
+            self.which.addItems(f"Marker {number}" for number in range(1, len(markers) + 1))
+        marker, frequency = markers[self.active], scene.marker_frequencies()[self.active]
+        self.which.setCurrentIndex(self.active)
+        self.marker.show_value(UNDEFINED if frequency is None else format_quantity(frequency, "Hz", 9))
+        self.track.setCurrentIndex(list(_TRACKING.values()).index(marker.track))
+        self.delta.setChecked(marker.delta)
+        self.delta.setEnabled(self.active > 0)
+        self.add.setEnabled(len(markers) < MAX_MARKERS)
+        self.remove.setEnabled(len(markers) > 1)
+        self.table.conditions = "; ".join([f"drive {scene.drive}", *scene.conditions(scene.drive)])
+        remarks = [self.table.conditions]
+        if frequency is not None and scene.driven[0].at(frequency).interpolated:
+            remarks.append("interpolated between two points")
+        if band := next(iter(scene.uncertainties.values()), None):
+            remarks.append(
+                f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(scene.repeats)
+            )
+        self.remark.setText("; ".join(remarks))
+        rows = list(readings(scene))
+        self.table.show_rows([cells for cells, _ in rows], [load for _, load in rows])
+
+    def place(self, index: int, frequency: float) -> None:
+        self.active = index
+        self._edit(frequency=frequency, track=None)
+
+    def _activate(self, index: int) -> None:
+        self.active = index
+        self._edit()
+
+    def _edit(self, **changes: Any) -> None:
+        markers = list(self._viewer.setup.markers)
+        markers[self.active] = replace(markers[self.active], **changes)
+        self._change(markers=tuple(markers))
+
+    def _type_marker(self, text: str) -> None:
+        if self._scene:
+            # at() refuses a frequency outside the band.
+            self.place(self.active, self._scene.driven[0].at(parse_quantity(text, "Hz")).f)
+
+    def _choose_tracking(self, text: str) -> None:
+        """One that stops tracking stays where it is."""
+        here = self._scene.marker_frequencies()[self.active] if self._scene else None
+        self._edit(track=_TRACKING[text], **{"frequency": here} if here else {})
+
+    def _add(self) -> None:
+        if self._scene:
+            markers, f = self._viewer.setup.markers, self._scene.vna.sweep.f
+            self.active = len(markers)
+            self._change(
+                markers=(*markers, Marker(float(f[len(f) * (len(markers) + 1) // (MAX_MARKERS + 2)])))
+            )
+
+    def _remove(self) -> None:
+        first, *rest = (each for k, each in enumerate(self._viewer.setup.markers) if k != self.active)
+        self._change(markers=(replace(first, delta=False), *rest))

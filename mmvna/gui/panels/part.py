@@ -1,0 +1,49 @@
+"""The figures for a kind of part, at the first marker."""
+
+from PyQt6.QtWidgets import QComboBox
+
+from mmvna.analysis.parts import PARTS, part_figures
+from mmvna.analysis.result import Scene
+from mmvna.errors import Error
+from mmvna.gui.panels.section import Section, Viewer
+from mmvna.gui.table import Table
+from mmvna.gui.widgets import ElidedText, Entry, button, column, row
+from mmvna.pure_mode.loads import Load
+from mmvna.units import format_figure, format_quantity
+
+
+class PartPage(Section):
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self.kind = QComboBox()
+        self.kind.setPlaceholderText("kind of part")
+        self.kind.addItems(PARTS)
+        self.kind.textActivated.connect(lambda kind: self._change(device=kind))
+        self.chip = Entry("Chip", self._type_chip, "chip, such as 20-180j")
+        self.chip.setPlaceholderText("chip, such as 20-180j")
+        self.chip.refused.connect(self.refused)
+        self.remark = ElidedText(role="hint")
+        self.table = Table(("Figure", "Value", "Conditions"), words=(0, 1, 2))
+        controls = row(self.kind, self.chip, self.remark, button("Copy", self.table.copy, "Copy the table"))
+        controls.setStretch(2, 1)
+        self.setLayout(column(controls, self.table, spacing=2))
+
+    def show_scene(self, scene: Scene) -> None:
+        setup, frequency = scene.setup, scene.marker_frequencies()[0]
+        chip = setup.chip if setup.device == "antenna" else None
+        self.kind.setCurrentIndex(self.kind.findText(setup.device or ""))
+        self.chip.setVisible(setup.device == "antenna")
+        self.chip.show_value(str(chip or ""))
+        rows, remark = [], "Choose a kind of part, and place marker 1"
+        if setup.device and frequency is not None:
+            try:
+                figures = part_figures(scene.vna.sweep, setup.device, scene.vna.pairs, chip=chip)
+                rows = [(f.name, format_figure(f.at(frequency), f.unit), f.conditions) for f in figures]
+                remark = f"At marker 1, {format_quantity(frequency, 'Hz', 7)}, with a perfect hybrid"
+            except Error as error:
+                remark = str(error)
+        self.remark.setText(remark)
+        self.table.show_rows(rows)
+
+    def _type_chip(self, text: str) -> None:
+        self._change(chip=Load.parse(text) if text.strip() else None)

@@ -1,0 +1,278 @@
+"""The controls of the pure-mode VNA: the diagram, the Δ/Σ switch, the loads and the pairing."""
+
+import re
+from functools import partial
+
+from PyQt6.QtWidgets import QButtonGroup, QComboBox, QFormLayout, QRadioButton, QWidget
+
+from mmvna.analysis.presets import PRESETS
+from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.setup import ALL_STANDARD
+from mmvna.analysis.wiring import paired
+from mmvna.errors import InputError
+from mmvna.gui import theme
+from mmvna.gui.panels.diagram import Diagram, wiring
+from mmvna.gui.panels.section import Section, Viewer
+from mmvna.gui.plots.smith import LoadChart
+from mmvna.gui.signals import Signal
+from mmvna.gui.spelling import parse_pairs
+from mmvna.gui.widgets import Choice, Entry, Text, button, column, menu_box, row
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import STANDARD_LOADS, Load
+from mmvna.pure_mode.modes import other_mode, unpaired
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.ports import NO_PAIRS, spell_pairs
+from mmvna.sweeps.sweep import terminal_names
+
+_USUAL_PAIRS = {2: ("1,2", "2,1"), 3: ("1,2", "1,3", "2,3"), 4: ("1,2  3,4", "1,3  2,4", "1,4  2,3")}
+_FIRST_TYPED_LOAD = "100 Ω"
+_LOAD_TIP = "Ohms (1k, 100+5j), gamma:0.5@30, series:r=5,l=3n or parallel:r=1k,c=2p"
+
+
+class Drive(Section):
+    """Which pair or single-ended port is driven, and in which mode."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self.diagram = Diagram()
+        self.diagram.flipped.connect(self.flip)
+        self.diagram.load_clicked.connect(self._next_load)
+        self.boundary = Text(role="hint", wrap=True)
+        self.target = menu_box("Driven port")
+        self.target.activated.connect(self._choose)
+        self.differential = button(
+            "Δ Differential", self._choose, "Drive the difference port", "F2", checkable=True
+        )
+        self.common = button("Σ Common", self._choose, "Drive the sum port", "F3", checkable=True)
+        modes = QButtonGroup(self)
+        modes.addButton(self.differential)
+        modes.addButton(self.common)
+        switch = row(self.differential, self.common, spacing=2)
+        self.setLayout(column(self.diagram, self.target, switch, self.boundary, spacing=3))
+
+    def show_scene(self, scene: Scene) -> None:
+        self.diagram.show_scene(scene)
+        targets = _targets(scene.vna)
+        if list(targets.values()) != [self.target.itemText(k) for k in range(self.target.count())]:
+            self.target.clear()
+            for port, text in targets.items():
+                self.target.addItem(text, port)
+        self.target.setCurrentIndex(self.target.findData(scene.drive.replace("c", "d")))
+        self.target.setVisible(len(targets) > 1)
+        for mode, switch in (("d", self.differential), ("c", self.common)):
+            switch.setEnabled(scene.other is not None)
+            if scene.drive[0] == mode:
+                switch.setChecked(True)
+        names = terminal_names(scene.vna.sweep)
+        named = (f"{termination_of(each)}: {each.boundary}" for each in scene.driven if each.boundary)
+        # As in the diagram, the numbers are the instrument's.
+        self.boundary.setText(re.sub(r"\d+", lambda port: str(names[int(port[0]) - 1]), "\n".join(named)))
+        # The room stays, so that the chart does not move under a drag.
+        self.boundary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2 if scene.other else 0)
+
+    def flip(self) -> None:
+        self._change(drive=other_mode(self._viewer.setup.drive) or self._viewer.setup.drive)
+
+    def _choose(self) -> None:
+        port = self.target.currentData()
+        self._change(drive=port.replace("d", "c") if self.common.isChecked() else port)
+
+    def _next_load(self, port: str) -> None:
+        setup = self._viewer.setup
+        if port == other_mode(setup.drive):
+            rounds = [ALL_STANDARD, *((load,) for load in ALL_STANDARD)]
+            place = rounds.index(setup.terminations) if setup.terminations in rounds else -1
+            self._change(terminations=rounds[(place + 1) % len(rounds)])
+        else:
+            now = setup.loads.get(port, ALL_STANDARD[-1])
+            place = ALL_STANDARD.index(now) if now in ALL_STANDARD else -1
+            self._change(loads={**setup.loads, port: ALL_STANDARD[(place + 1) % len(ALL_STANDARD)]})
+
+
+def _targets(vna: PureModeVNA) -> dict[str, str]:
+    """What can be driven, with its terminals named as on the instrument's front panel."""
+    names = terminal_names(vna.sweep)
+    pairs = {
+        f"d{k}": f"Pair {k}: ports {names[p - 1]} (+), {names[n - 1]} (−)"
+        for k, (p, n) in enumerate(vna.pairs, start=1)
+    }
+    return pairs | {
+        f"s{n}": f"s{n}: port {names[n - 1]} alone" for n in unpaired(vna.pairs, vna.sweep.nports)
+    }
+
+
+class Termination(Section):
+    """The load on the other mode of the driven pair."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self.heading = Text("Termination", "heading")
+        self.overlay = QRadioButton("All three")
+        self.overlay.setToolTip("Open, short and matched, overlaid")
+        self.overlay.clicked.connect(partial(self._choose, ALL_STANDARD))
+        self.standard = {name: QRadioButton(name.capitalize()) for name in STANDARD_LOADS}
+        for load, radio in zip(ALL_STANDARD, self.standard.values(), strict=True):
+            radio.clicked.connect(partial(self._choose, (load,)))
+        self.other = QRadioButton()
+        self.other.setAccessibleName("Any other load")
+        self.other.clicked.connect(self._choose_typed)
+        self.typed = Entry("Termination", self._type_load)
+        self.typed.setToolTip(_LOAD_TIP)
+        self.typed.show_value(_FIRST_TYPED_LOAD)
+        self.typed.refused.connect(self.refused)
+        self.chart = LoadChart()
+        self.chart.dragged.connect(lambda load: self._choose((load,)))
+        self.verdict = Text(role="hint", wrap=True)
+        typed = row(self.other, self.typed, spacing=0)
+        choices = column(self.heading, self.overlay, *self.standard.values(), typed, spacing=1)
+        self.setLayout(column(row(choices, self.chart, spacing=2), self.verdict, spacing=2))
+        self.restyle()
+
+    def restyle(self) -> None:
+        for name, radio in (*self.standard.items(), (_FIRST_TYPED_LOAD, self.other)):
+            radio.setIcon(theme.swatch_icon(name))
+
+    def show_scene(self, scene: Scene) -> None:
+        self.setVisible(scene.other is not None)
+        self.heading.setText(f"Load on {scene.other}")
+        load, *more = scene.setup.terminations
+        if more:
+            self.overlay.setChecked(True)
+        else:
+            if str(load) not in self.standard:
+                self.typed.show_value(str(load))
+            self.standard.get(str(load), self.other).setChecked(True)
+        self.chart.show_scene(scene)
+        frequency = scene.marker_frequencies()[0]
+        known = frequency is not None and scene.q_range is not None
+        self.verdict.setText(scene.q_range.at(frequency or 0).verdict if known and scene.q_range else "")
+
+    def _choose(self, terminations: tuple[Load, ...], _checked: bool = True) -> None:
+        self._change(terminations=terminations)
+
+    def _choose_typed(self) -> None:
+        self.typed.submit()
+        self.typed.setFocus()
+        self.typed.selectAll()
+
+    def _type_load(self, text: str) -> None:
+        self._choose((Load.parse(text),))
+
+
+class OtherLoads(Section):
+    """The loads on the ports outside the driven pair."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self.choices: dict[str, Choice] = {}
+        self._form = _form()
+        self.setLayout(self._form)
+
+    def show_scene(self, scene: Scene) -> None:
+        outside = {port: load for port, load in scene.driven[0].loads.items() if port != scene.other}
+        self.setVisible(bool(outside))
+        if list(outside) != list(self.choices):
+            self.choices = {}
+            while self._form.rowCount():
+                self._form.removeRow(0)
+            for port in outside:
+                choice = Choice(f"Load on {port}", partial(self._type_load, port), STANDARD_LOADS)
+                choice.setToolTip(_LOAD_TIP)
+                choice.entry.refused.connect(self.refused)
+                self._form.addRow(Text(f"Load on {port}"), choice)
+                self.choices[port] = choice
+        for port, choice in self.choices.items():
+            choice.entry.show_value(str(outside[port]))
+
+    def _type_load(self, port: str, text: str) -> None:
+        self._change(loads={**self._viewer.setup.loads, port: Load.parse(text)})
+
+
+class Pairing(Section):
+    """How the part is wired, and through what hybrid."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer)
+        self._nports = 0
+        self.preset: QComboBox = menu_box("Preset", "The usual pairs and loads for a kind of part")
+        self.preset.setPlaceholderText("choose a kind of part")
+        self.preset.textActivated.connect(self._choose_preset)
+        self.choice = Choice("Pairs", self._type_pairs)
+        self.choice.entry.setPlaceholderText("choose, or type 1,2  3,4")
+        self.choice.setToolTip(
+            "The positive and the negative port of each pair, counted as they were measured"
+        )
+        self.balun = Entry("Balun", self._type_balun)
+        self.balun.setPlaceholderText("perfect, or 0.5dB,3deg")
+        self.balun.setToolTip(
+            "The amplitude and phase imbalance of the hybrid, to see what a real balun shows"
+        )
+        self.wiring = Text(role="hint", wrap=True)
+        form = _form()
+        for name, field in (("Preset", self.preset), ("Pairs", self.choice), ("Balun", self.balun)):
+            form.addRow(Text(name), field)
+        for entry in (self.choice.entry, self.balun):
+            entry.refused.connect(self.refused)
+        self.setLayout(column(form, self.wiring, spacing=3))
+
+    def show_pairs(self, nports: int, scene: Scene | None) -> None:
+        if nports != self._nports:
+            self._nports = nports
+            self.preset.clear()
+            self.preset.addItems(PRESETS.get(nports, {}))
+        setup = self._viewer.setup
+        fitting = (name for name, each in PRESETS.get(nports, {}).items() if each.applied_to(setup) == setup)
+        self.preset.setCurrentIndex(self.preset.findText(next(fitting, "")))
+        self.choice.offer([*_USUAL_PAIRS.get(nports, ()), NO_PAIRS])
+        self.choice.entry.show_value(spell_pairs(scene.vna.pairs) if scene else "")
+        balun = setup.balun
+        self.balun.show_value(f"{balun.amplitude_db:g}dB,{balun.phase_deg:g}deg" if balun else "")
+        self.wiring.setText(wiring(scene) if scene and nports > 2 else "")
+
+    def _choose_preset(self, name: str) -> None:
+        self._viewer.adjust(PRESETS[self._nports][name].applied_to(self._viewer.setup))
+
+    def _type_pairs(self, text: str) -> None:
+        self._viewer.adjust(paired(self._viewer.setup, parse_pairs(text)))
+
+    def _type_balun(self, text: str) -> None:
+        if self._viewer.setup.pairs is None and self._nports > 2:
+            raise InputError("give the pairs first")
+        self._change(balun=Hybrid.parse(text) if text.strip() else None)
+
+
+def _form() -> QFormLayout:
+    form = QFormLayout()
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.setSpacing(3)
+    return form
+
+
+class PureModePanel(QWidget):
+    refused = Signal(str)
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__()
+        self.drive, self.termination = Drive(viewer), Termination(viewer)
+        self.others, self.pairing = OtherLoads(viewer), Pairing(viewer)
+        self._needing_pairs = (self.drive, self.termination, self.others)
+        for section in (*self._needing_pairs, self.pairing):
+            section.refused.connect(self.refused)
+            section.hide()
+        self._waiting = Text(
+            "The source, the hybrid and the loads appear here with the first sweep.", "hint", wrap=True
+        )
+        self.setLayout(column(self._waiting, *self._needing_pairs, self.pairing, None, margin=4, spacing=6))
+
+    def show_scene(self, nports: int, scene: Scene | None) -> None:
+        """There is no scene while the pairs are not known."""
+        self._waiting.hide()
+        self.pairing.show()
+        self.pairing.show_pairs(nports, scene)
+        self.drive.setVisible(scene is not None)
+        for section in self._needing_pairs:
+            if scene:
+                section.show_scene(scene)
+            else:
+                section.hide()

@@ -1,0 +1,1 @@
+"""Charts, painted by pyqtgraph."""

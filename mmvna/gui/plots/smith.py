@@ -1,0 +1,133 @@
+"""Smith charts: the plot of the driven port's reflection, and the small one on which a load is dragged."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
+from PyQt6.QtWidgets import QGraphicsPathItem, QWidget
+
+from mmvna.analysis.result import Scene, termination_of
+from mmvna.gui import theme
+from mmvna.gui.plots.canvas import Canvas
+from mmvna.gui.signals import Signal
+from mmvna.pure_mode.loads import Load
+from mmvna.views.charts import Drawing
+
+_PIXELS = 72
+_SNAP = 0.07
+"""A load dragged this close to open, short or matched becomes that."""
+
+
+def grid(values: Sequence[float]) -> QPainterPath:
+    """Circles of constant R and arcs of constant X, in the plane of Γ."""
+    turn = np.tan(np.linspace(-np.pi / 2, np.pi / 2, 121)[1:-1])
+    curves: list[np.ndarray] = [r + 1j * (1 + r) * turn for r in (0, *values)]
+    curves += [(1 + abs(x)) * turn[59:] + 1j * x for x in (0, *values, *(-value for value in values))]
+    path = QPainterPath()
+    for z in curves:
+        gamma = np.r_[(z - 1) / (z + 1), 1]
+        path.addPath(pg.arrayToQPath(gamma.real, gamma.imag))
+    return path
+
+
+class SmithPlot(Canvas):
+    def __init__(self) -> None:
+        super().__init__()
+        for side in ("left", "bottom"):
+            self.hideAxis(side)
+        lines = QGraphicsPathItem(grid((0.2, 0.5, 1, 2, 5)))
+        lines.setPen(pg.mkPen(theme.now.rule))
+        lines.setZValue(-5)
+        self.addItem(lines, ignoreBounds=True)
+        self.setAntialiasing(True)
+        self.setAspectLocked(True)
+        self.forget_scale()
+
+    def forget_scale(self) -> None:
+        self.setRange(xRange=(-1, 1), yRange=(-1, 1), padding=0.03)
+
+    def show_drawing(self, drawing: Drawing) -> None:
+        self._traces = drawing.traces
+        self.draw_lines(drawing.lines, [(line.x, line.y) for line in drawing.lines])
+
+    def show_markers(self, frequencies: Sequence[float | None]) -> None:
+        points = [(each.at(f).gamma, each) for f in frequencies if f is not None for each in self._traces]
+        self.draw_dots([(gamma.real, gamma.imag, termination_of(each)) for gamma, each in points])
+
+
+class LoadChart(QWidget):
+    """The plane of the other mode's load, coloured by the Q that each load gives at the first marker."""
+
+    dragged = Signal(Load)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedSize(132, 132)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.setAccessibleName("Load chart")
+        self.setToolTip("Drag the load. The colour is the Q that it gives at marker 1: yellow is highest")
+        self.q = np.full((_PIXELS, _PIXELS), np.nan)
+        self._image = QImage()
+        self._loads: list[tuple[complex, str]] = []
+        self._grid = grid((1 / 3, 1, 3))
+        self._colours = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True)
+
+    def show_scene(self, scene: Scene) -> None:
+        frequency, self._loads = scene.marker_frequencies()[0], []
+        self.q = np.full((_PIXELS, _PIXELS), np.nan)
+        if frequency is not None and scene.q_range is not None and scene.other:
+            axis = np.linspace(-1, 1, _PIXELS)
+            gamma = axis - 1j * axis[:, None]
+            self.q = scene.q_range.plane(frequency, gamma / np.maximum(np.abs(gamma), 1))
+            reference = scene.vna.mixed_mode.reference(scene.other)
+            for load in scene.setup.terminations:
+                self._loads.append((complex(load.gamma(np.array([frequency]), reference).flat[0]), str(load)))
+        known = self.q[np.isfinite(self.q)]
+        low, high = np.percentile(known, [1, 99]) if known.size else (0, 0)
+        # Differences that do not matter get no contrast.
+        span = max(high - low, 0.02 * abs(high), 1e-9)
+        shares = np.clip(
+            0.5 + (np.nan_to_num(self.q, posinf=high, neginf=low) - (low + high) / 2) / span, 0, 1
+        )
+        pixels = self._colours[(255 * shares).astype(int)]
+        pixels[np.isnan(self.q)] = 0
+        self._image = QImage(pixels.tobytes(), _PIXELS, _PIXELS, QImage.Format.Format_RGBA8888).copy()
+        self.update()
+
+    def spot(self, gamma: complex) -> QPointF:
+        return self._transform().map(QPointF(gamma.real, gamma.imag))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        painter = QPainter(self)
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        square, disc = QRectF(self.spot(-1 + 1j), self.spot(1 - 1j)), QPainterPath()
+        disc.addEllipse(square)
+        painter.setClipPath(disc)
+        painter.drawImage(square, self._image)
+        painter.setClipping(False)
+        painter.strokePath(self._transform().map(self._grid), QPen(theme.tinted(theme.WHITE, 0.45)))
+        painter.strokePath(disc, QPen(QColor(theme.now.faint), 1.5))
+        painter.setPen(QPen(QColor(theme.WHITE), 1.5))
+        for gamma, name in self._loads:
+            painter.setBrush(QColor(theme.load_colour(name)))
+            painter.drawEllipse(self.spot(gamma), 5, 5)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event is None or not event.buttons() & Qt.MouseButton.LeftButton:
+            return
+        point = self._transform().inverted()[0].map(event.position())
+        gamma = complex(point.x(), point.y())
+        gamma /= max(abs(gamma), 1)
+        near = [name for name, at in (("open", 1), ("short", -1), ("matched", 0)) if abs(gamma - at) < _SNAP]
+        self.dragged.emit(
+            Load.parse(near[0] if near else f"gamma:{abs(gamma):.2f}@{np.angle(gamma, deg=True):.0f}")
+        )
+
+    def _transform(self) -> QTransform:
+        radius = self.width() / 2 - 7
+        return QTransform(radius, 0, 0, -radius, self.width() / 2, self.height() / 2)

@@ -1,0 +1,1 @@
+"""The pure-mode VNA: modes, loads, the response of a driven port, its resonance and its uncertainty."""

@@ -1,0 +1,82 @@
+"""One device under several terminations, side by side."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmvna.errors import InputError
+from mmvna.pure_mode.loads import STANDARD_LOADS, LoadLike
+from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.q_range import QRange
+from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.vna import PureModeVNA
+
+MAX_CASES = 256
+"""The most combinations of loads for one drive."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The responses of one driven port, one for each combination of loads."""
+
+    drive: str
+    responses: tuple[Response, ...]
+    q_ranges: tuple[QRange, ...] = ()
+    """One for each combination of loads outside the driven pair; none for a single-ended drive."""
+
+    @property
+    def typical_frequency(self) -> float:
+        """Where to compare when no frequency is asked for: at the first peak Q, or else mid-band."""
+        for response in self.responses:
+            if response.peak_q_frequency is not None:
+                return response.peak_q_frequency
+        f = self.responses[0].f
+        return float(f[len(f) // 2])
+
+    def q_spread(self, frequency: float | str) -> float | None:
+        """How far the largest |Q| lies above the smallest, as a fraction of it.
+
+        None where that says nothing: a Q is undefined or infinite, an R is negative, or the signs differ.
+        """
+        points = [response.at(frequency) for response in self.responses]
+        q = np.array([point.q for point in points])
+        if any(point.nonpassive for point in points) or not np.isfinite(q).all() or q.min() * q.max() <= 0:
+            return None
+        return float(np.abs(q).max() / np.abs(q).min() - 1)
+
+
+def compare(
+    vna: PureModeVNA, drives: Iterable[str] = (), loads: Mapping[str, Sequence[LoadLike]] | None = None
+) -> tuple[Comparison, ...]:
+    """Each drive under every combination of `loads`, which lists the loads to try on each port.
+
+    The drives default to both modes of the first pair, or to every port where there is no pair. The
+    other mode of a driven pair defaults to open, short and matched in turn; any other port is matched.
+    """
+    named = [drives] if isinstance(drives, str) else list(dict.fromkeys(drives))
+    named = named or list(vna.ports[: 2 if vna.pairs else 1 if vna.sweep.one_path else None])
+    loads = loads or {}
+    for port, choices in loads.items():
+        if named == [port]:
+            raise InputError(f"{port} is the driven port, so it takes no load")
+        if not isinstance(choices, list | tuple) or not choices:
+            raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
+    return tuple(_compare(vna, drive, loads) for drive in named)
+
+
+def _compare(vna: PureModeVNA, drive: str, loads: Mapping[str, Sequence[LoadLike]]) -> Comparison:
+    choices = {port: tried for port, tried in loads.items() if port != drive}
+    if other := other_mode(drive):
+        choices.setdefault(other, STANDARD_LOADS)
+    cases = math.prod(map(len, choices.values()))
+    if cases > MAX_CASES:
+        raise InputError(f"these loads make {cases} combinations for {drive}, and the limit is {MAX_CASES}")
+    combinations = (dict(zip(choices, case, strict=True)) for case in itertools.product(*choices.values()))
+    responses = tuple(vna.respond(drive, case) for case in combinations)
+    outside = dict.fromkeys(
+        tuple(load for load in each.loads.items() if load[0] != other) for each in responses
+    )
+    return Comparison(drive, responses, tuple(vna.q_range(drive, **dict(case)) for case in outside if other))

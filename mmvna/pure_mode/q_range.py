@@ -1,0 +1,161 @@
+"""The lowest and the highest Q over every passive load on the other mode.
+
+Γ = Sdd + k·ΓL / (1 − Scc·ΓL), with k = Sdc·Scd, is a Möbius map. So the passive loads fill a disc of Γ, and
+a disc of Z, and the two tangents to that disc from the origin are the limits of Q. There is no search.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmvna.errors import InputError
+from mmvna.pure_mode import impedance
+from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.modes import other_mode
+from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.interpolation import interpolate, locate
+from mmvna.units import format_number, format_quantity
+
+INDIFFERENT = 0.01
+"""A range of Q within this share of its size, or within this much of Q = 0, does not matter."""
+_ROUND_OFF = 1e-12
+
+
+@dataclass(frozen=True, kw_only=True)
+class QBounds:
+    """A `QRange` at one frequency."""
+
+    f: float
+    drive: str
+    low: float
+    high: float
+    low_gamma: complex
+    high_gamma: complex
+    low_z: complex
+    high_z: complex
+
+    @property
+    def matters(self) -> bool:
+        """False only where every passive load gives the same Q, within 1 %."""
+        size = max(min(abs(self.low), abs(self.high)), 1.0)
+        return not (np.isfinite(size) and self.high - self.low <= INDIFFERENT * size)
+
+    @property
+    def verdict(self) -> str:
+        where, other = f"At {format_quantity(self.f, 'Hz', 7)}", other_mode(self.drive)
+        if np.isnan(self.low):
+            return f"{where}, Q is undefined."
+        if np.isinf(self.high):
+            return f"{where}, Q has no bound over the passive loads on {other}: some take R to zero or below."
+        low, high = format_number(self.low), format_number(self.high)
+        span = f"{where}, passive loads on {other} give Q from {low} to {high}"
+        if self.matters:
+            return f"{span}: the termination matters, so quote it with the Q."
+        return f"{span}: the part is symmetric enough for the choice not to matter."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class QRange:
+    """Unpacks as `low, high`. They are −∞ and ∞ where some load leaves no positive R, and NaN at DC."""
+
+    f: Reals
+    drive: str
+    loads: Mapping[str, Load]
+    """Those on the ports outside the driven pair."""
+    _terms: Complexes
+    """(3, P): the driven mode's reflection, the other mode's, and the product of their couplings."""
+    _references: tuple[float, float]
+
+    def __repr__(self) -> str:
+        return f"<QRange of {self.drive}; {len(self.f)} points>"
+
+    def __iter__(self) -> Iterator[Reals]:
+        return iter((self.low, self.high))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, index: int) -> Reals:
+        return (self.low, self.high)[index]
+
+    @property
+    def low(self) -> Reals:
+        return frozen(np.asarray(self._limits[0][0]))
+
+    @property
+    def high(self) -> Reals:
+        return frozen(np.asarray(self._limits[0][1]))
+
+    @property
+    def low_gamma(self) -> Complexes:
+        """The reflection of the load that gives `low`, which is lossless. An open where all loads do."""
+        return frozen(np.asarray(self._limits[1][0]))
+
+    @property
+    def high_gamma(self) -> Complexes:
+        return frozen(np.asarray(self._limits[1][1]))
+
+    @property
+    def low_z(self) -> Complexes:
+        """That load's impedance; NaN for an open."""
+        return impedance.impedance(self.low_gamma, self._references[1])
+
+    @property
+    def high_z(self) -> Complexes:
+        return impedance.impedance(self.high_gamma, self._references[1])
+
+    def at(self, frequency: float | str) -> QBounds:
+        one = self._narrowed(frequency)
+        names = ("low", "high", "low_gamma", "high_gamma", "low_z", "high_z")
+        return QBounds(f=float(one.f[0]), drive=self.drive, **{n: getattr(one, n)[0].item() for n in names})
+
+    def plane(self, frequency: float | str, gamma: ArrayLike) -> Reals:
+        """Q at one frequency for each reflection of the load, in an array of any shape."""
+        one = self._narrowed(frequency)
+        own, other, coupling = one._terms[:, 0]
+        try:
+            loads = np.asarray(gamma, dtype=complex)
+        except (TypeError, ValueError):
+            raise InputError("gamma is not an array of reflection coefficients") from None
+        with np.errstate(all="ignore"):
+            loop = 1 - other * loads.ravel()
+            idle = (np.abs(loop) < _ROUND_OFF) & (abs(coupling) < _ROUND_OFF)
+            seen = own + np.where(idle, 0, coupling * loads.ravel() / loop)
+        return impedance.quality(one.f, impedance.impedance(seen, self._references[0])).reshape(loads.shape)
+
+    def _narrowed(self, frequency: float | str) -> "QRange":
+        wanted, sample = locate(self.f, frequency)
+        f = np.array([wanted])
+        if sample is None:
+            reflections = (impedance.reflection_between(self.f, term, wanted) for term in self._terms[:2])
+            terms = np.array([*reflections, interpolate(self.f, self._terms[2], f)[0]])
+        else:
+            terms = self._terms[:, sample]
+        return QRange(f, self.drive, self.loads, terms[:, None], self._references)
+
+    @cached_property
+    def _limits(self) -> tuple[Reals, Complexes]:
+        """Q and the load's reflection, (2, P) each: at the lower tangent, then at the upper."""
+        own, other, coupling = self._terms
+        with np.errstate(all="ignore"):
+            absorbed = 1 - np.abs(other) ** 2
+            # A floating part's common mode absorbs nothing, and nothing couples to it.
+            alone = np.abs(coupling) < _ROUND_OFF**2
+            alone |= (np.abs(absorbed) < _ROUND_OFF) & (np.abs(coupling) < _ROUND_OFF)
+            spread = np.where(alone, 0, coupling / absorbed)
+            u, radius = 1 - own - spread * other.conj(), np.abs(spread)
+            d = np.abs(u) ** 2 - radius**2
+            centre, reach = 2 * u.conj() / d - 1, 2 * radius / d  # of Z, in units of the reference
+            bounded = (alone | (absorbed > 0)) & (d > 0) & ((centre.real - reach) * d > _ROUND_OFF)
+            angles = np.angle(centre) + np.array([[-1], [1]]) * np.arcsin(reach / np.abs(centre))
+            z = np.sqrt(np.abs(centre) ** 2 - reach**2) * np.exp(1j * angles)
+            change = (z - 1) / (z + 1) - own
+            loads = np.where(
+                radius < _ROUND_OFF, 1, np.exp(1j * np.angle(change / (coupling + other * change)))
+            )
+        q = np.where(bounded, np.tan(angles), [[-np.inf], [np.inf]])
+        undefined = (self.f == 0) | np.isnan(self._terms).any(axis=0)
+        return np.where(undefined, np.nan, q), np.where(bounded & ~undefined, loads, np.nan)

@@ -1,0 +1,180 @@
+"""Self-resonance and peak Q: found through noise, and absent where the data does not show them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mmvna.pure_mode.noise import COARSE, reflection_noise
+from mmvna.sweeps.arrays import Complexes, Flags, Reals
+
+ResonanceKind = Literal["parallel", "series"]
+
+_CLEAR = 6.0
+"""X has a sign only where it stands this many deviations from zero: a sweep can have 100,000 tries."""
+_MARGIN = 3.5
+"""The half-width, in deviations, of the error bars by which two values are told apart."""
+_RESISTIVE = math.radians(5)
+"""A part whose phase stays within this is a resistor: it has no resonance and no peak."""
+_RESIDUE = 0.01
+"""The error in Γ that a calibration may leave."""
+_PROMINENCE = 0.01
+"""Q must fall by this share on each side of a peak: smooth ripple does not show as noise."""
+_AGREEMENT = 0.01
+"""The largest sample stands for the peak if it is this close to the fitted curve."""
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    srf: float | None = None
+    srf_kind: ResonanceKind | None = None
+    peak_q: float | None = None
+    peak_q_frequency: float | None = None
+
+
+def find_landmarks(f: Reals, gamma: Complexes, z: Complexes) -> Landmarks:
+    """The first resonance and the peak of Q below it, each only where the band shows it."""
+    usable = (f > 0) & np.isfinite(z) & (z != 0)
+    f, gamma, z = f[usable], gamma[usable], z[usable]
+    noise = reflection_noise(f, gamma)
+    # d(ln Z) = 2·dΓ / (1 − Γ²): the deviation of the phase, and the relative one of |Z|.
+    spread = 2 * noise / np.maximum(np.abs(1 - gamma * gamma), 1e-30)
+    clear = np.flatnonzero(_signed(gamma, noise) & (z.imag != 0))
+    run = _first_run(f[clear], gamma[clear], z[clear])
+    if run is None:
+        return Landmarks(None, None, *_peak(f, z, spread, resonates=False))
+
+    below, gap = clear[run], slice(clear[run.stop - 1], clear[run.stop] + 1)
+    parallel = bool(z[gap.start].imag > 0)
+    # −ω·B of a parallel LC and −ω·X of a series LC are straight lines against ω², zero at resonance.
+    immittance = 1 / z if parallel else z
+    line, deviation = -f * immittance.imag, f * np.abs(immittance) * spread
+    srf = _zero(f[gap], line[gap], deviation[gap])
+    if _follows_a_resonance(f[below], line[below], deviation[below], srf, parallel):
+        return Landmarks()
+    if not parallel:
+        # A coil above its resonance is capacitive too. Only a long run can show that this is a capacitor.
+        return Landmarks(srf, "series") if srf > 1.5 * f[below[0]] else Landmarks()
+    coil = f < srf
+    return Landmarks(srf, "parallel", *_peak(f[coil], z[coil], spread[coil], resonates=True))
+
+
+def _signed(gamma: Complexes, noise: Reals) -> Flags:
+    """Where the sign of X is beyond doubt. Im Γ has that sign, but no pole, and even noise."""
+    size = np.abs(gamma.imag) / noise
+    if len(gamma) < COARSE:
+        return size > _CLEAR
+    # A small spike can hide in the noise estimate, so a sample needs a neighbour that bears it out.
+    sign = np.pad(np.sign(gamma.imag) * (size > _CLEAR), 1)
+    seconded = (sign[1:-1] * sign[:-2] > 0) | (sign[1:-1] * sign[2:] > 0)
+    return np.asarray(seconded | (size > 10 * _CLEAR))
+
+
+def _first_run(f: Reals, gamma: Complexes, z: Complexes) -> slice | None:
+    """The first run of samples with one sign of X that ends in a resonance."""
+    inductive = z.imag > 0
+    phase = np.arctan2(np.abs(z.imag), np.abs(z.real))
+    start = 0
+    for stop in np.flatnonzero(inductive[1:] != inductive[:-1]) + 1:
+        run, start = slice(start, int(stop)), int(stop)
+        # Where the band begins just short of the resonance, the phase has had no room to grow.
+        resistor = phase[run].max() < min(_RESISTIVE, 0.25 * math.log(f[stop] / f[0]))
+        # A calibration error can give the wrong sign to a part that is almost a short or an open.
+        # A true L or C there has f·|Im Γ| falling all the way to resonance.
+        size = np.abs(gamma[run].imag)
+        residue = size.max() < _RESIDUE and (f[run] * size).max() > 1.25 * f[run.start] * size[0]
+        if not (resistor or residue):
+            return run
+    return None
+
+
+def _zero(f: Reals, line: Reals, deviation: Reals) -> float:
+    """Where a straight line against f², fitted to the samples about a change of sign, crosses zero."""
+    x, weights = (f / f[0]) ** 2, (deviation.min() / deviation) ** 2 + 1e-12
+    middle, level = np.average(x, weights=weights), np.average(line, weights=weights)
+    slope = np.sum(weights * (x - middle) * (line - level)) / np.sum(weights * (x - middle) ** 2)
+    zero = middle - level / slope if slope < 0 else middle
+    return float(f[0] * math.sqrt(np.clip(zero, x[0], x[-1])))
+
+
+def _follows_a_resonance(f: Reals, line: Reals, deviation: Reals, crossing: float, parallel: bool) -> bool:
+    """Whether the band opens on the flank of a resonance below it, so that `crossing` is not the first.
+
+    On the way to a first resonance `line` rises no faster than f², and falls no faster at the start
+    than later. Just above an earlier one it shoots up, then drops steeply and levels off.
+    """
+    # Far below the crossing, a calibration error bends the line as well, and a coil's most of all.
+    far = crossing > 5 * f[0]
+    if far and parallel:
+        return False
+    low, high = line - _MARGIN * deviation, line + _MARGIN * deviation
+    opening = f <= 1.5 * f[0]
+    shoots = not far and (low[opening] > 1.03 * high[0] * (f[opening] / f[0]) ** 3).any()
+    top = int(np.argmax(low[opening]))
+    later = (f > f[top]) & (f <= 3 * f[top])
+    straight_fall = (f[later] ** 2 - f[top] ** 2) / (crossing**2 - f[top] ** 2)
+    drops = (high[later] < low[top] * ((0.85 if far else 0.97) - 1.5 * straight_fall)).any()
+    return bool(shoots or drops)
+
+
+def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[float, float] | tuple[()]:
+    """(Q, frequency) of the highest inductive Q, if Q falls on both sides and R can be told from zero.
+
+    Q = tan(phase). The phase stays bounded where noise takes R through zero, and its mean is unbiased.
+    """
+    telling = spread < 0.1  # where |Z| is lost in the noise, so is the phase
+    f, phase, spread = f[telling], np.angle(z[telling]), spread[telling]
+    if len(f) < 2:
+        return ()
+    x, mean, deviation = _binned(np.log(f), phase, spread)
+    best = int(np.argmax(mean - _MARGIN * deviation))
+    floor = mean[best] - max(_MARGIN * deviation[best], _PROMINENCE * math.sin(2 * mean[best]) / 2)
+    lower = np.flatnonzero(mean + _MARGIN * deviation < floor)
+    left, right = lower[lower < best], lower[lower > best]
+    if not left.size or not (right.size or resonates):
+        return ()
+    first, last = left[-1], right[0] if right.size else len(x) - 1
+    # The bins that fall clear of the top steady the fit, unless the grid is so coarse that they are far.
+    top = slice(
+        first + (x[first + 1] - x[first] > 0.15), last + (not right.size or x[last] - x[last - 1] < 0.15)
+    )
+    at, height, error = _summit(x[top], mean[top], deviation[top])
+    if not _RESISTIVE < height < math.pi / 2 - 10 * error:  # R, and so Q, known to 10 %
+        return ()
+
+    near = np.flatnonzero((f > math.exp(x[first])) & (f <= math.exp(x[last]) * (1 + 1e-12)))
+    near = near[spread[near] <= 3 * np.median(spread[near])]
+    largest = near[np.argmax(phase[near])]
+    if abs(math.tan(phase[largest]) / math.tan(height) - 1) < _AGREEMENT:
+        return math.tan(phase[largest]), float(f[largest])
+    return math.tan(height), math.exp(at)
+
+
+def _binned(x: Reals, values: Reals, deviation: Reals) -> tuple[Reals, Reals, Reals]:
+    """Weighted means of `x` = ln f and of `values`, and the deviation of the latter, over narrow bins."""
+    width = min(0.05, (x[-1] - x[0]) / 40) or 1.0
+    starts = np.flatnonzero(np.diff(np.floor((x - x[0]) / width), prepend=-1))
+    weights = deviation**-2.0
+    total = np.add.reduceat(weights, starts)
+    x, values = (np.add.reduceat(weights * each, starts) / total for each in (x, values))
+    return x, values, total**-0.5
+
+
+def _summit(x: Reals, phase: Reals, deviation: Reals) -> tuple[float, float, float]:
+    """Position, height and deviation of the top of a curve fitted to `phase`."""
+    if len(x) < 4:
+        best = np.argmax(phase - _MARGIN * deviation)
+        return float(x[best]), float(phase[best]), float(deviation[best])
+    middle, half = (x[-1] + x[0]) / 2, (x[-1] - x[0]) / 2
+    basis = np.vander((x - middle) / half, min(6, len(x)), increasing=True)
+    orthogonal, triangle = np.linalg.qr(basis / deviation[:, None])
+    # Each of these has unit noise, so a power beyond the square is kept only if the data asks for it.
+    components = orthogonal.T @ (phase / deviation)
+    terms = 1 + int(np.flatnonzero(np.abs(components) > 2.5).max(initial=2))
+    grid = np.linspace(-1, 1, 201)
+    curves = np.vander(grid, terms, increasing=True) @ np.linalg.pinv(triangle[:terms, :terms])
+    heights, errors = curves @ components[:terms], np.linalg.norm(curves, axis=1)
+    # The curve is loose where the samples are noisy, and a bulge there is no peak.
+    best = np.argmax(np.where(errors < 2 * errors[np.argmax(heights - _MARGIN * errors)], heights, -np.inf))
+    return float(middle + half * grid[best]), float(heights[best]), float(errors[best])

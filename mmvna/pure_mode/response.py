@@ -1,0 +1,182 @@
+"""What one driven port shows, under stated loads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mmvna.pure_mode import impedance
+from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.modes import MixedMode, other_mode
+from mmvna.pure_mode.resonance import Landmarks, ResonanceKind, find_landmarks
+from mmvna.pure_mode.termination import incident_waves
+from mmvna.pure_mode.waves import Waves, terminal_waves
+from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
+from mmvna.sweeps.interpolation import describe_band, locate
+from mmvna.units import format_quantity
+
+_BOUNDARIES = {
+    ("d", "open"): "floating source, I{p} = −I{n}",
+    ("d", "short"): "grounded-centre source, V{p} = −V{n}",
+    ("d", "matched"): "opposite waves, a{p} = −a{n}",
+    ("c", "open"): "equal currents, I{p} = I{n}",
+    ("c", "short"): "terminals tied, V{p} = V{n}",
+    ("c", "matched"): "equal waves, a{p} = a{n}",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The figures of a `Response` at one frequency; NaN where undefined."""
+
+    f: float
+    drive: str
+    loads: Mapping[str, Load]
+    gamma: complex
+    z: complex
+    q: float
+    resistance: float
+    reactance: float
+    inductance: float
+    capacitance: float
+    nonpassive: bool
+    interpolated: bool
+    """The frequency lies between two samples."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Response:
+    """The result of `PureModeVNA.drive`. Arrays run over `f`, and hold NaN where a value is undefined."""
+
+    drive: str
+    loads: Mapping[str, Load]
+    """The load on every other modal port."""
+    mixed_mode: MixedMode
+    gamma: Complexes
+    """The reflection at the driven port."""
+
+    def __repr__(self) -> str:
+        return f"<Response: {self.label}; {len(self.f)} points, {describe_band(self.f)}>"
+
+    @property
+    def label(self) -> str:
+        """The drive and its loads in words: `d1 with c1 open`."""
+        loads = ", ".join(f"{port} {load}" for port, load in self.loads.items())
+        label = f"{self.drive} with {loads}" if loads else self.drive
+        return f"{label}, through {self.mixed_mode.hybrid}" if self.mixed_mode.hybrid else label
+
+    @property
+    def boundary(self) -> str:
+        """The equivalent source, for a pair whose other mode is open, short or matched; otherwise empty."""
+        other = other_mode(self.drive)
+        if other is None or self.mixed_mode.hybrid:
+            return ""
+        p, n = self.mixed_mode.pairs[int(self.drive[1:]) - 1]
+        return _BOUNDARIES.get((self.drive[0], str(self.loads[other])), "").format(p=p, n=n)
+
+    @property
+    def f(self) -> Reals:
+        return self.mixed_mode.f
+
+    @property
+    def reference(self) -> float:
+        """The impedance that `gamma` is taken against."""
+        return self.mixed_mode.reference(self.drive)
+
+    @cached_property
+    def z(self) -> Complexes:
+        return frozen(impedance.impedance(self.gamma, self.reference))
+
+    @property
+    def resistance(self) -> Reals:
+        return self.z.real
+
+    @property
+    def reactance(self) -> Reals:
+        return self.z.imag
+
+    @cached_property
+    def q(self) -> Reals:
+        """X / R. It keeps its sign, and so turns negative above a coil's resonance."""
+        return frozen(impedance.quality(self.f, self.z))
+
+    @cached_property
+    def inductance(self) -> Reals:
+        """X / ω."""
+        return frozen(impedance.inductance(self.f, self.z))
+
+    @cached_property
+    def capacitance(self) -> Reals:
+        """−1 / (ω·X), the capacitance in series with `resistance`."""
+        return frozen(impedance.capacitance(self.f, self.z))
+
+    @property
+    def nonpassive(self) -> Flags:
+        """Where R is negative."""
+        return self.resistance < 0
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Reasons to distrust these figures, one sentence each."""
+        negative = self.nonpassive
+        if not negative.any():
+            return ()
+        lowest = format_quantity(self.resistance[negative].min(), "Ω", 3)
+        return (
+            f"{self.label}: R is negative at {negative.sum()} of {len(self.f)} points "
+            f"({describe_band(self.f[negative])}, down to {lowest}), "
+            "where Q means nothing. Unless the part or a load is active, that is noise or calibration error.",
+        )
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return find_landmarks(self.f, self.gamma, self.z)
+
+    @property
+    def srf(self) -> float | None:
+        """The self-resonant frequency; None where the band ends before it or is seen to begin above it."""
+        return self._landmarks.srf
+
+    @property
+    def srf_kind(self) -> ResonanceKind | None:
+        """`parallel` where the part is a coil below `srf`, and `series` where it is a capacitor there."""
+        return self._landmarks.srf_kind
+
+    @property
+    def peak_q(self) -> float | None:
+        """The highest inductive Q below resonance, or None where the band shows no peak."""
+        return self._landmarks.peak_q
+
+    @property
+    def peak_q_frequency(self) -> float | None:
+        return self._landmarks.peak_q_frequency
+
+    @cached_property
+    def waves(self) -> Waves:
+        mixed = self.mixed_mode
+        incident = incident_waves(mixed.terms, mixed.index(self.drive), mixed.reflections(self.loads))
+        return terminal_waves(mixed, incident)
+
+    def at(self, frequency: float | str) -> Point:
+        """The figures at one frequency within the band, interpolated if it is not a sample."""
+        wanted, sample = locate(self.f, frequency)
+        f = np.array([wanted])
+        gamma = (
+            impedance.reflection_between(self.f, self.gamma, wanted) if sample is None else self.gamma[sample]
+        )
+        z = impedance.impedance(np.array([gamma]), self.reference)
+        return Point(
+            f=wanted,
+            drive=self.drive,
+            loads=self.loads,
+            gamma=complex(gamma),
+            z=complex(z[0]),
+            q=float(impedance.quality(f, z)[0]),
+            resistance=float(z[0].real),
+            reactance=float(z[0].imag),
+            inductance=float(impedance.inductance(f, z)[0]),
+            capacitance=float(impedance.capacitance(f, z)[0]),
+            nonpassive=bool(z[0].real < 0),
+            interpolated=sample is None,
+        )

@@ -1,0 +1,138 @@
+"""The pure-mode VNA: a Σ/Δ hybrid on each pair, one port driven and every other terminated."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from mmvna.errors import DataWarning, InputError
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import Load, LoadLike
+from mmvna.pure_mode.modes import MixedMode, other_mode, to_mixed_mode
+from mmvna.pure_mode.q_range import QRange
+from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.termination import close_ports
+from mmvna.sweeps.arrays import frozen
+from mmvna.sweeps.pairing import resolve_pairs
+from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.sweep import Sweep
+
+_MATCHED = Load.parse("matched")
+_ONE_PATH_ADVICE = (
+    "Measure the part as a one-port, or get the full two-port from a calibration with the device turned "
+    "round. As it is, the sweep serves with no pairs, s1 driven and s2 matched: --pair none --drive s1, "
+    "or pairs=[] in Python"
+)
+
+
+class PureModeVNA:
+    """Emulates a pure-mode VNA on a single-ended sweep of a linear device.
+
+    `pairs` lists the (positive, negative) ports of each balanced pair. A two-port is one pair unless
+    told otherwise; with more ports it must be given, and `pairs=[]` leaves them all single-ended.
+    `hybrid` gives every pair's hybrid an imbalance, to show what a real balun would have measured.
+    """
+
+    def __init__(
+        self, sweep: Sweep, pairs: Iterable[Sequence[int]] | None = None, hybrid: Hybrid | None = None
+    ) -> None:
+        if not isinstance(sweep, Sweep):
+            raise InputError(
+                f"PureModeVNA takes a Sweep, not a {type(sweep).__name__}: "
+                "get one from mmvna.load(path) or Sweep.from_skrf(network)"
+            )
+        self._sweep = sweep
+        resolved = resolve_pairs(sweep, pairs)
+        if resolved:
+            self._require_both_paths("pairing its ports")
+        if hybrid is not None and not (isinstance(hybrid, Hybrid) and resolved):
+            raise InputError("an imbalance needs a pair of ports, and is given as mmvna.Hybrid(dB, degrees)")
+        self._mixed = to_mixed_mode(sweep, resolved, None if hybrid == Hybrid() else hybrid)
+
+    def __repr__(self) -> str:
+        return f"<PureModeVNA: {', '.join(self.ports)} of {self.sweep!r}>"
+
+    @property
+    def sweep(self) -> Sweep:
+        return self._sweep
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the sweep, and one if it states that other ports are pairs."""
+        stated = self._sweep.pairs
+        if not stated or {*map(frozenset, self.pairs)} <= {*map(frozenset, stated)}:
+            return self._sweep.doubts
+        theirs, ours = (" and ".join(f"{p},{n}" for p, n in pairs) for pairs in (stated, self.pairs))
+        return (
+            f"the sweep states the pairs {theirs}, but these figures are for {ours}.",
+            *self._sweep.doubts,
+        )
+
+    @property
+    def mixed_mode(self) -> MixedMode:
+        return self._mixed
+
+    @property
+    def pairs(self) -> tuple[Pair, ...]:
+        return self._mixed.pairs
+
+    @property
+    def ports(self) -> tuple[str, ...]:
+        """The modal ports: `dk` and `ck` for pair k, and `sn` for an unpaired port n."""
+        return self._mixed.ports
+
+    def drive(self, port: str, /, **loads: LoadLike) -> Response:
+        """Drive one modal port, as in `drive("d1", c1="open")`.
+
+        The other mode of the driven pair must be named, because the answer depends on it. Any other
+        port is matched unless named. Doubtful results give a `DataWarning`.
+        """
+        response = self.respond(port, loads)
+        for doubt in response.doubts:
+            warnings.warn(doubt, DataWarning, stacklevel=2)
+        return response
+
+    def respond(self, port: str, loads: Mapping[str, LoadLike]) -> Response:
+        """As `drive`, but with no warning: for callers that show `Response.doubts` themselves."""
+        mixed = self._mixed
+        driven = mixed.index(port)
+        for name in loads:
+            if mixed.index(name) == driven:
+                raise InputError(f"{port} is the driven port, so it takes no load")
+        other = other_mode(port)
+        if other is not None and other not in loads:
+            raise InputError(
+                f"say how {other} is terminated, because what {port} shows depends on it: "
+                f'{other}="open", "short", "matched" or any other load'
+            )
+        stated = {name: Load.of(loads.get(name, _MATCHED)) for name in mixed.ports if name != port}
+        reflections = mixed.reflections(stated)
+        if port == "s2":
+            self._require_both_paths("driving s2")
+        elif "s2" in stated and reflections[mixed.index("s2")].any():
+            self._require_both_paths("a load on s2")
+        return Response(port, stated, mixed, frozen(close_ports(mixed.terms, (driven,), reflections)[0, 0]))
+
+    def q_range(self, port: str, /, **loads: LoadLike) -> QRange:
+        """The lowest and the highest Q over every passive load on the other mode: `low, high = …`.
+
+        `loads` are for the ports outside the driven pair, which are matched unless named.
+        """
+        mixed, other = self._mixed, other_mode(port)
+        driven = mixed.index(port)
+        if other is None:
+            raise InputError(f"{port} is single-ended, so it has no other mode to load: give d1, c1, …")
+        if other in loads:
+            raise InputError(f"the range is over every load on {other}, so it takes none for that port")
+        outside = dict(self.respond(port, {**loads, other: _MATCHED}).loads)
+        del outside[other]
+        s = close_ports(mixed.terms, (driven, mixed.index(other)), mixed.reflections(outside))
+        terms = np.array([s[0, 0], s[1, 1], s[0, 1] * s[1, 0]])
+        return QRange(mixed.f, port, outside, terms, (mixed.reference(port), mixed.reference(other)))
+
+    def _require_both_paths(self, purpose: str) -> None:
+        if self._sweep.one_path:
+            raise InputError(
+                f"{self._sweep.source or 'this sweep'} has only S11 and S21, and {purpose} needs S12 and "
+                f"S22 too. {_ONE_PATH_ADVICE}"
+            )

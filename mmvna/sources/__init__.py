@@ -1,0 +1,1 @@
+"""Where sweeps come from: an instrument, a recording, a folder or a file."""

@@ -1,0 +1,220 @@
+"""Raw sweeps in one file, each with its note and the corrections then in force."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import operator
+import os
+import shutil
+import sqlite3
+import tempfile
+import threading
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from mmvna.errors import FileError, InputError
+from mmvna.files.archive import ArchiveWriter, reading
+from mmvna.sources import recording_database as database
+from mmvna.sources.recording_database import VERSION, failing, is_recording
+from mmvna.sweeps.sweep import Sweep
+
+if TYPE_CHECKING:
+    from mmvna.calibration.chain import Corrections
+
+__all__ = ["Recorder", "Recording", "is_recording"]
+
+_KIND = "recorded sweep"
+
+
+class NoSuchSweep(InputError, IndexError):
+    """An index lies outside the recording."""
+
+
+class Recorder:
+    """Writes a recording. An existing file is refused, unless `append` or `overwrite` says what to do."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], *, append: bool = False, overwrite: bool = False
+    ) -> None:
+        self._name, self._lock = os.fspath(path), threading.Lock()
+        self._stored: tuple[Corrections, str] | None = None
+        with failing("record to", self._name):
+            database.require_writable(path, append=append, overwrite=overwrite)
+            if not (append and Path(path).exists()):
+                database.create(Path(path), overwrite=overwrite)
+            self._connection = database.connect(Path(path))
+
+    def append(self, sweep: Sweep, corrections: Corrections | None = None, *, note: str = "") -> int:
+        """Add a raw sweep, with the corrections in force. Returns its index, once it is on the disk."""
+        if not isinstance(sweep, Sweep) or not isinstance(note, str):
+            raise InputError("a recording takes a Sweep, and text as its note")
+        writer, connection = ArchiveWriter(), self._connection
+        archive = writer.finish(_KIND, VERSION, writer.sweep(sweep), compress=False)
+        time = sweep.time or datetime.now(UTC)
+        with self._lock, failing("record to", self._name):
+            try:
+                connection.execute("BEGIN IMMEDIATE")
+                index = database.count(connection)
+                digest = self._store(corrections) if corrections else None
+                entry = json.dumps({"time": time.isoformat(), "note": note, "corrections": digest}).encode()
+                row = index, entry, zlib.crc32(entry, index)
+                connection.execute("INSERT INTO entries VALUES (?, ?, ?)", row)
+                connection.execute("INSERT INTO sweeps VALUES (?, ?)", (index, archive))
+                connection.commit()
+            except BaseException:
+                with suppress(sqlite3.Error):
+                    connection.rollback()
+                    # After a failed write it is the next read that plays the journal back.
+                    database.count(connection)
+                raise
+            self._stored = (corrections, digest) if corrections and digest else None
+        return index
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _store(self, corrections: Corrections) -> str:
+        from mmvna.calibration import Corrections, chain_storage
+
+        if not isinstance(corrections, Corrections):
+            raise InputError(
+                f"cannot record a {type(corrections).__name__}: give Corrections(calibration, steps)"
+            )
+        if self._stored and self._stored[0] == corrections:
+            return self._stored[1]
+        archive = chain_storage.dumps(corrections)
+        digest = hashlib.sha256(archive).hexdigest()
+        self._connection.execute("INSERT OR IGNORE INTO corrections VALUES (?, ?)", (digest, archive))
+        return digest
+
+
+class Recording:
+    """Reads a recording, which may still be growing. `[i]` is sweep i as it was seen live, from 0."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._name = os.fspath(path)
+        self._times: tuple[datetime, ...] = ()
+        self._loaded: tuple[str, Corrections] | None = None
+        database.require_recording(self._name)
+        with failing("read", self._name), ExitStack() as held:
+            self._connection = held.enter_context(closing(_connect(Path(path), held)))
+            self._held = held.pop_all()
+
+    def __len__(self) -> int:
+        with failing("read", self._name):
+            return database.count(self._connection)
+
+    def __getitem__(self, index: int) -> Sweep:
+        index = self._position(index)
+        raw = self.raw(index)
+        return self.corrections(index).apply(raw) if self._entry(index)["corrections"] else raw
+
+    def __iter__(self) -> Iterator[Sweep]:
+        index = 0
+        while index < len(self):
+            yield self[index]
+            index += 1
+
+    def raw(self, index: int) -> Sweep:
+        """The sweep as it came from the instrument."""
+        index = self._position(index)
+        (archive,) = self._row("SELECT CAST(archive AS BLOB) FROM sweeps WHERE id = ?", index)
+        with reading(archive, f"{self._name} at index {index}", _KIND, VERSION) as reader:
+            return reader.sweep(reader.header)
+
+    def corrections(self, index: int) -> Corrections:
+        """Those in force at this sweep: empty if there were none."""
+        from mmvna.calibration import Corrections, chain_storage
+
+        digest = self._entry(self._position(index))["corrections"]
+        if digest is None:
+            return Corrections()
+        if self._loaded is None or self._loaded[0] != digest:
+            (archive,) = self._row("SELECT CAST(archive AS BLOB) FROM corrections WHERE digest = ?", digest)
+            if hashlib.sha256(archive).hexdigest() != digest:
+                raise self._damaged()
+            self._loaded = digest, chain_storage.loads(archive, self._name)
+        return self._loaded[1]
+
+    def note(self, index: int) -> str:
+        return str(self._entry(self._position(index))["note"])
+
+    @property
+    def times(self) -> Sequence[datetime]:
+        """When each sweep was taken, or else recorded. A time without a zone is taken as local."""
+        known, total = len(self._times), len(self)
+        if known < total:
+            query = "SELECT id, CAST(entry AS BLOB), crc FROM entries WHERE id >= ? AND id < ? ORDER BY id"
+            rows = self._rows(query, known, total)
+            if len(rows) != total - known:
+                raise self._damaged()
+            times = (datetime.fromisoformat(self._decoded(*row)["time"]) for row in rows)
+            self._times += tuple(time if time.tzinfo else time.astimezone() for time in times)
+        return self._times
+
+    def close(self) -> None:
+        self._held.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _position(self, index: int) -> int:
+        total = len(self)
+        if not -total <= operator.index(index) < total:
+            raise NoSuchSweep(f"{self._name} has no sweep at index {index}: it holds {total}")
+        return operator.index(index) % total
+
+    def _rows(self, query: str, *keys: int | str) -> list[Any]:
+        # Fetching everything ends the read, so a reader never keeps the recorder waiting.
+        with failing("read", self._name):
+            rows = self._connection.execute(query, keys).fetchall()
+        if any(None in row for row in rows):
+            raise self._damaged()
+        return rows
+
+    def _row(self, query: str, key: int | str) -> Any:
+        if not (rows := self._rows(query, key)):
+            raise self._damaged()
+        return rows[0]
+
+    def _entry(self, index: int) -> Any:
+        return self._decoded(
+            *self._row("SELECT id, CAST(entry AS BLOB), crc FROM entries WHERE id = ?", index)
+        )
+
+    def _decoded(self, index: int, entry: bytes, crc: int) -> Any:
+        if zlib.crc32(entry, index) != crc:
+            raise self._damaged()
+        return json.loads(entry)
+
+    def _damaged(self) -> FileError:
+        return FileError(f"{self._name} is damaged (a row is missing or altered): restore it from a copy")
+
+
+def _connect(path: Path, held: ExitStack) -> sqlite3.Connection:
+    """Where a crash left a journal that may not be played back in place, read a temporary copy."""
+    try:
+        return database.connect(path)
+    except sqlite3.OperationalError as error:
+        journal = database.journal_of(path)
+        if error.sqlite_errorname == "SQLITE_BUSY" or not journal.exists():
+            raise
+    copy = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="mmvna-"))) / "copy.mmvna"
+    shutil.copyfile(journal, database.journal_of(copy))
+    shutil.copyfile(path, copy)
+    return database.connect(copy)

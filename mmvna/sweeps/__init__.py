@@ -1,0 +1,1 @@
+"""The sweep: single-ended S-parameters, with their ports, references, provenance and doubts."""

@@ -1,0 +1,73 @@
+"""Values between the samples of a sweep."""
+
+import math
+
+import numpy as np
+
+from mmvna.errors import InputError
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.units import format_quantity, parse_quantity
+
+SAME_FREQUENCY = 1e-9
+"""Frequencies this close, relatively, differ only by the rounding of a text file."""
+
+
+def describe_band(f: Reals) -> str:
+    first, last = (format_quantity(edge, "Hz", 7) for edge in (f[0], f[-1]))
+    return first if len(f) == 1 else f"{first} to {last}"
+
+
+def covers(f: Reals, wanted: Reals) -> bool:
+    """Whether the rising frequencies `wanted` lie within the band of `f`."""
+    return bool(wanted[0] >= f[0] * (1 - SAME_FREQUENCY) and wanted[-1] <= f[-1] * (1 + SAME_FREQUENCY))
+
+
+def require_cover(f: Reals, wanted: Reals, name: str) -> None:
+    if not covers(f, wanted):
+        raise InputError(
+            f"{name} covers {describe_band(f)}, but {describe_band(wanted)} is asked for, "
+            "and mmvna does not extrapolate"
+        )
+
+
+def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
+    """`values` (P, ...) at the frequencies `wanted`, along a cubic between each two samples.
+
+    A straight line would cut the corner of a reflection that turns about the Smith chart, and so add
+    loss. The slope at a sample is that of the chord between its neighbours, which does not amplify
+    noise on an uneven grid. An undefined sample spoils only the two intervals beside it.
+    """
+    position = np.interp(wanted, f, np.arange(len(f)))
+    below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
+    column = (-1, *[1] * (values.ndim - 1))
+    t = (position - below).reshape(column)
+    rise = values[above] - values[below]
+
+    def excess_slope(sample: np.ndarray) -> Complexes:
+        before, after = np.maximum(sample - 1, 0), np.minimum(sample + 1, len(f) - 1)
+        share = (f[above] - f[below]) / np.where(after > before, f[after] - f[before], 1.0)
+        excess = (values[after] - values[before]) * share.reshape(column) - rise
+        return np.where(np.isnan(excess), 0, excess)
+
+    start, end = excess_slope(below), excess_slope(above)
+    # The first and the last interval have a neighbour on one side only, and follow a parabola.
+    start = np.where((below == 0).reshape(column), -end, start)
+    end = np.where((above == len(f) - 1).reshape(column), -start, end)
+    return np.asarray(values[below] + t * (rise + (1 - t) * ((1 - t) * start - t * end)), dtype=complex)
+
+
+def locate(f: Reals, frequency: float | str) -> tuple[float, int | None]:
+    """One frequency within the band, in hertz, and the index of its sample if it has one."""
+    if isinstance(frequency, str):
+        frequency = parse_quantity(frequency, "Hz")
+    if not isinstance(frequency, int | float | np.integer | np.floating) or not math.isfinite(frequency):
+        raise InputError(f"at() takes one frequency in hertz, not {frequency!r:.60}")
+    require_cover(f, np.array([frequency], dtype=float), "the sweep")
+    nearest = int(np.abs(f - frequency).argmin())
+    return float(frequency), None if abs(f[nearest] - frequency) > SAME_FREQUENCY * f[nearest] else nearest
+
+
+def is_logarithmic(f: Reals) -> bool:
+    """Whether the steps grow as in a logarithmic sweep."""
+    steps = np.diff(f)
+    return bool(steps.size and steps[-1] > 20 * steps[0] and steps[-1] > 3 * np.median(steps))

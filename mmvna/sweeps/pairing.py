@@ -1,0 +1,69 @@
+"""Which ports form pairs: what was stated, or else a question that shows what the data suggests."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mmvna.errors import InputError
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.ports import Pair, checked_pairs
+from mmvna.sweeps.sweep import Sweep
+
+
+def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[Pair, ...]:
+    if pairs is not None:
+        return checked_pairs(pairs, sweep.nports)
+    if sweep.pairs is not None:
+        return sweep.pairs
+    if sweep.nports <= 2:
+        return ((1, 2),) if sweep.nports == 2 else ()
+    raise InputError(
+        f"{sweep.source or 'this sweep'} has {sweep.nports} ports, so say which of them are pairs. "
+        f"{_suggestion(sweep)}. In Python, write pairs=[(1, 2), …], or pairs=[] for none"
+    )
+
+
+def _suggestion(sweep: Sweep) -> str:
+    def mean_size(share: int) -> Reals:
+        return np.asarray(np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // share)])).mean(axis=0))
+
+    if sweep.nports == 3:
+        return _suggest_mirrored_ports(mean_size(4))
+    # Crosstalk grows with frequency until it outweighs the through paths, so the wiring shows best at
+    # the very bottom of the band. A part that blocks low frequencies needs the rest.
+    paths = _through_paths(mean_size(100))
+    if len(paths) < 2:
+        paths = _through_paths(mean_size(1))
+    if len(paths) < 2:
+        return "No through paths stand out in the data: give --pair P,N for each pair"
+    (a, b), (c, d) = paths[:2]
+    return (
+        f"{a}→{b} and {c}→{d} look like through paths: try {_options([(a, c), (b, d)])} for a line or a "
+        f"choke, or {_options(paths[:2])} for the windings of a transformer"
+    )
+
+
+def _suggest_mirrored_ports(size: Reals) -> str:
+    def asymmetry(pair: Pair) -> float:
+        order = [0, 1, 2]
+        order[pair[0] - 1], order[pair[1] - 1] = pair[1] - 1, pair[0] - 1
+        return float(np.abs(size - size[np.ix_(order, order)]).sum())
+
+    p, n = min([(1, 2), (1, 3), (2, 3)], key=asymmetry)
+    return f"Ports {p} and {n} look most alike: try {_options([(p, n)])}"
+
+
+def _through_paths(size: Reals) -> list[Pair]:
+    """Ports that are each other's strongest partner, and strongly so."""
+    transmission = np.maximum(size, size.T)
+    np.fill_diagonal(transmission, 0)
+    partner = transmission.argmax(axis=1).tolist()
+    return [
+        (i + 1, j + 1)
+        for i, j in enumerate(partner)
+        if i < j and partner[j] == i and transmission[i, j] > 0.1
+    ]
+
+
+def _options(pairs: Iterable[Pair]) -> str:
+    return " ".join(f"--pair {p},{n}" for p, n in pairs)

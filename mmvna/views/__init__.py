@@ -1,0 +1,1 @@
+"""A result as table rows, JSON, CSV, charts, SVG and HTML. Nothing here needs Qt."""

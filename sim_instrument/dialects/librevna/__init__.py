@@ -1,0 +1,1 @@
+"""LibreVNA-GUI."""
