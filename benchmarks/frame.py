@@ -9,10 +9,9 @@ import pyqtgraph as pg
 
 import mmvna
 from benchmarks.timing import POINTS, device
-from mmvna.analysis.result import Scene
 from mmvna.gui.application import unseen_window
 from mmvna.sweeps.arrays import Reals
-from mmvna.views.charts import drawing_of
+from mmvna.views.charts import charts_of
 
 Curves = list[tuple[Reals, Reals]]
 PLOTS = ("q", "l", "zd-magnitude", "zc-magnitude")
@@ -25,8 +24,8 @@ def frames() -> Iterator[tuple[Callable[[], object], Callable[[], object]]]:
     noise = 1e-4 * np.random.default_rng(0).normal(size=(POINTS, 2, 2))
     noise[5250] -= 0.1 * clean.s[5250].real  # A resonance one sample wide, which both must keep.
     sweep, setup = clean.replace(s=clean.s + noise), mmvna.Setup(plots=PLOTS, show_range=False)
-    scene = Scene([sweep], setup, {})
-    lines = [drawing.lines for kind in PLOTS if (drawing := drawing_of(kind, scene))]
+    result = mmvna.analyze(sweep, setup)
+    lines = [chart.lines for chart in charts_of(result).values()]
     with unseen_window(None) as (window, wait):
         window.display.show_sweep(sweep, setup, (), repeat=False, moment=None)
         plots, bare = window.display.plots, pg.GraphicsLayoutWidget()
@@ -40,7 +39,7 @@ def frames() -> Iterator[tuple[Callable[[], object], Callable[[], object]]]:
             curves += [(plot.plot(pen=colour), line) for colour, line in zip("rgb", group, strict=True)]
 
         def ours() -> object:
-            plots.show_scene(scene, None, lambda drawing: ())
+            plots.show_charts(charts_of(result), result)
             plots.grab()
             return [curve.getData() for plot in plots.all for curve in plot.curves]
 

@@ -8,20 +8,21 @@ together and taken back to S. This is the renormalisation of Tippet and Speciale
 
 from __future__ import annotations
 
-import warnings
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from mmvna.errors import DataWarning, InputError
+from mmvna.errors import InputError
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.doubts import Doubt, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
 from mmvna.sweeps.references import solve
 from mmvna.sweeps.settings import AppliedCorrection
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep, with_doubts
 from mmvna.units import format_quantity
 
 Connection = tuple[int, int]
@@ -95,8 +96,11 @@ def assemble(sweeps: Mapping[Connection, Sweep], loads: Mapping[int, LoadLike] |
     earlier = dict.fromkeys(correction for sweep in sweeps.values() for correction in sweep.corrections)
     device = first.replace(s=_shift(matched, -gamma), z0=z0, source="", corrections=(*earlier, step))
     assembly = Assembly(device, frozen(np.stack(spreads, axis=1)))
-    _warn_of_doubts(assembly, matched)
-    return assembly
+    doubts = [Doubt("assembly", text) for text in _weaknesses(assembly, matched)]
+    for doubt in doubts:
+        warn_of(doubt, 2)
+    inherited = [doubt for sweep in sweeps.values() for doubt in sweep.carried_doubts]
+    return dataclasses.replace(assembly, sweep=with_doubts(device, [*inherited, *doubts]))
 
 
 def idle_loads(loads: Mapping[int, LoadLike] | None, nports: int) -> dict[int, Load]:
@@ -120,7 +124,8 @@ def require_alike(connection: Connection, sweep: Sweep, first: Sweep) -> None:
             f"{name} has {sweep.points} points, {describe_band(sweep.f)}, and another has {first.points}, "
             f"{describe_band(first.f)}: all need the same frequencies"
         )
-    if (sweep.calibrated, sweep.doubts) != (first.calibrated, first.doubts):
+    states = [(each.calibrated, {*each.doubts} - {*each.carried_doubts}) for each in (sweep, first)]
+    if states[0] != states[1]:
         raise InputError(f"of {name} and another, only one is calibrated: correct all in the same way")
 
 
@@ -153,7 +158,7 @@ def _spread(matched: Complexes, gamma: Complexes, k: int, repeats: list[Complexe
     return np.asarray(np.max([np.abs(a - b) for a, b in combinations(outcomes, 2)], axis=0), dtype=float)
 
 
-def _warn_of_doubts(assembly: Assembly, matched: Complexes) -> None:
+def _weaknesses(assembly: Assembly, matched: Complexes) -> list[str]:
     doubts = []
     worst = np.nan_to_num(assembly.worst)
     if worst.max() > DOUBTFUL_DISAGREEMENT:
@@ -167,5 +172,4 @@ def _warn_of_doubts(assembly: Assembly, matched: Complexes) -> None:
             f"within {describe_band(assembly.sweep.f[unsound])} a sweep is undefined, or the device rings "
             "with its idle loads, which magnifies every error: use loads nearer to a match"
         )
-    for doubt in doubts:
-        warnings.warn(doubt, DataWarning, stacklevel=3)
+    return doubts

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,11 +14,12 @@ import numpy as np
 
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.terms import ErrorTerms
-from mmvna.errors import DataWarning, InputError
+from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.doubts import Doubt, gathering, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY
 from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep, with_doubts
 
 
 def same_grid(f: Reals, other: Reals) -> bool:
@@ -91,15 +91,18 @@ class Calibration:
         """
         from mmvna.calibration.mistakes import check_sweep
 
-        check_sweep(self, sweep)
-        order = self._ports_of(sweep, ports)
+        with gathering() as doubts:
+            check_sweep(self, sweep)
+            order = self._ports_of(sweep, ports)
+            if turned is not None:
+                check_sweep(self, turned)
+                doubts += turned.carried_doubts
         terms, interpolated = self._terms_for(sweep.f, order)
         one_path = self.recipe.method == "one-path"
         settings = sweep.settings
         if one_path and order[0] != 1:
             raise InputError("a one-path calibration corrects only sweeps that are driven from its port 1")
         if turned is not None:
-            check_sweep(self, turned)
             s = terms.correct(self._both_ways(sweep, turned))
             settings = settings and dataclasses.replace(settings, one_path=False)
         elif sweep.nports == 2 and (one_path or sweep.one_path):
@@ -110,10 +113,12 @@ class Calibration:
         label = self.label
         if terms.weak.any():
             label += f" (unreliable at {terms.weak_bands})"
-            message = f"{label}: no line there is more than 20° from 0° or 180°"
-            warnings.warn(message, DataWarning, stacklevel=2)
+            doubts.append(Doubt("calibration", f"{label}: no line there is more than 20° from 0° or 180°"))
+            warn_of(doubts[-1], 2)
         corrections = (*sweep.corrections, AppliedCorrection("calibration", label, interpolated))
-        return sweep.replace(s=s, z0=terms.z0, settings=settings, corrections=corrections)
+        return with_doubts(
+            sweep.replace(s=s, z0=terms.z0, settings=settings, corrections=corrections), doubts
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .mmcal file, atomically."""
@@ -135,7 +140,7 @@ class Calibration:
             return own[: sweep.nports]
         if sweep.nports == 1:
             message = "nothing tells which port this one-port sweep was taken on, so port 1's terms are used"
-            warnings.warn(message, DataWarning, stacklevel=3)
+            warn_of(Doubt("calibration", message), 3)
             return (1,)
         if sweep.nports > self.nports:
             raise InputError(f"a {self.nports}-port calibration cannot correct a {sweep.nports}-port sweep")

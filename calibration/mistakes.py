@@ -6,7 +6,6 @@ Raw data is judged by ratios that a cable's length and loss cancel out of, and o
 from __future__ import annotations
 
 import itertools
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -14,8 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mmvna.calibration.kit import Kit
-from mmvna.errors import DataWarning, InputError
+from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.doubts import Doubt, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
 from mmvna.sweeps.settings import PROCESSING, Identity, SweepSettings, correcting
 from mmvna.sweeps.sweep import Sweep
@@ -126,7 +126,7 @@ def _check_processing(name: str, earlier: SweepSettings | None, settings: SweepS
 
 
 def _doubt(text: str) -> None:
-    warnings.warn(text, DataWarning, stacklevel=4)
+    warn_of(Doubt("calibration", text), 4)
 
 
 def _listed(ports: tuple[int, ...]) -> str:

@@ -38,7 +38,7 @@ from mmvna.errors import (
 )
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.settings import Identity, SweepSettings, SweepType, differences, state_doubts
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep, with_doubts
 
 SWEEP_GRACE = 10.0
 """Seconds that a sweep may overrun twice its expected time."""
@@ -209,7 +209,7 @@ class Analyzer(ABC):
         """
         with self._operation(cancel, progress):
             self._make_ready()
-            sweep = self._take_sweep()
+            sweep = with_doubts(self._take_sweep(), self._warnings.doubts())
         if progress:
             progress(1.0)
         return sweep

@@ -3,6 +3,7 @@
 import warnings
 
 from mmvna.errors import DataWarning
+from mmvna.sweeps.doubts import Doubt
 
 
 class HeldWarnings:
@@ -11,7 +12,7 @@ class HeldWarnings:
     def __init__(self, address: str) -> None:
         self._address = address
         self._held: dict[str, type[DataWarning]] = {}
-        self._told: set[str] = set()
+        self._told: dict[str, type[DataWarning]] = {}
 
     def begin_operation(self) -> None:
         self._told.clear()
@@ -20,8 +21,13 @@ class HeldWarnings:
         if message not in self._told:
             self._held[message] = kind
 
+    def doubts(self) -> list[Doubt]:
+        """This operation's warnings, but for events and for what the sweep's settings show."""
+        kinds = self._told | self._held
+        return [Doubt("instrument", message) for message, kind in kinds.items() if kind is DataWarning]
+
     def tell(self) -> None:
         held, self._held = self._held, {}
-        self._told |= held.keys()
+        self._told |= held
         for message, kind in held.items():
             warnings.warn(f"{self._address}: {message}", kind, stacklevel=2)

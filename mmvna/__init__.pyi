@@ -1,12 +1,15 @@
 """The public names. Whatever is listed here stays for good."""
 
 from . import calibration as calibration, drivers as drivers, sim_instrument as sim_instrument
+from .analysis.analyze import analyze as analyze
 from .analysis.fitting import Fit as Fit, fit as fit
 from .analysis.fitting.model import PiModel as PiModel
 from .analysis.limits.limit_file import load_limits as load_limits
 from .analysis.limits.limit_test import LimitTest as LimitTest, Verdict as Verdict
 from .analysis.limits.lot import Lot as Lot, check_lot as check_lot
 from .analysis.parts import PartFigures as PartFigures, part_figures as part_figures
+from .analysis.quantity import Quantity as Quantity
+from .analysis.result import Result as Result
 from .analysis.setup import Marker as Marker, Setup as Setup, Switched as Switched
 from .analysis.trend import track as track
 from .errors import (
@@ -38,6 +41,7 @@ from .sources.connection import connect as connect
 from .sources.playback import Player as Player
 from .sources.recording import Recorder as Recorder, Recording as Recording
 from .sources.source import Source as Source, open_source as open_source
+from .sweeps.doubts import Doubt as Doubt
 from .sweeps.settings import (
     AppliedCorrection as AppliedCorrection,
     Identity as Identity,

@@ -83,8 +83,8 @@ def plus_minus(value: float, half_width: float, unit: str = "") -> str:
     return f"{middle:f} ± {width.quantize(step, ROUND_UP):f} {_PREFIXES[exponent]}{unit}".rstrip()
 
 
-def format_figure(value: float, unit: str) -> str:
+def format_figure(value: float, unit: str, digits: int = 4) -> str:
     """With a prefix where the unit takes one: `3.377 nH`, but `-0.2000 dB`."""
     if unit in ("Ω", "H", "F", "Hz") or math.isnan(value):
-        return format_quantity(value, unit)
-    return f"{format_number(value)} {unit}".rstrip()
+        return format_quantity(value, unit, digits)
+    return f"{format_number(value, digits)} {unit}".rstrip()

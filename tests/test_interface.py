@@ -11,6 +11,7 @@ from pathlib import Path
 
 import typer
 
+import mmvna
 from mmvna import cli
 from mmvna.analysis.limits.limit_test import Check
 from mmvna.analysis.limits.lot import Part
@@ -23,6 +24,11 @@ PROMISED = Path(__file__).with_name("interface.txt")
 PACKAGES = ("mmvna", "mmvna.calibration", "mmvna.drivers", "mmvna.sim_instrument")
 RETURNED = (StoredSource, LiveSource, QBounds, Reading, Check, Part, PointUncertainty)
 """Scripts get these from public functions, and need not import them."""
+OF_A_RESULT = {
+    *("sweep", "setup", "vna", "responses", "comparisons", "figures", "verdict", "doubts", "uncertainty"),
+    *("__getitem__", "quantities", "as_json", "to_dataframe", "plot"),
+}
+"""Its other members are for the views, and only `analyze` makes one."""
 PROTOCOLS = ("__len__", "__getitem__", "__iter__", "__enter__", "__bool__")
 
 
@@ -51,6 +57,7 @@ def members(kind):
         if not dataclasses.is_dataclass(base) and "__init__" in vars(base)
     )
     names |= {name for text in made for name in re.findall(r"self\.(\w+)(?=[\w\s,.:|\[\]]* = )", text)}
+    names &= OF_A_RESULT if kind is mmvna.Result else names - {"attribute", "nonpassive_at"}
     return sorted(name for name in names if not name.startswith("_") or name in PROTOCOLS)
 
 
@@ -62,7 +69,8 @@ def python_names():
     for package in map(importlib.import_module, PACKAGES):
         for name in sorted(package.__all__):
             thing, path = getattr(package, name), f"{package.__name__}.{name}"
-            yield described(path, thing.__init__ if inspect.isclass(thing) else thing)
+            made_by_us = thing in (mmvna.Result, mmvna.Quantity) if inspect.isclass(thing) else False
+            yield path if made_by_us else described(path, thing.__init__ if inspect.isclass(thing) else thing)
             for member in members(thing) if inspect.isclass(thing) else ():
                 yield described(f"{path}.{member}", getattr(thing, member, None))
     for kind in RETURNED:

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,7 @@ ROOMS = [
         "sim_instrument": set(),
     },
     {"sources": set()},
-    {"analysis": {"scipy"}},
+    {"analysis": {"scipy", "skrf"}},
     {"views": {"pandas"}},
     {"gui": {"PyQt6", "pyqtgraph"}},
     {"cli": {"typer", "rich"}},
@@ -32,6 +33,9 @@ EXCEPTIONS = {
     ("mmvna.__main__", "cli"),
     ("mmvna.sweeps.sweep", "files"),
     ("mmvna.sweeps.sweep", "skrf"),
+    ("mmvna.analysis.result", "views"),
+    ("mmvna.analysis.result", "gui"),
+    ("mmvna.analysis.result", "pandas"),
     ("mmvna.drivers.diagnosis", "sources"),
 }
 
@@ -64,6 +68,12 @@ def test_each_layer_imports_only_what_it_may():
         (module, layer(name)) for module, name in imports() if not may_import(layer(module), layer(name))
     }
     assert crossings == EXCEPTIONS
+
+
+def test_few_modules_are_loose_and_no_folder_is_crowded():
+    sizes = Counter(path.parent for folder in (*FOLDERS, "tests") for path in (ROOT / folder).rglob("*.py"))
+    assert sizes[ROOT / "mmvna"] <= 8
+    assert {folder: size for folder, size in sizes.items() if size > 25} == {}
 
 
 def test_nothing_is_unpickled():

@@ -1,7 +1,6 @@
 """What every de-embedding method has in common."""
 
 import operator
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from pathlib import PureWindowsPath
@@ -11,12 +10,13 @@ import numpy as np
 
 from mmvna.calibration.deembedding.passivity import new_gain
 from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer, terms
-from mmvna.errors import DataWarning, InputError
+from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.doubts import Doubt, gathering, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY, require_cover
 from mmvna.sweeps.references import renormalize
 from mmvna.sweeps.settings import AppliedCorrection
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep, with_doubts
 
 
 class Deembedding(ABC):
@@ -24,6 +24,8 @@ class Deembedding(ABC):
 
     method: ClassVar[str]
     """Its name on the command line."""
+    _standing: tuple[Doubt, ...] = ()
+    """Found in the dummies on making the step, and so true of every sweep that it is applied to."""
 
     def __init__(self, *sweeps: Sweep) -> None:
         for sweep in sweeps:
@@ -55,6 +57,11 @@ class Deembedding(ABC):
         """The device alone, at the frequencies and against the references of `sweep`."""
         for known in self.sweeps:
             require_cover(known.f, sweep.f, known.source or f"the data for {self.method}")
+        with gathering() as doubts:
+            result = self._checked_removal(sweep)
+        return with_doubts(result, [*self._standing, *doubts])
+
+    def _checked_removal(self, sweep: Sweep) -> Sweep:
         s = self._remove(sweep)
         interpolated = not all(_among(known.f, sweep.f) for known in self.sweeps)
         record = AppliedCorrection("de-embedding", self.label, interpolated)
@@ -71,8 +78,9 @@ class Deembedding(ABC):
     def _remove(self, sweep: Sweep) -> Complexes:
         """The device's S-parameters, (P, N, N), against the references of `sweep`."""
 
-    def _warn(self, doubt: str) -> None:
-        warnings.warn(f"{self.label}: {doubt}", DataWarning, stacklevel=3)
+    def _warn(self, cause: str) -> None:
+        if not warn_of(doubt := Doubt("de-embedding", f"{self.label}: {cause}"), 4):
+            self._standing += (doubt,)
 
 
 class Layer(Deembedding):

@@ -39,7 +39,7 @@ class ChannelAnalyzer(SenseAnalyzer):
         if (reply := self._ask(self._ACTIVE_CHANNEL)) is None:
             try:
                 self._scpi.send(activate)
-                self._warn("it does not tell its active channel, so that cannot be put back on closing")
+                self._notify("it does not tell its active channel, so that cannot be put back on closing")
             except Refusal:
                 self._can_activate = False
         elif (active := integer(reply)) != int(self._channel):

@@ -1,40 +1,53 @@
-"""Reference sweeps, made comparable with the sweep on show. No Qt here."""
+"""Reference sweeps, made comparable with the sweep that they are shown beside."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import PurePath
 
 import numpy as np
 
 from mmvna.analysis.setup import Setup
+from mmvna.analysis.wiring import pairs_hold
 from mmvna.errors import InputError
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.ports import spell_pairs, spell_ports
+from mmvna.sweeps.settings import AppliedCorrection
 from mmvna.sweeps.sweep import Sweep, terminal_names
 
 
-def comparable(references: Mapping[str, Sweep], shown: Sweep, setup: Setup) -> dict[str, PureModeVNA]:
-    """Each against the reference impedances of `shown`. One that the set-up does not suit is left out."""
-    vnas = {}
-    for name, sweep in references.items():
-        if sweep.nports == shown.nports and (shown.z0 == shown.z0[0]).all():
-            with suppress(InputError):
-                sweep = sweep.renormalized(shown.z0[0])
-        # Beyond two ports, the pairs say how that part was wired.
-        own = sweep.nports > 2 and sweep.pairs and setup.pairs != ()
+def comparable(reference: Sweep, shown: Sweep, setup: Setup) -> tuple[Sweep, Setup]:
+    """Against the reference impedances of `shown`, and with its own pairs if it was wired otherwise."""
+    if reference.nports == shown.nports and (shown.z0 == shown.z0[0]).all():
         with suppress(InputError):
-            vnas[name] = (setup.replace(pairs=sweep.pairs) if own else setup).vna(sweep)
-    return vnas
+            reference = reference.renormalized(shown.z0[0])
+    holds = pairs_hold(Setup(pairs=setup.pairs), reference)
+    return reference, setup if holds else setup.replace(pairs=reference.pairs)
 
 
-def difference(name: str, reference: PureModeVNA, shown: PureModeVNA) -> str:
-    """How the two differ in more than the part, if they do."""
-    ours, theirs, name = shown.sweep, reference.sweep, PurePath(name).name
-    if reference.pairs != shown.pairs:
-        return f"The reference {name} keeps its own pairs, {spell_pairs(reference.pairs)}."
+def lacking(reference: Sweep, shown: Sweep) -> list[AppliedCorrection]:
+    """The corrections of `shown` that the reference has not had."""
+    return [
+        step for step in shown.corrections if step.label not in {each.label for each in reference.corrections}
+    ]
+
+
+def reference_doubts(name: str, reference: PureModeVNA | None, shown: PureModeVNA) -> list[Doubt]:
+    """How the two differ in more than the part. There is no `reference` if it cannot be shown."""
+    causes = _differences(reference, shown) if reference else ["has other ports, and is not shown"]
+    return [Doubt("reference", f"The reference {PurePath(name).name} {cause}.") for cause in causes]
+
+
+def _differences(reference: PureModeVNA, shown: PureModeVNA) -> Iterator[str]:
+    ours, theirs = shown.sweep, reference.sweep
     ports = terminal_names(theirs)
-    if ours.nports > 2 and theirs.pairs is None and theirs.settings and ports != terminal_names(ours):
-        return f"The reference {name} is of ports {spell_ports(ports)}, so these pairs may not suit it."
+    if reference.pairs != shown.pairs:
+        yield f"keeps its own pairs, {spell_pairs(reference.pairs)}"
+    elif ours.nports > 2 and theirs.pairs is None and theirs.settings and ports != terminal_names(ours):
+        yield f"is of ports {spell_ports(ports)}, so these pairs may not suit it"
     if not np.array_equal(ours.z0[[0, -1]], theirs.z0[[0, -1]]):
-        return f"The reference {name} has other reference impedances, so its Γ, S terms and match differ."
-    return ""
+        yield "has other reference impedances, so its Γ, S terms and match differ"
+    if steps := lacking(theirs, ours):
+        yield f"lacks corrections that this sweep has: {'; '.join(map(str, steps))}"
+    if steps := lacking(ours, theirs):
+        yield f"has corrections that this sweep lacks: {'; '.join(map(str, steps))}"

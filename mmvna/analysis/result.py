@@ -1,93 +1,222 @@
-"""One sweep under one set-up: what the API says of it, asked for once. No Qt here."""
+"""All that one set-up makes of one sweep. Every face shows this, and computes nothing."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from mmvna.analysis.setup import Setup
+import numpy as np
+
+from mmvna.analysis.catalogue import Quantities, is_single, lookup
+from mmvna.analysis.limits.limit_test import LimitTest, Verdict
+from mmvna.analysis.parts import PartFigures
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
+from mmvna.analysis.references import comparable, reference_doubts
+from mmvna.analysis.setup import Setup, loads_to_compare
 from mmvna.errors import InputError
+from mmvna.pure_mode.comparison import Comparison, chosen_drives, compared
 from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.q_range import QRange
 from mmvna.pure_mode.response import Response
-from mmvna.pure_mode.uncertainty import Uncertainty, mean_sweep, uncertainty
+from mmvna.pure_mode.uncertainty import Uncertainty, uncertainty
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.sweep import Sweep
 
-Traces = tuple[Response, ...]
-"""One driven port, under each of the terminations on show."""
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-class Scene:
-    """Raises `InputError` if the set-up does not suit the sweep. `setup` then holds one that is complete."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Each part is worked out when first asked for, and raises `InputError` if the set-up does not suit.
 
-    def __init__(self, repeats: Sequence[Sweep], setup: Setup, references: Mapping[str, PureModeVNA]) -> None:
-        """With the uncertainty on show the traces are of the mean of `repeats`, and else of the last."""
-        self.repeats = repeats if setup.show_uncertainty and len(repeats) > 1 else ()
-        self.vna = setup.vna(mean_sweep(repeats) if self.repeats else repeats[-1])
-        self.setup = setup if setup.drive in self.vna.ports else setup.replace(drive=self.vna.ports[0])
-        self.drive, self.other = self.setup.drive, other_mode(self.setup.drive)
-        self.references = references
-        self._traces: dict[tuple[str, str], Traces] = {}
-        self.driven = self.traces(self.drive)
-        if self.other:
-            self.traces(self.other)
-        first, (marker, *others) = self.driven[0], self.setup.markers
-        if marker.on(first) is None and not marker.track:
-            start = first.peak_q_frequency or float(first.f[len(first.f) // 2])
-            self.setup = self.setup.replace(markers=(replace(marker, frequency=start), *others))
+    The responses are those through the set-up's balun. A part's figures and the verdict never are.
+    """
 
-    def traces(self, port: str, reference: str = "") -> Traces:
-        """Those of the sweep, or of a reference: none if that lacks the port or the band of a load."""
-        if (port, reference) not in self._traces:
-            self._traces[port, reference] = ()
-            if not reference:
-                self._traces[port, reference] = self.setup.responses(self.vna, port)
-            elif self.references[reference].ports == self.vna.ports:
-                with suppress(InputError):
-                    self._traces[port, reference] = self.setup.responses(self.references[reference], port)
-        return self._traces[port, reference]
+    sweep: Sweep
+    """With its corrections applied."""
+    setup: Setup
+    repeats: Sequence[Sweep] = ()
+    """The sweeps whose mean `sweep` is."""
+    coverage: float = 0.95
+    limits: LimitTest | None = None
+    references: Mapping[str, Result | None] = field(default_factory=dict)
+    """By name. None for one that cannot be shown beside this sweep."""
+    remarks: tuple[Doubt, ...] = ()
+    """Doubts that only the caller knows of."""
+    _traces: dict[str, tuple[Response, ...]] = field(default_factory=dict, init=False)
+    _comparisons: dict[str, Comparison] = field(default_factory=dict, init=False)
+    _uncertainties: dict[Response, Uncertainty] = field(default_factory=dict, init=False)
 
-    def conditions(self, port: str) -> list[str]:
-        """What all the traces of `port` depend on: the loads outside its pair, and any balun."""
-        loads = self.traces(port)[0].loads
-        shared = ", ".join(f"{each} {load}" for each, load in loads.items() if each != other_mode(port))
-        return [shared] * bool(shared) + self.balun_note
-
-    @property
-    def balun_note(self) -> list[str]:
-        hybrid = self.vna.mixed_mode.hybrid
-        return [f"balun {hybrid.amplitude_db:g} dB, {hybrid.phase_deg:g}°"] if hybrid else []
-
-    def marker_frequencies(self) -> list[float | None]:
-        """A tracking marker follows the first trace."""
-        return [marker.on(self.driven[0]) for marker in self.setup.markers]
+    def __repr__(self) -> str:
+        return f"<Result: {', '.join(self.drives)} of {self.sweep!r}>"
 
     @cached_property
-    def q_range(self) -> QRange | None:
-        if self.other is None:
-            return None
-        return self.vna.q_range(self.drive, **self.setup.outside_loads(self.vna, self.drive))
+    def vna(self) -> PureModeVNA:
+        return self.setup.vna(self.sweep)
 
     @cached_property
-    def uncertainties(self) -> dict[Response, Uncertainty]:
-        if not (self.setup.show_uncertainty and (self.repeats or self.setup.residuals)):
-            return {}
-        return {each: uncertainty(each, self.repeats, self.setup.residuals) for each in self.driven}
+    def perfect(self) -> Result:
+        """The same without the balun."""
+        return replace(self, setup=self.setup.replace(balun=None)) if self.setup.balun else self
+
+    @cached_property
+    def drives(self) -> tuple[str, ...]:
+        return chosen_drives(self.vna, self.setup.drive, loads_to_compare(self.setup))
 
     @property
-    def doubts(self) -> list[str]:
-        """Those of the driven port come first."""
-        responses = (*self.driven, *(self.traces(self.other) if self.other else ()))
-        doubts = [*self.vna.doubts, *(doubt for each in responses for doubt in each.doubts)]
-        if self.setup.show_uncertainty and not self.uncertainties:
-            doubts.append("No uncertainty is shown: it needs a running instrument, or residual errors.")
-        return doubts
+    def drive(self) -> str:
+        """The first, which the plots show."""
+        return self.drives[0]
 
+    @property
+    def other(self) -> str | None:
+        return other_mode(self.drive)
 
-def termination_of(response: Response) -> str:
-    """The name of the load that tells this trace from its neighbours; empty for a single-ended drive."""
-    other = other_mode(response.drive)
-    return str(response.loads[other]) if other else ""
+    @property
+    def responses(self) -> tuple[Response, ...]:
+        """Each drive under each combination of loads."""
+        return tuple(response for drive in self.drives for response in self.traces(drive))
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return tuple(map(self.comparison, self.drives))
+
+    def traces(self, port: str | None = None) -> tuple[Response, ...]:
+        """The first drive, or any other port, under each combination of loads."""
+        if (port := port or self.drive) not in self._traces:
+            self._traces[port] = self.setup.responses(self.vna, port)
+        return self._traces[port]
+
+    def comparison(self, port: str) -> Comparison:
+        if port not in self._comparisons:
+            self._comparisons[port] = compared(self.vna, self.traces(port))
+        return self._comparisons[port]
+
+    def q_range(self, port: str | None = None) -> QRange | None:
+        """None for a single-ended port, and where the loads outside its pair vary."""
+        ranges = self.comparison(port or self.drive).q_ranges
+        return ranges[0] if len(ranges) == 1 else None
+
+    def uncertainty(self, response: Response) -> Uncertainty | None:
+        """None without repeats or residual errors."""
+        residuals = self.setup.residuals if self.setup.show_uncertainty else None
+        if (self.repeats or residuals) and response not in self._uncertainties:
+            self._uncertainties[response] = uncertainty(
+                response, self.repeats, residuals, coverage=self.coverage
+            )
+        return self._uncertainties.get(response)
+
+    @property
+    def at(self) -> tuple[float, ...]:
+        """The frequencies of the fixed markers."""
+        return tuple(
+            each.frequency for each in self.setup.markers if each.frequency is not None and not each.track
+        )
+
+    @property
+    def markers(self) -> list[float | None]:
+        """Where each is on the first trace; None if it is not on it."""
+        return [marker.on(self.traces()[0]) for marker in self.setup.markers]
+
+    @cached_property
+    def catalogue(self) -> Quantities:
+        return Quantities(self.vna)
+
+    @property
+    def figures(self) -> PartFigures | None:
+        """Those of the set-up's kind of part."""
+        return self.catalogue.part(self.setup.device, self.setup.chip) if self.setup.device else None
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        return self.limits.check(self.perfect.vna) if self.limits else None
+
+    def __getitem__(self, key: str) -> Quantity:
+        found = self.quantities(key)
+        if len(found) > 1:
+            raise InputError(
+                f"{key} depends on the drive and its loads, and here there are {len(found)} of them: choose "
+                f'one, as in drive="d1", load="c1=open", or get all from quantities({key!r})'
+            )
+        return found[0]
+
+    def quantities(self, key: str) -> tuple[Quantity, ...]:
+        """One for each response; or the only one, of an S term or a part's figure."""
+        return self.of(lookup(key, self.setup.device))
+
+    def of(self, entry: Entry, port: str | None = None) -> tuple[Quantity, ...]:
+        """As `quantities`, and with `port` for that drive alone."""
+        if not isinstance(entry, Driven):
+            return (self.catalogue.of(entry, self.setup.chip),)
+        if entry.single:
+            raise InputError(
+                f"{entry.name} is one number, and no trace: each response has it as {entry.attribute}"
+            )
+        return tuple(map(entry.of, self.traces(port) if port else self.responses))
+
+    @property
+    def chosen(self) -> list[Entry]:
+        """The set-up's plots that are quantities of this sweep, beyond the Q and L that every view has."""
+        entries = []
+        for kind in self.setup.plots:
+            with suppress(InputError):
+                entry = lookup(kind)
+                if entry not in (DRIVEN["q"], DRIVEN["l_h"]) and not is_single(entry) and self.of(entry):
+                    entries.append(entry)
+        return entries
+
+    @cached_property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Every reason to distrust any of this. Those of the sweep come first."""
+        doubts = [*self.remarks, *self.vna.doubts]
+        doubts += [doubt for each in (*self.perfect.responses, *self.responses) for doubt in each.doubts]
+        if self.repeats and all(
+            np.array_equal(each.s, self.repeats[0].s, equal_nan=True) for each in self.repeats
+        ):
+            text = "the repeats are identical, so the uncertainty holds no noise: measure each anew."
+            doubts.append(Doubt("identical-repeats", text))
+        with suppress(InputError):
+            doubts += self.figures.doubts if self.figures else ()
+        with suppress(InputError):
+            doubts += () if self.verdict is None else self.verdict.doubts
+            if self.verdict is not None and self.vna.mixed_mode.hybrid:
+                doubts.append(
+                    Doubt("balun", "The limits are tested without the balun, so their lines are not drawn.")
+                )
+        for name, reference in self.references.items():
+            doubts += reference_doubts(name, reference.vna if reference else None, self.vna)
+        return distinct(doubts)
+
+    def beside(self, sweeps: Mapping[str, Sweep]) -> dict[str, Result | None]:
+        """These as references to this."""
+        references: dict[str, Result | None] = dict.fromkeys(sweeps)
+        for name, sweep in sweeps.items():
+            with suppress(InputError):
+                reference = Result(*comparable(sweep, self.sweep, self.setup))
+                if reference.vna.ports == self.vna.ports and reference.responses:
+                    references[name] = reference
+        return references
+
+    def as_json(self) -> dict[str, Any]:
+        """The object that `mmvna analyze --json` prints for this sweep."""
+        from mmvna.views.json import result_json
+
+        return result_json(self)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The columns of `mmvna analyze --csv`, by frequency."""
+        from mmvna.views.csv import data_frame
+
+        return data_frame(self)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Save the set-up's plots as SVG, or as PNG, which needs Qt but no display."""
+        from mmvna.gui import save_plots
+
+        save_plots(self, path)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from mmvna.pure_mode.comparison import cases, chosen_drives
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import STANDARD_LOADS, Load
 from mmvna.pure_mode.modes import other_mode
@@ -64,11 +65,15 @@ class Setup:
     deembedding: tuple[Switched, ...] = ()
 
     pairs: tuple[Pair, ...] | None = None
-    drive: str = "d1"
+    drive: str | tuple[str, ...] = "d1"
+    """One port or several. With none, both modes of the first pair, or every port if there is no pair."""
     terminations: tuple[Load, ...] = ALL_STANDARD
     """The loads on the other mode of the driven pair: one trace each."""
-    loads: Mapping[str, Load] = field(default_factory=dict)
-    """The loads on ports outside the driven pair, which are matched unless named."""
+    loads: Mapping[str, Load | tuple[Load, ...]] = field(default_factory=dict)
+    """A load holds while its port is outside the driven pair, where all others are matched.
+
+    A tuple is tried in turn whenever its port is not driven, on the other mode in place of `terminations`.
+    """
     balun: Hybrid | None = None
     residuals: Residuals | None = None
     device: str | None = None
@@ -80,6 +85,7 @@ class Setup:
     references: tuple[str, ...] = ()
     """The paths of reference sweeps."""
     plots: tuple[str, ...] = ("q", "zd", "smith", "l", "zc", "conversion")
+    """Kinds of plot, and any quantities of the catalogue. Those are in the tables and files as well."""
     log_frequency: bool = False
     show_range: bool = True
     show_uncertainty: bool = False
@@ -112,13 +118,20 @@ class Setup:
 
     def responses(self, vna: PureModeVNA, port: str | None = None) -> tuple[Response, ...]:
         """The drive, or `port`, under each of the terminations."""
-        port = port or self.drive
-        outside, other = self.outside_loads(vna, port), other_mode(port)
-        if other is None:
-            return (vna.respond(port, outside),)
-        return tuple(vna.respond(port, {**outside, other: load}) for load in self.terminations)
+        port = port or chosen_drives(vna, self.drive, {})[0]
+        tried: dict[str, tuple[Load, ...]] = loads_to_compare(self)
+        tried |= {name: (load,) for name, load in self.outside_loads(vna, port).items()}
+        if other := other_mode(port):
+            tried.setdefault(other, self.terminations)
+        return cases(vna, port, tried)
 
     def outside_loads(self, vna: PureModeVNA, port: str) -> dict[str, Load]:
-        """The stated loads that lie outside the pair of `port`."""
-        inside = (port, other_mode(port))
-        return {name: load for name, load in self.loads.items() if name in vna.ports and name not in inside}
+        """The single loads that lie outside the pair of `port`."""
+        outside = set(vna.ports) - {port, other_mode(port)}
+        return {
+            name: each for name, each in self.loads.items() if name in outside and not isinstance(each, tuple)
+        }
+
+
+def loads_to_compare(setup: Setup) -> dict[str, tuple[Load, ...]]:
+    return {port: loads for port, loads in setup.loads.items() if isinstance(loads, tuple)}

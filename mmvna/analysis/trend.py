@@ -10,12 +10,15 @@ from datetime import datetime
 
 import numpy as np
 
+from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.catalogue import OfPart, is_single, lookup
+from mmvna.analysis.quantity import Driven, Entry
+from mmvna.analysis.result import Result
+from mmvna.analysis.setup import Marker, Setup, loads_to_compare
 from mmvna.errors import Error, InputError
-from mmvna.pure_mode.comparison import compare
 from mmvna.pure_mode.loads import Load, LoadLike
-from mmvna.pure_mode.response import Response
-from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sources.source import StoredSource, seconds_between
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import covers, describe_band
 from mmvna.sweeps.ports import Pair
 from mmvna.sweeps.sweep import Sweep
@@ -23,29 +26,8 @@ from mmvna.units import format_quantity, parse_quantity
 
 
 @dataclass(frozen=True)
-class Figure:
-    title: str
-    unit: str
-    attribute: str
-    """Of a `Point`, or for a landmark of a `Response`."""
-    key: str
-    """In JSON."""
-    landmark: bool = False
-
-
-FIGURES = {
-    "q": Figure("Q", "", "q", "q"),
-    "r": Figure("R", "Ω", "resistance", "r_ohm"),
-    "x": Figure("X", "Ω", "reactance", "x_ohm"),
-    "l": Figure("L", "H", "inductance", "l_h"),
-    "peak-q": Figure("Peak Q", "", "peak_q", "peak_q", landmark=True),
-    "srf": Figure("SRF", "Hz", "srf", "srf_hz", landmark=True),
-}
-
-
-@dataclass(frozen=True)
 class Column:
-    """One figure of one response."""
+    """One figure of one response; or an S term or a part's figure, which has no drive or loads."""
 
     figure: str
     f: float | None
@@ -53,16 +35,25 @@ class Column:
     drive: str
     loads: tuple[tuple[str, str], ...]
     """(port, load) for every other modal port."""
+    conditions: str = ""
+    """In place of the drive and loads."""
+
+    @property
+    def entry(self) -> Entry:
+        return lookup(self.figure)
 
     @property
     def title(self) -> str:
-        return FIGURES[self.figure].title + ("" if self.f is None else f" at {_hertz(self.f)}")
+        name = self.entry.name.replace("peak", "Peak")
+        return name if self.f is None else f"{name} at {_hertz(self.f)}"
 
     def __str__(self) -> str:
         """`R at 2.45 GHz (ohm) of d1 with c1 open`."""
-        unit = FIGURES[self.figure].unit.replace("Ω", "ohm")
-        loads = ", ".join(map(" ".join, self.loads))
-        return f"{self.title}{unit and f' ({unit})'} of {self.drive}{loads and f' with {loads}'}"
+        unit, loads = self.entry.unit.replace("Ω", "ohm"), ", ".join(map(" ".join, self.loads))
+        conditions = (
+            f"; {self.conditions}" if self.conditions else f" of {self.drive}{loads and f' with {loads}'}"
+        )
+        return f"{self.title}{unit and f' ({unit})'}{conditions}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +70,7 @@ class Reading:
     pairs: tuple[Pair, ...] | None
     values: Mapping[Column, float]
     """NaN where undefined. A sweep that cannot be analysed keeps the columns of the one before."""
-    doubts: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
     """Why values are undefined, or are not to be trusted."""
     error: Error | None
     """What left every value undefined."""
@@ -94,79 +85,84 @@ def track(
     drives: Iterable[str] = (),
     loads: Mapping[str, Sequence[LoadLike]] | None = None,
     indices: Iterable[int] | None = None,
+    chip: LoadLike | None = None,
 ) -> Iterator[Reading]:
     """A reading for each sweep of a source, or of any iterable of sweeps. Nothing is kept.
 
-    `figures` are among q, r, x, l, peak-q and srf: by default q, or with no frequency the last two.
+    `figures` are any of the catalogue: by default q, or with no frequency peak-q and srf.
     `drives` and `loads` are those of `compare`. `indices` choose among the sweeps of a stored source.
     A sweep that does not hold the request gives NaN. If none does, the iteration ends with the reason.
     """
     listed = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at
-    frequencies = tuple(dict.fromkeys(map(_frequency, listed)))
-    request = _Request(
-        frequencies,
-        _checked_figures([figures] if isinstance(figures, str) else figures, frequencies),
-        None if pairs is None else tuple(pairs),
-        (drives,) if isinstance(drives, str) else tuple(drives),
-        _checked_loads(loads or {}),
+    for port, choices in (loads or {}).items():
+        if not isinstance(choices, list | tuple) or not choices:
+            raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
+    setup = Setup(
+        pairs=None if pairs is None else tuple(pairs),  # type: ignore[arg-type]
+        drive=(drives,) if isinstance(drives, str) else tuple(drives),
+        loads={port: tuple(map(Load.of, choices)) for port, choices in (loads or {}).items()},
+        markers=tuple(map(Marker, map(_frequency, listed))),
+        chip=None if chip is None else Load.of(chip),
     )
+    figures = [figures] if isinstance(figures, str) else figures
+    return follow(source, Analysis(setup=setup, given=frozenset({"pair"})), figures, indices)
+
+
+def follow(
+    source: Iterable[Sweep], analysis: Analysis, figures: Iterable[str], indices: Iterable[int] | None
+) -> Iterator[Reading]:
+    """As `track`, with the frequencies, pairs, drives and loads of an analysis."""
+    _require_distinct_names(loads_to_compare(analysis.setup))
+    names = _checked_figures(figures, analysis.setup)
     if isinstance(source, StoredSource):
-        return _readings(_stored(source, indices), request)
+        return _readings(_stored(source, indices), analysis, names)
     if indices is not None or isinstance(source, str) or not isinstance(source, Iterable):
         raise InputError("give a source from open_source, or else a list of sweeps and no indices")
-    return _readings(_streamed(source), request)
+    return _readings(_streamed(source), analysis, names)
 
 
-@dataclass(frozen=True)
-class _Request:
-    at: tuple[float, ...]
-    figures: tuple[str, ...]
-    pairs: tuple[Sequence[int], ...] | None
-    drives: tuple[str, ...]
-    loads: Mapping[str, Sequence[LoadLike]]
-
-    def examine(self, vna: PureModeVNA) -> tuple[dict[Column, float], list[str]]:
-        """The values and the doubts about them."""
-        f = vna.sweep.f
-        inside = [frequency for frequency in self.at if covers(f, np.array([frequency]))]
-        doubts = [
-            f"the sweep covers {describe_band(f)}, which does not hold {_hertz(frequency)}."
-            for frequency in self.at
-            if frequency not in inside
-        ]
-        values: dict[Column, float] = {}
-        for comparison in compare(vna, self.drives, self.loads):
-            for response in comparison.responses:
-                values |= self._values(response, inside, doubts)
-        return values, [*doubts, *vna.doubts]
-
-    def in_band(self, sweep: Sweep) -> bool:
-        landmarks = any(FIGURES[name].landmark for name in self.figures)
-        return landmarks or any(covers(sweep.f, np.array([frequency])) for frequency in self.at)
-
-    def _values(self, response: Response, inside: list[float], doubts: list[str]) -> dict[Column, float]:
+def _examine(result: Result, figures: Sequence[str]) -> tuple[dict[Column, float], list[Doubt], bool]:
+    """The values, the doubts about them, and whether the sweep holds any of them."""
+    f, at = result.sweep.f, tuple(dict.fromkeys(result.at))
+    inside = [frequency for frequency in at if covers(f, np.array([frequency]))]
+    doubts = [
+        Doubt("out-of-band", f"the sweep covers {describe_band(f)}, which does not hold {_hertz(frequency)}.")
+        for frequency in at
+        if frequency not in inside
+    ]
+    entries = {name: lookup(name) for name in figures}
+    driven = {name: entry for name, entry in entries.items() if isinstance(entry, Driven)}
+    values: dict[Column, float] = {}
+    for response in result.responses if driven else ():
         loads = tuple((port, str(load)) for port, load in response.loads.items())
         points = {frequency: response.at(frequency) for frequency in inside}
-        doubts += [
-            f"{response.label}: R is negative at {_hertz(frequency)}, where Q means nothing."
-            for frequency, point in points.items()
-            if point.nonpassive
-        ]
-        values = {}
-        for name in self.figures:
-            figure = FIGURES[name]
-            for f in (None,) if figure.landmark else self.at:
-                holder = response if f is None else points.get(f)
-                value = None if holder is None else getattr(holder, figure.attribute)
-                values[Column(name, f, response.drive, loads)] = math.nan if value is None else float(value)
-        return values
+        doubts += [_negative(response.label, each) for each, point in points.items() if point.nonpassive]
+        for name, entry in driven.items():
+            for frequency in (None,) if entry.single else at:
+                holder = response if frequency is None else points.get(frequency)
+                value = None if holder is None else entry.read(holder)
+                values[Column(name, frequency, response.drive, loads)] = (
+                    math.nan if value is None else float(value)
+                )
+    for name in (name for name in entries if name not in driven):
+        (quantity,) = result.of(entries[name])
+        doubts += [_negative(quantity.name, each) for each in inside if quantity.nonpassive_at(each)]
+        for frequency in at:
+            value = quantity.at(frequency) if frequency in inside else math.nan
+            values[Column(name, frequency, "", (), quantity.conditions)] = value
+    held = bool(inside) or any(map(is_single, entries.values()))
+    return values, [*doubts, *result.remarks, *result.vna.doubts], held
 
 
-_Entry = tuple[int, Sweep | Error, datetime | None, float | None, str]
+def _negative(label: str, frequency: float) -> Doubt:
+    return Doubt("negative-r", f"{label}: R is negative at {_hertz(frequency)}, where Q means nothing.")
+
+
+_Taken = tuple[int, Sweep | Error, datetime | None, float | None, str]
 """The index, the sweep or why there is none, its time, the seconds elapsed, and the note."""
 
 
-def _stored(source: StoredSource, indices: Iterable[int] | None) -> Iterator[_Entry]:
+def _stored(source: StoredSource, indices: Iterable[int] | None) -> Iterator[_Taken]:
     every = itertools.takewhile(lambda index: index < len(source), itertools.count())
     for given in every if indices is None else indices:
         index, note = given + len(source) if -len(source) <= given < 0 else given, ""
@@ -180,14 +176,14 @@ def _stored(source: StoredSource, indices: Iterable[int] | None) -> Iterator[_En
         yield index, sweep, time, seconds_between(source.time(0), time), note
 
 
-def _streamed(sweeps: Iterable[Sweep]) -> Iterator[_Entry]:
+def _streamed(sweeps: Iterable[Sweep]) -> Iterator[_Taken]:
     start = None
     for index, sweep in enumerate(sweeps):
         start = start if index else sweep.time
         yield index, sweep, sweep.time, seconds_between(start, sweep.time), ""
 
 
-def _readings(entries: Iterable[_Entry], request: _Request) -> Iterator[Reading]:
+def _readings(entries: Iterable[_Taken], analysis: Analysis, figures: Sequence[str]) -> Iterator[Reading]:
     values: dict[Column, float] = {}
     error: Error | None
     held, obstacle = False, None
@@ -196,11 +192,11 @@ def _readings(entries: Iterable[_Entry], request: _Request) -> Iterator[Reading]
         try:
             if isinstance(sweep, Error):
                 raise sweep
-            vna = PureModeVNA(sweep, request.pairs)
-            pairs, (values, doubts) = vna.pairs, request.examine(vna)
-            error = None if request.in_band(sweep) else InputError(doubts[0])
+            result = analysis.unchecked(sweep).perfect
+            pairs, (values, doubts, in_band) = result.vna.pairs, _examine(result, figures)
+            error = None if in_band else InputError(str(doubts[0]))
         except Error as failure:
-            values, doubts, error = dict.fromkeys(values, math.nan), [str(failure)], failure
+            values, doubts, error = dict.fromkeys(values, math.nan), [Doubt("error", str(failure))], failure
         held, obstacle = held or error is None, obstacle or error
         yield Reading(
             index=index,
@@ -228,23 +224,23 @@ def _frequency(value: float | str) -> float:
     return hertz
 
 
-def _checked_figures(names: Iterable[str], at: Sequence[float]) -> tuple[str, ...]:
-    chosen = tuple(dict.fromkeys(name.strip().lower() for name in names))
-    for name in chosen:
-        if name not in FIGURES:
-            raise InputError(f"there is no figure {name!r}: choose among {', '.join(FIGURES)}")
-        if not (at or FIGURES[name].landmark):
+def _checked_figures(names: Iterable[str], setup: Setup) -> tuple[str, ...]:
+    """Each as it was spelled, unless the set-up's kind of part gives it another meaning."""
+    chosen, at = [], any(each.frequency is not None and not each.track for each in setup.markers)
+    for name in (name.strip().lower() for name in names):
+        entry = lookup(name, setup.device)
+        if not (at or is_single(entry)):
             raise InputError(f'the figure {name} needs a frequency: --at 2.45G, or at="2.45G" in Python')
-    return chosen or (("q",) if at else ("peak-q", "srf"))
+        chosen.append(entry.spelling if isinstance(entry, OfPart) and setup.device in entry.kinds else name)
+    return tuple(dict.fromkeys(chosen)) or (("q",) if at else ("peak-q", "srf"))
 
 
-def _checked_loads(loads: Mapping[str, Sequence[LoadLike]]) -> Mapping[str, Sequence[LoadLike]]:
+def _require_distinct_names(loads: Mapping[str, Sequence[Load]]) -> None:
     """A column goes by the names of its loads, so two loads with one name would hide each other."""
     for port, choices in loads.items():
         named: dict[str, Load] = {}
-        for load in map(Load.of, choices if isinstance(choices, list | tuple) else ()):
+        for load in choices:
             if named.setdefault(str(load), load) != load:
                 raise InputError(
                     f"two different loads on {port} are both called {load}: track each by itself"
                 )
-    return loads

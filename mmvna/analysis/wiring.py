@@ -1,12 +1,39 @@
-"""What of a set-up carries over when the sweep on show becomes another's. No Qt here."""
+"""Pairs belong to a wiring: whether a set-up's hold for a sweep, and what carries over to another source."""
 
 from collections.abc import Sequence
 
-from mmvna.analysis.setup import Setup
+from mmvna.analysis.setup import Setup, loads_to_compare
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import is_logarithmic
-from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.ports import Pair, spell_ports
 from mmvna.sweeps.settings import SweepSettings, axis_of
 from mmvna.sweeps.sweep import Sweep, terminal_names
+
+
+def pairs_hold(setup: Setup, sweep: Sweep) -> bool:
+    """The one rule: nothing says that the set-up's pairs are for another wiring than this sweep's.
+
+    It is for pairs that come from elsewhere. Those that the user states for this very sweep always hold.
+    """
+    if max(sweep.nports, len(setup.settings.get("ports", ()))) <= 2:
+        return True
+    agreed = sweep.source == setup.address != "" or not setup.pairs or sweep.pairs in (None, setup.pairs)
+    return agreed and _counts_ports_of(setup, sweep)
+
+
+def wired_for(setup: Setup, sweep: Sweep) -> tuple[Setup, tuple[Doubt, ...]]:
+    """Without pairs that do not hold, and with a doubt that says so."""
+    if pairs_hold(setup, sweep):
+        return setup, ()
+    if sweep.pairs and setup.pairs and sweep.pairs != setup.pairs:
+        cause = f"the sweep states the pairs {' and '.join(map(spell_ports, sweep.pairs))}"
+    else:
+        ours, theirs = map(spell_ports, (setup.settings["ports"], terminal_names(sweep)))
+        cause = f"the set-up is for ports {ours} and the sweep is of ports {theirs}"
+    doubt = Doubt("pairs", f"{cause}, so the set-up's pairs and their loads are not used.")
+    return setup.replace(pairs=None, loads=loads_to_compare(setup)), (doubt,) * bool(
+        setup.pairs or setup.loads
+    )
 
 
 class Transitions:
@@ -20,7 +47,7 @@ class Transitions:
     def load(self, setup: Setup, present: Setup, shown: Sweep | None, *, connected: bool) -> Setup:
         """What to show now. `connected` says that the set-up's own instrument is the source."""
         self._for_next_source = not (connected and shown and shown.source == setup.address)
-        self.waiting = None if shown is None or _suits(setup, shown) else setup
+        self.waiting = None if shown is None or pairs_hold(setup, shown) else setup
         return _wired_as(setup, present) if self.waiting else setup
 
     def first(self, setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
@@ -33,7 +60,7 @@ class Transitions:
 
         They go too when the source states others than before, unless some were `stated` for all of it.
         """
-        if (waiting := self.waiting) and _suits(waiting, sweep):
+        if (waiting := self.waiting) and pairs_hold(waiting, sweep):
             self.waiting = None
             return _wired_as(setup, waiting)
         same_ports = last is not None and terminal_names(last) == terminal_names(sweep)
@@ -67,28 +94,20 @@ def _for_new_source(setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None, *
     """Terminations, markers and plots stay, so that parts are easy to compare. The wiring does not.
 
     With `keep` it stays too, for a set-up that was loaded for this source, if that is its own
-    instrument, or if its pairs fill the ports and nothing states others.
+    instrument, or if its pairs hold and fill the ports.
     """
-    pairs = sweep.pairs if stated is None else tuple(stated)
+    stated = None if stated is None else tuple(stated)
+    pairs = sweep.pairs if stated is None else stated
     if keep and setup.pairs is None and sweep.nports <= 2:
         return setup.replace(pairs=pairs)
-    if keep and setup.pairs is not None and (sweep.nports <= 2 or _counts_ports_of(setup, sweep)):
+    if keep and setup.pairs is not None and stated in (None, setup.pairs) and pairs_hold(setup, sweep):
         ports = [port for pair in setup.pairs for port in pair]
-        fills = max(ports) <= sweep.nports <= len(ports) + 1 if ports else sweep.nports <= 2
-        its_own = stated is None and setup.address == sweep.source and max(ports, default=0) <= sweep.nports
-        if its_own or (fills and pairs in (None, setup.pairs)):
+        fills = sweep.nports <= len(ports) + 1 if ports else sweep.nports <= 2
+        if max(ports, default=0) <= sweep.nports and (fills or setup.address == sweep.source):
             return setup
     return plainest(setup).replace(
         pairs=pairs, terminations=setup.terminations, log_frequency=is_logarithmic(sweep.f)
     )
-
-
-def _suits(setup: Setup, sweep: Sweep) -> bool:
-    """Whether nothing says that the set-up's pairs are for another wiring than this sweep's."""
-    if max(sweep.nports, len(setup.settings.get("ports", ()))) <= 2:
-        return True
-    agreed = sweep.source == setup.address or sweep.pairs is None or setup.pairs in (None, sweep.pairs)
-    return agreed and _counts_ports_of(setup, sweep)
 
 
 def _counts_ports_of(setup: Setup, sweep: Sweep) -> bool:

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from mmvna import files
+from mmvna.analysis.analyze import Analysis
 from mmvna.cli import options
 from mmvna.cli.groups import with_groups
 from mmvna.cli.sweep_options import SweepOptions
-from mmvna.cli.terminal import progress_bar, say
+from mmvna.cli.terminal import progress_bar, say, say_doubts
 from mmvna.errors import Cancelled, InputError
 from mmvna.files.atomic import require_folder
 from mmvna.pure_mode.loads import Load
@@ -51,7 +52,10 @@ def assemble(
     if extension is None or extension[1] not in ("3", "4"):
         raise InputError(f"--output: {output} must end in .s3p or .s4p, for the device's number of ports")
     require_folder(output)
-    loads, corrections = _read_idle(idle or []), options.read_corrections(cal, deembed)
+    loads, corrections = (
+        _read_idle(idle or []),
+        Analysis.of(prefix="--", cal=cal, deembed=deembed).corrections,
+    )
     if len(sources) == 1 and not _TOUCHSTONE.search(sources[0]):
         folder = output.with_name(f"{output.stem}_pairs")
         assembly = _guided(sources[0], bench, int(extension[1]), loads, corrections, folder, resume)
@@ -61,8 +65,7 @@ def assemble(
         assembly = _from_files(sources, loads, corrections)
     assembly.sweep.save(output)
     print(assembly)
-    for doubt in assembly.sweep.doubts:
-        say(f"warning: {doubt}")
+    say_doubts("", assembly.sweep.doubts)
     say(f"Saved {output}")
 
 

@@ -5,53 +5,46 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from mmvna.analysis.analyze import Analysis
 from mmvna.cli import options
-from mmvna.cli.analysis import Analysis
-from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.groups import with_groups
-from mmvna.cli.terminal import say
+from mmvna.cli.terminal import say, say_doubts
 from mmvna.errors import InputError
 from mmvna.sweeps.pairing import resolve_pairs
 from mmvna.sweeps.sweep import Sweep
-from mmvna.views.csv import save_csv
+from mmvna.views.csv import save_results
 
 
-@with_groups(corrections=FileCorrections.read)
+@with_groups(analysis=options.analysis_of(*options.OF_A_FILE, "pair", "drive", "load", "figure"))
 def convert(
     source: Annotated[str, Argument(metavar="IN", help="The file to read; F#3 for its third block.")],
     output: Annotated[
         Path, Argument(metavar="OUT", help=".sNp for Touchstone 1, .ts for Touchstone 2, .csv for figures.")
     ],
-    corrections: FileCorrections,
+    analysis: Analysis,
     touchstone: Annotated[
         int | None, Option(min=1, max=2, metavar="1|2", help="The version, where the name does not say it.")
     ] = None,
     mixed_mode: Annotated[bool, Option("--mixed-mode", help="Write mixed-mode terms, in version 2.")] = False,
     z0: Annotated[str | None, Option("--z0", metavar="OHMS", help="Renormalize every port to this.")] = None,
-    pair: options.Pairs = None,
-    drive: options.Drives = None,
-    load: options.Loads = None,
 ) -> None:
     """Write a file in another format, with corrections applied."""
     as_csv = output.suffix.lower() == ".csv"
     if as_csv and (touchstone or mixed_mode):
         raise InputError("--touchstone and --mixed-mode are for a Touchstone file, and not for CSV")
-    if not as_csv and (drive or load):
-        raise InputError("--drive and --load choose the figures of a .csv file")
-    analysis, reference = Analysis.read(pair, drive, load), options.read_quantity("--z0", z0, "Ω")
-    sweep = corrections.load(source)
+    if not as_csv and analysis.given & {"drive", "load", "figure"}:
+        raise InputError("--drive, --load and --figure choose the figures of a .csv file")
+    pairs, reference = analysis.setup.pairs, options.read_quantity("--z0", z0, "Ω")
+    sweep = analysis.load(source)
     _protect(source, output)
     if reference is not None:
         sweep = sweep.renormalized(reference)
     if as_csv:
-        save_csv(analysis.examine(sweep).responses, output)
+        result = analysis.result(sweep)
+        say_doubts(source, result.doubts)
+        save_results([result], output)
     else:
-        _save(
-            sweep if analysis.pairs is None else sweep.replace(pairs=analysis.pairs),
-            output,
-            touchstone,
-            mixed_mode,
-        )
+        _save(sweep if pairs is None else sweep.replace(pairs=pairs), output, touchstone, mixed_mode)
     say(f"Saved {output}")
 
 

@@ -7,21 +7,21 @@ from typing import Annotated
 
 import typer
 
+from mmvna.analysis.analyze import Analysis
 from mmvna.cli import options
-from mmvna.cli.correcting import FileCorrections
 from mmvna.cli.groups import with_groups
-from mmvna.cli.terminal import FAILED, say, show_warning
+from mmvna.cli.terminal import FAILED, say, say_doubts
 from mmvna.units import format_quantity
 
 _UNITS = {"R": "Ω", "L": "H", "C": "F"}
 
 
-@with_groups(corrections=FileCorrections.read)
+@with_groups(analysis=options.analysis_of(*options.OF_A_FILE))
 def fit(
     path: Annotated[
         str, typer.Argument(metavar="FILE", help="A two-port whose ports are the coil's terminals.")
     ],
-    corrections: FileCorrections,
+    analysis: Analysis,
     spice: Annotated[Path | None, typer.Option(metavar="F.cir", help="Write the subcircuit.")] = None,
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Of the subcircuit.")] = "dut",
     start: Annotated[str | None, typer.Option(metavar="FREQUENCY", help="Default: the first.")] = None,
@@ -33,9 +33,8 @@ def fit(
 
     options.read_output("--spice", spice)
     low, high = options.read_quantity("--start", start, "Hz"), options.read_quantity("--stop", stop, "Hz")
-    sweep = corrections.load(path)
-    for doubt in sweep.doubts:
-        show_warning(f"{path}: {doubt}")
+    sweep = analysis.load(path)
+    say_doubts(path, sweep.doubts)
     result = fitting.fit(sweep, band=(low or 0, high or math.inf) if start or stop else None)
     if spice:
         result.save_spice(spice, name)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from mmvna.analysis.limits.limit_test import Check, Limit
 from mmvna.analysis.limits.lot import Lot
 from mmvna.cli.terminal import printable
-from mmvna.units import UNDEFINED, format_number, format_quantity
+from mmvna.units import UNDEFINED, format_figure, format_quantity
 
 if TYPE_CHECKING:
     from mmvna.calibration.chain import Corrections
@@ -39,7 +39,7 @@ def print_lot(lot: Lot, corrections: Corrections, *, tested: bool) -> None:
         result = part.result if part.passed else part.result.upper()
         rows.append([part.source, result, *(cells.get(limit.label, "") for limit in limits)])
     summary = [
-        [name, "", *(_spelled(getattr(spread, field), spread.limit.unit) for spread in spreads)]
+        [name, "", *(format_figure(getattr(spread, field), spread.limit.unit) for spread in spreads)]
         for name, field in _STATISTICS.items()
     ]
     summary.append(["Values", "", *(str(spread.count) for spread in spreads)])
@@ -70,12 +70,6 @@ def _print_sections(sections: Sequence[_Rows]) -> None:
             print("   ".join(cells).rstrip())
 
 
-def _spelled(value: float, unit: str, digits: int = 4) -> str:
-    if unit in ("H", "F", "Ω", "Hz") or math.isnan(value):
-        return format_quantity(value, unit, digits)
-    return f"{format_number(value, digits)} {unit}".rstrip()
-
-
 def _bounds(limit: Limit) -> str:
     if len(set(limit.low)) > 1 or len(set(limit.high)) > 1:
         return "sloped mask"
@@ -95,11 +89,11 @@ def _cell(check: Check) -> str:
     while (
         failed
         and digits < 12
-        and _spelled(check.value, limit.unit, digits)
-        in (_spelled(bound, limit.unit, digits) for bound in check.bounds)
+        and format_figure(check.value, limit.unit, digits)
+        in (format_figure(bound, limit.unit, digits) for bound in check.bounds)
     ):
         digits += 1
-    text = _spelled(check.value, limit.unit, digits)
+    text = format_figure(check.value, limit.unit, digits)
     if check.note:
         text = check.note if text == UNDEFINED else f"{text} ({check.note})"
     if len(limit.f) > 1 and check.f is not None:

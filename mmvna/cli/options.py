@@ -1,30 +1,25 @@
 """The options that several commands share, and reading their values."""
 
-from __future__ import annotations
-
+import inspect
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any, TypeVar
 
 from typer import Option
 
 from mmvna import files
+from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.options import TOUCHSTONE_NAME, blaming as blaming
 from mmvna.errors import FileError, InputError
 from mmvna.files.atomic import require_folder
-from mmvna.pure_mode.hybrid import Hybrid
-from mmvna.pure_mode.loads import Load
 from mmvna.sources.recording_database import is_recording
-from mmvna.sweeps.ports import Pair, parse_pair
 from mmvna.units import parse_quantity
 
-if TYPE_CHECKING:
-    from mmvna.calibration.chain import Corrections
-
-_TOUCHSTONE_NAME = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
-MAX_REPEATS = 1000
+T = TypeVar("T")
 _KEPT = (".mmvna", ".mmcal", ".mmsetup", ".partial", ".toml")
 
 Pairs = Annotated[
@@ -96,10 +91,12 @@ ResidualErrors = Annotated[
     ),
 ]
 Coverage = Annotated[
-    float, Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the uncertainty.")
+    float | None,
+    Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the uncertainty. Default: 95."),
 ]
 Plot = Annotated[
-    Path | None, Option("--plot", metavar="F.png", help="Save the window's plots, as PNG or SVG.")
+    Path | None,
+    Option("--plot", metavar="F.png", help="Save the plots, or those of --figure, as PNG or SVG."),
 ]
 Limits = Annotated[
     Path | None,
@@ -107,17 +104,61 @@ Limits = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="F.csv", help="Write the figures for a spreadsheet.")]
+Figures = Annotated[
+    list[str] | None,
+    Option(
+        "--figure",
+        metavar="KEY",
+        help="A quantity to give and to plot, such as q, srf, Scd21, z_cm_ohm or k; may be repeated.",
+    ),
+]
+SetupFile = Annotated[
+    Path | None,
+    Option(
+        "--setup",
+        metavar="F.mmsetup",
+        help="Take what is not given here from a set-up that the window saved.",
+    ),
+]
+Turned = Annotated[
+    str | None,
+    Option("--turned", metavar="FILE", help="For a one-path calibration: the device turned round."),
+]
+ModeOrder = Annotated[
+    str | None,
+    Option(
+        "--mixed-mode-order",
+        metavar="ORDER",
+        help="For mixed-mode data that does not say so, such as D1,D2,C1,C2.",
+    ),
+]
+
+_KEYWORDS = {
+    "pair": Pairs, "drive": Drives, "load": Loads, "at": Frequencies, "setup": SetupFile, "device": Device,
+    "chip": Chip, "balun": Balun, "residuals": ResidualErrors, "coverage": Coverage, "figure": Figures,
+    "cal": Cal, "deembed": Deembed, "turned": Turned, "mixed_mode_order": ModeOrder, "limits": Limits,
+}  # fmt: skip
+OF_A_FILE = ("cal", "deembed", "turned", "mixed_mode_order")
+OF_A_PART = ("device", "chip", "balun", "residuals", "coverage", "figure")
 
 
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Put the name of the option or file at fault before a complaint."""
-    try:
-        yield
-    except InputError as error:
-        if name in str(error):
-            raise
-        raise InputError(f"{name}: {error}") from None
+def analysis_of(*names: str) -> Callable[..., Analysis]:
+    """A group for `with_groups`, of the flags that have these names as keywords of `mmvna.analyze`."""
+    return flags(*names, make=partial(Analysis.of, prefix="--", tested="limits" in names))
+
+
+def flags(*names: str, make: Callable[..., T]) -> Callable[..., T]:
+    """`make` gets those that were given."""
+
+    def read(**values: Any) -> T:
+        return make(**{name: value for name, value in values.items() if value not in (None, [])})
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        inspect.Parameter(name, keyword, default=None, annotation=_KEYWORDS[name]) for name in names
+    ]
+    vars(read)["__signature__"] = inspect.Signature(parameters)
+    return read
 
 
 def read_quantity(option: str, text: str | None, unit: str) -> float | None:
@@ -125,22 +166,10 @@ def read_quantity(option: str, text: str | None, unit: str) -> float | None:
         return None if text is None else parse_quantity(text, unit)
 
 
-def read_frequencies(texts: list[str] | None) -> tuple[float, ...]:
-    with blaming("--at"):
-        return tuple(parse_quantity(text, "Hz") for text in texts or ())
-
-
-def read_pairs(texts: list[str] | None) -> tuple[Pair, ...] | None:
-    if not texts:
-        return None
-    with blaming("--pair"):
-        return () if texts == ["none"] else tuple(map(parse_pair, texts))
-
-
 def read_output(option: str, path: Path | None) -> Path | None:
     if path:
         # In `--csv *.s2p` the shell makes the first measurement the output.
-        if _TOUCHSTONE_NAME.search(path.name) or path.suffix.lower() in _KEPT or _holds_sweeps(path):
+        if TOUCHSTONE_NAME.search(path.name) or path.suffix.lower() in _KEPT or _holds_sweeps(path):
             raise InputError(
                 f"{option}: {path} names a Touchstone file or other data, which would be lost: "
                 "give another name"
@@ -153,16 +182,6 @@ def _holds_sweeps(path: Path) -> bool:
     with warnings.catch_warnings(action="ignore"), suppress(FileError):
         return path.is_file() and bool(is_recording(path) or files.load_all(path))
     return False
-
-
-def read_loads(texts: list[str] | None) -> dict[str, list[Load]]:
-    loads: dict[str, list[Load]] = {}
-    for text in texts or ():
-        match = re.fullmatch(r"\s*([dcs]\d+)\s*=(.+)", text, re.IGNORECASE)
-        if match is None:
-            raise InputError(f"--load: cannot read {text!r}: give a port and its load, like c1=open")
-        loads.setdefault(match[1].lower(), []).append(read_load("--load", match[2].strip()))
-    return loads
 
 
 def read_ports(text: str | None) -> tuple[int, ...] | None:
@@ -178,23 +197,3 @@ def read_segments(texts: list[str] | None) -> list[list[str]] | None:
         if text.count(",") != 2:
             raise InputError(f"--segment: cannot read {text!r}: give start, stop and points, like 1G,2G,101")
     return [text.split(",") for text in texts] if texts else None
-
-
-def read_corrections(cal: Path | None, deembed: list[str] | None) -> Corrections:
-    from mmvna.calibration.chain import Corrections
-    from mmvna.calibration.deembedding.methods import parse_deembedding
-    from mmvna.calibration.storage import load
-
-    with blaming("--deembed"):
-        steps = tuple(map(parse_deembedding, deembed or ()))
-    return Corrections(None if cal is None else load(cal), steps)
-
-
-def read_load(option: str, text: str) -> Load:
-    with blaming(option):
-        return Load.of(files.load(text) if _TOUCHSTONE_NAME.search(text) else text)
-
-
-def read_balun(text: str | None) -> Hybrid | None:
-    with blaming("--balun"):
-        return None if text is None else Hybrid.parse(text)

@@ -8,21 +8,21 @@ from typing import Annotated
 
 from typer import Option
 
+from mmvna.analysis.analyze import Analysis
 from mmvna.cli import options
 from mmvna.cli.groups import with_groups
-from mmvna.cli.setup_option import SetupFile
-from mmvna.cli.sweep_options import Address, SweepOptions
-from mmvna.cli.terminal import say
+from mmvna.cli.sweep_options import OwnAddress, SweepOptions, address_of, on_the_bench
+from mmvna.cli.terminal import say, say_doubts
 from mmvna.errors import FileError, InputError
-from mmvna.sources.connection import simulated_pairs
 from mmvna.sources.recording import Recorder, Recording
 from mmvna.sources.recording_database import require_writable
 from mmvna.sweeps.ports import checked_pairs
 
 
-@with_groups(bench=SweepOptions)
+@with_groups(bench=SweepOptions, analysis=options.analysis_of("pair", "cal", "deembed", "setup"))
 def record(
-    address: Address,
+    *,
+    address: OwnAddress = None,
     bench: SweepOptions,
     output: Annotated[Path, Option("--output", "-o", metavar="F.mmvna", help="The recording.")],
     count: Annotated[int | None, Option(metavar="N", min=1, help="Stop after this many sweeps.")] = None,
@@ -30,14 +30,9 @@ def record(
         str | None, Option(metavar="SECONDS", help="From the start of one sweep to that of the next.")
     ] = None,
     note: Annotated[str, Option(metavar="TEXT", help="Stored with each sweep.")] = "",
-    pair: Annotated[
-        list[str] | None, Option(metavar="P,N", help="A balanced pair, for replay; repeat for each.")
-    ] = None,
     append: Annotated[bool, Option("--append", help="Add to the recording if it exists.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")] = False,
-    cal: options.Cal = None,
-    deembed: options.Deembed = None,
-    setup: SetupFile = None,
+    analysis: Analysis,
 ) -> None:
     """Record raw sweeps with their corrections, until Ctrl-C or --count.
 
@@ -46,11 +41,13 @@ def record(
     period = options.read_quantity("--interval", interval, "s") or 0.0
     if not 0 <= period < math.inf:
         raise InputError(f"--interval is {interval}: give a time of 0 s or more")
-    pairs, corrections = options.read_pairs(pair), options.read_corrections(cal, deembed)
+    address, corrections = address_of(address, analysis), analysis.corrections
     require_writable(output, append=append, overwrite=overwrite)
     with bench.connect(address) as analyzer, ExitStack() as stack:
-        settings = bench.configure(analyzer, corrections.calibration)
-        pairs = simulated_pairs(address, settings.ports) if pairs is None else pairs
+        settings = bench.configure(analyzer, corrections.calibration, analysis.setup.settings)
+        analysis = on_the_bench(analysis, address, settings)
+        say_doubts(address, analysis.remarks)
+        pairs = analysis.setup.pairs
         with options.blaming("--pair"):
             checked_pairs(pairs or (), len(settings.ports))
         saved, due = 0, time.monotonic()

@@ -6,44 +6,45 @@ import dataclasses
 import functools
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from mmvna.analysis.trend import Reading, track
+from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.trend import Reading, follow
+from mmvna.calibration.chain import Corrections
 from mmvna.cli import options
-from mmvna.cli.analysis import Analysis
-from mmvna.cli.correcting import warn_of_dropped
 from mmvna.cli.groups import with_groups
-from mmvna.cli.replay_output import Spreadsheet, print_json, print_table
+from mmvna.cli.replay_output import print_json, print_table
 from mmvna.cli.replay_summary import summarise
 from mmvna.cli.terminal import ERROR, say, show_warning
 from mmvna.errors import FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, sweep_files
 from mmvna.sources.connection import is_instrument
 from mmvna.sources.playback import Player
-from mmvna.sources.source import StoredSource, open_source
-from mmvna.sweeps.ports import Pair
+from mmvna.sources.source import StoredSource, open_source, warn_of_dropped
 from mmvna.sweeps.sweep import Sweep
+from mmvna.views.csv import ReadingSheet
 
 
-@with_groups(analysis=Analysis.read)
+@with_groups(
+    given=options.flags(
+        "pair", "drive", "load", "at", "setup", "device", "chip", "figure", "cal", "deembed", make=dict
+    )
+)
 def replay(
     name: Annotated[str, Argument(metavar="SOURCE", help="A recording, a folder of files, or a file.")],
-    analysis: Analysis,
-    figure: Annotated[
-        list[str] | None, Option(metavar="NAME", help="q, r, x, l, peak-q or srf; may be repeated.")
-    ] = None,
+    given: dict[str, Any],
+    as_json: options.Json = False,
+    csv: options.Csv = None,
     sweep: Annotated[str | None, Option(metavar="N[:M]", help="Only these sweeps, counted from 1.")] = None,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="PATH", help="Export one sweep as F.s2p, or several into a folder."),
     ] = None,
-    cal: options.Cal = None,
-    deembed: options.Deembed = None,
     raw: Annotated[bool, Option("--raw", help="Leave out the recorded corrections.")] = False,
     mixed_mode_order: Annotated[
         str | None, Option(metavar="ORDER", help="For mixed-mode files that do not say so.")
@@ -59,16 +60,19 @@ def replay(
     """
     if is_instrument(name):
         raise InputError(f"{name} is an instrument: store its sweeps with `mmvna record`, then replay those")
-    if raw and (cal or deembed):
+    if raw and given.keys() & {"cal", "deembed"}:
         raise InputError("--raw means no corrections, so it does not go with --cal or --deembed")
-    corrections = options.read_corrections(cal, deembed) if raw or cal or deembed else None
-    figures = [each for text in figure or () for each in text.split(",")]
-    asked = analysis.at or analysis.drives or analysis.loads or analysis.csv or figures
-    paired = analysis.pairs is not None and not output
-    wants_figures = bool(asked or paired or loop or speed is not None)
-    if not figures and analysis.at and (analysis.as_json or analysis.csv):
+    analysis = Analysis.of(prefix="--", tested=False, **given)
+    corrections, setup = Corrections() if raw else analysis.corrections or None, analysis.setup
+    figures = list(setup.plots) if "figure" in analysis.given else []
+    at = any(marker.frequency is not None and not marker.track for marker in setup.markers)
+    asked = at or setup.drive or setup.loads or csv or figures
+    wants_figures = bool(asked or (setup.pairs is not None and not output) or loop or speed is not None)
+    if not figures and at and (as_json or csv):
         figures = ["q", "r", "x", "l"]
-    for path in filter(None, (output, analysis.csv)):
+    if "device" not in analysis.given:  # That of a set-up does not change what q means.
+        analysis = dataclasses.replace(analysis, setup=setup.replace(device=None))
+    for path in filter(None, (output, options.read_output("--csv", csv))):
         _protect(name, path)
 
     with open_source(name, corrections=corrections, mixed_mode_order=mixed_mode_order) as source:
@@ -80,11 +84,12 @@ def replay(
             warn_of_dropped(source, span[0], corrections)
         if wants_figures:
             pace = (1.0 if loop else math.inf) if speed is None else speed
-            whole = _follow(source, span, Player(source, speed=pace, loop=loop, span=span), analysis, figures)
-        elif analysis.as_json or not output:
-            whole = summarise(source, span, analysis.as_json)
+            player = Player(source, speed=pace, loop=loop, span=span)
+            whole = _follow(functools.partial(follow, source, analysis, figures), span, player, as_json, csv)
+        elif as_json or not output:
+            whole = summarise(source, span, as_json)
         if output:
-            _export(source, span, output, analysis.pairs)
+            _export(source, span, output, analysis)
     if not whole:
         raise typer.Exit(ERROR)
 
@@ -109,21 +114,16 @@ def _protect(name: str, output: Path) -> None:
 
 
 def _follow(
-    source: StoredSource, span: range, player: Player, analysis: Analysis, figures: list[str]
+    read: Callable[[Iterable[int]], Iterator[Reading]],
+    span: range,
+    player: Player,
+    as_json: bool,
+    csv: Path | None,
 ) -> bool:
     """Put out the figures. Returns whether every sweep could be read."""
-    follow = functools.partial(
-        track,
-        source,
-        analysis.at,
-        figures=figures,
-        pairs=analysis.pairs,
-        drives=analysis.drives,
-        loads=analysis.loads,
-    )
     # A request that no sweep holds fails here, before anything is printed.
-    columns = next(reading.values for reading in follow(indices=span) if reading.error is None)
-    sheet, whole = Spreadsheet(), True
+    columns = next(reading.values for reading in read(span) if reading.error is None)
+    sheet, whole = ReadingSheet(), True
 
     def noted(readings: Iterable[Reading]) -> Iterator[Reading]:
         nonlocal whole
@@ -135,32 +135,32 @@ def _follow(
                 if doubt not in said:
                     show_warning(f"from sweep {reading.index + 1}: {doubt}")
             said, whole = reading.doubts, whole and not isinstance(reading.error, FileError)
-            if analysis.csv and len(sheet) < len(span):
+            if csv and len(sheet) < len(span):
                 sheet.add(reading)
                 if len(sheet) == len(span):
-                    sheet.save(analysis.csv)
+                    sheet.save(csv)
             yield reading
 
     try:
-        (print_json if analysis.as_json else print_table)(noted(follow(indices=player.indices())))
+        (print_json if as_json else print_table)(noted(read(player.indices())))
     except KeyboardInterrupt:
-        if not player.loop or (analysis.csv and len(sheet) < len(span)):
+        if not player.loop or (csv and len(sheet) < len(span)):
             raise
     except BrokenPipeError:  # A reader such as `head` has had enough, but the file is still wanted.
-        if analysis.csv and len(sheet) < len(span):
-            for _ in noted(follow(indices=span[len(sheet) :])):
+        if csv and len(sheet) < len(span):
+            for _ in noted(read(span[len(sheet) :])):
                 pass
         raise
     return whole
 
 
-def _export(source: StoredSource, span: range, output: Path, pairs: tuple[Pair, ...] | None) -> None:
+def _export(source: StoredSource, span: range, output: Path, analysis: Analysis) -> None:
     if TOUCHSTONE_SUFFIX.fullmatch(output.suffix):
         if len(span) > 1:
             raise InputError(
                 f"{output} holds one sweep, not {len(span)}: choose it with --sweep N, or give a folder"
             )
-        _exported(source, span[0], pairs).save(output)
+        _exported(source, span[0], analysis).save(output)
         say(f"Saved {output}")
         return
     if output.suffix[1:].isalpha() and not output.is_dir():
@@ -168,7 +168,7 @@ def _export(source: StoredSource, span: range, output: Path, pairs: tuple[Pair, 
     if output.is_dir() and sweep_files(output):
         raise InputError(f"{output} holds sweeps already, which these would mix with: give a new folder")
     for index in span:
-        sweep = _exported(source, index, pairs)
+        sweep = _exported(source, index, analysis)
         try:
             output.mkdir(exist_ok=True)
         except OSError as error:
@@ -179,9 +179,10 @@ def _export(source: StoredSource, span: range, output: Path, pairs: tuple[Pair, 
     say(f"Saved {len(span)} sweep{'s' * (len(span) > 1)} in {output}")
 
 
-def _exported(source: StoredSource, index: int, pairs: tuple[Pair, ...] | None) -> Sweep:
+def _exported(source: StoredSource, index: int, analysis: Analysis) -> Sweep:
     with options.blaming(f"sweep {index + 1}"):
         sweep = source[index]
+        pairs = analysis.wired_for(sweep).setup.pairs
         return sweep.replace(
             time=sweep.time or source.time(index),
             comments=(*sweep.comments, *source.note(index).splitlines()),

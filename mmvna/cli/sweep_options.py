@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from mmvna.analysis.analyze import Analysis, blank_sweep
 from mmvna.cli import options
-from mmvna.sources.connection import connect
+from mmvna.errors import InputError
+from mmvna.sources.connection import connect, simulated_pairs
 from mmvna.sweeps.settings import SweepSettings
 
 if TYPE_CHECKING:
@@ -16,6 +19,10 @@ if TYPE_CHECKING:
     from mmvna.drivers import Analyzer
 
 Address = Annotated[str, Argument(help="A VISA address or alias, or sim:NAME for the simulator.")]
+OwnAddress = Annotated[
+    str | None,
+    Argument(help="A VISA address or alias, or sim:NAME for the simulator. Default: that of --setup."),
+]
 
 
 @dataclass(frozen=True)
@@ -59,11 +66,31 @@ class SweepOptions:
         }
         return {name: value for name, value in changes.items() if value is not None}
 
-    def configure(self, analyzer: Analyzer, calibration: Calibration | None = None) -> SweepSettings:
-        """What is not given is as in `calibration`, or else stays as on the instrument."""
-        changes = self.changes()
+    def configure(
+        self,
+        analyzer: Analyzer,
+        calibration: Calibration | None = None,
+        saved: Mapping[str, Any] | None = None,
+    ) -> SweepSettings:
+        """What is not given is as `saved` in a set-up, as in `calibration`, or else as on the instrument."""
+        changes, axis = self.changes(), ("start", "stop", "points", "sweep_type") if self.segment else ()
+        changes = {name: value for name, value in (saved or {}).items() if name not in axis} | changes
         if calibration is not None:
             from mmvna.calibration.recall import recalled
 
             changes = recalled(calibration, analyzer.limits.switchable_correction, changes)
         return analyzer.configure(**changes)
+
+
+def address_of(given: str | None, analysis: Analysis) -> str:
+    if not (address := given or analysis.setup.address):
+        raise InputError("give the instrument's address, or a --setup that has one")
+    return address
+
+
+def on_the_bench(analysis: Analysis, address: str, settings: SweepSettings) -> Analysis:
+    """With the pairs that hold for these ports, or else those of a simulated device."""
+    analysis = analysis.wired_for(blank_sweep(address, settings))
+    if analysis.setup.pairs is not None:
+        return analysis
+    return replace(analysis, setup=analysis.setup.replace(pairs=simulated_pairs(address, settings.ports)))

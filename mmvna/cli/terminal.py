@@ -1,12 +1,11 @@
 """Messages to the user, on standard error."""
 
-import functools
 import io
 import re
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from mmvna.errors import DataWarning, InstrumentNotice
@@ -15,6 +14,8 @@ FAILED = 1
 """The exit status when a part fails a test."""
 ERROR = 2
 """The exit status of a command that could not do its job."""
+_REMEMBERED = 4096
+_said: dict[str, None] = {}
 
 
 def prepare_streams() -> None:
@@ -41,14 +42,29 @@ def show_warning(message: object) -> None:
     say(f"warning: {message}")
 
 
+def say_doubts(source: str, doubts: Iterable[str]) -> None:
+    """But for those that were a warning already, when their cause was met."""
+    for doubt in doubts:
+        if doubt not in _said:
+            _say_once(doubt if source in doubt else f"{source}: {doubt}")
+
+
+def _say_once(message: str) -> None:
+    if message not in _said:
+        _said[message] = None
+        show_warning(message)
+    if len(_said) > _REMEMBERED:
+        del _said[next(iter(_said))]
+
+
 @contextmanager
 def warnings_shown() -> Iterator[None]:
     """Without the source line. A doubt is said once, however many sweeps repeat it."""
-    once = functools.lru_cache(maxsize=256)(show_warning)
 
     def show(message: object, category: type[Warning], *origin: object, **more: object) -> None:
-        (show_warning if issubclass(category, InstrumentNotice) else once)(str(message))
+        (show_warning if issubclass(category, InstrumentNotice) else _say_once)(str(message))
 
+    _said.clear()
     with warnings.catch_warnings(action="always", category=DataWarning):
         warnings.showwarning = show
         yield

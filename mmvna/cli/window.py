@@ -5,9 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from mmvna.analysis.analyze import Analysis, analyze
 from mmvna.analysis.setup import Setup, Switched
 from mmvna.cli import options
-from mmvna.cli.analysis import Analysis
+from mmvna.cli.output import Output
 from mmvna.cli.terminal import say
 from mmvna.errors import InputError
 from mmvna.sources.connection import connect, is_instrument
@@ -47,7 +48,7 @@ def gui(
     run(
         source,
         screenshot=screenshot,
-        pairs=options.read_pairs(pair),
+        pairs=Analysis.of(prefix="--", pair=pair or None).setup.pairs,
         setup=chosen,
         remember=True,
         driver=driver,
@@ -69,5 +70,4 @@ def demo(screenshot: Screenshot = None) -> None:
         # Lower down, the common mode is so nearly an open that noise turns its R negative.
         analyzer.configure(start=250e6, points=396)
         sweep = analyzer.measure()
-    analysis = Analysis(at=(_DEMO_FREQUENCY,))
-    analysis.put_out([analysis.examine(sweep)])
+    Output().put_out([analyze(sweep, at=_DEMO_FREQUENCY)])

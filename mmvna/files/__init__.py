@@ -1,14 +1,13 @@
 """Sweeps from and to files."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 
-from mmvna.errors import DataWarning
 from mmvna.files.atomic import write_atomically
 from mmvna.files.formats import read_sweeps
 from mmvna.files.touchstone.writer import touchstone_text
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.doubts import Doubt, warn_of
+from mmvna.sweeps.sweep import Sweep, with_doubts
 
 
 def load(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -> Sweep:
@@ -19,7 +18,7 @@ def load(path: str | os.PathLike[str], *, mixed_mode_order: str | None = None) -
     state their order; "none" overrules a comment that does.
 
     What cannot be read for certain raises FileError, with the line and the cause. What had to be assumed
-    or tidied gives a DataWarning.
+    or tidied gives a DataWarning, and is among the sweep's doubts.
     """
     return _warned(*read_sweeps(os.fspath(path), mixed_mode_order, single=True))[0]
 
@@ -43,7 +42,8 @@ def save(
     write_atomically(path, touchstone_text(sweep, os.fspath(path), version=version, mixed_mode=mixed_mode))
 
 
-def _warned(sweeps: list[Sweep], doubts: list[str]) -> list[Sweep]:
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, DataWarning, stacklevel=3)
-    return sweeps
+def _warned(sweeps: list[Sweep], causes: list[str]) -> list[Sweep]:
+    doubts = [Doubt("file", cause) for cause in dict.fromkeys(causes)]
+    for doubt in doubts:
+        warn_of(doubt, 3)
+    return [with_doubts(sweep, doubts) for sweep in sweeps]

@@ -17,6 +17,7 @@ from mmvna.errors import FileError
 from mmvna.files import limits
 from mmvna.files.stored_settings import read_state, settings_fields, state_fields
 from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.doubts import doubt_fields, read_doubts
 from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
 from mmvna.sweeps.sweep import Sweep
 
@@ -52,6 +53,7 @@ class ArchiveWriter:
             "state": sweep.settings and state_fields(sweep.settings),
             "corrections": [dataclasses.asdict(step) for step in sweep.corrections],
             "pairs": sweep.pairs,
+            "doubts": doubt_fields(sweep.carried_doubts),
         }
 
     def finish(self, kind: str, version: int, header: dict[str, Any], *, compress: bool = True) -> bytes:
@@ -97,6 +99,7 @@ class ArchiveReader:
             settings=settings and SweepSettings(**settings),
             corrections=[AppliedCorrection(**step) for step in entry["corrections"]],
             pairs=entry.get("pairs"),
+            carried_doubts=read_doubts(entry.get("doubts", ())),
         )
 
 

@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from mmvna.files.limits import MAX_PORTS
 from mmvna.files.stored_settings import read_settings, read_state, settings_fields, state_fields
+from mmvna.sweeps.doubts import Doubt, doubt_fields, read_doubts
 from mmvna.sweeps.ports import Pair, checked_pairs
 from mmvna.sweeps.settings import AppliedCorrection, CorrectionKind, Identity, SweepSettings
 from mmvna.sweeps.sweep import Sweep
@@ -35,6 +36,7 @@ class Provenance:
     settings: SweepSettings | None = None
     corrections: tuple[AppliedCorrection, ...] = ()
     pairs: tuple[Pair, ...] | None = None
+    doubts: tuple[Doubt, ...] = ()
     unmeasured: bool = False
     """The zeros of S12 and S22 stand for terms that were not measured."""
 
@@ -56,6 +58,8 @@ def describe(sweep: Sweep) -> list[str]:
     # Last, since a reader that meets a label it does not know takes the rest for foreign comments.
     if state := sweep.settings and state_fields(sweep.settings):
         lines.append(f"State: {json.dumps(state)}")
+    if sweep.carried_doubts:
+        lines.append(f"Doubts: {json.dumps(doubt_fields(sweep.carried_doubts), ensure_ascii=False)}")
     return [_BANNER.format(__version__), *(_UNSAFE.sub(_escape, line) for line in lines)]
 
 
@@ -79,7 +83,7 @@ def recover(comments: Sequence[str]) -> Provenance:
         elif label in _READERS:
             try:
                 fields[label.lower()] = _READERS[label](text)
-            except (ValueError, TypeError, RecursionError):
+            except (ValueError, TypeError, KeyError, RecursionError):
                 kept.append(comment)
     if (state := fields.pop("state", None)) and "settings" in fields:
         fields["settings"] = dataclasses.replace(fields["settings"], **state)
@@ -119,6 +123,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "State": lambda text: read_state(json.loads(text)),
     "Corrections": _corrections,
     "Pairs": lambda text: checked_pairs(json.loads(text), MAX_PORTS),
+    "Doubts": lambda text: read_doubts(json.loads(text)),
     "Points": int,
     "Unmeasured": bool,
 }

@@ -1,13 +1,21 @@
 """The window. Importing this package loads no Qt: `run` does, once it knows that Qt can start."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Setup
-from mmvna.errors import Error
+from mmvna.errors import Error, InputError
+from mmvna.files.atomic import write_atomically
 from mmvna.gui.desktop import has_display as has_display, require_platform, require_qt
+from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.sweeps.ports import Pair
-from mmvna.sweeps.sweep import Sweep
+from mmvna.views.charts import charts_of
+from mmvna.views.colours import THEMES
+from mmvna.views.formatting import caption_of
+from mmvna.views.svg import sheet
 
 
 def run(
@@ -39,11 +47,21 @@ def run(
         application.save_screenshot(source, pairs, screenshot, setup, driver)
 
 
-def save_plots(sweeps: Sequence[Sweep], path: Path, setup: Setup | None = None) -> None:
-    """The window's plots of a corrected sweep, with any others as references. It needs no display."""
-    if path.suffix.lower() not in (".png", ".svg"):
-        raise Error(f"plots are saved as .png or .svg, and {path} is neither")
+def save_plots(result: Result, path: str | os.PathLike[str]) -> None:
+    """The set-up's plots of a result. Only PNG needs Qt, and neither needs a display."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".png", ".svg"):
+        raise InputError(f"plots are saved as .png or .svg, and {os.fspath(path)} is neither")
+    if is_logarithmic(result.sweep.f):
+        result = replace(result, setup=result.setup.replace(log_frequency=True))
+    if not (charts := charts_of(result)):
+        raise InputError(f"this sweep has no plot of {', '.join(result.setup.plots) or 'nothing'}")
+    tile = (760, 460) if len(charts) == 1 else (440, 320)
+    svg = sheet(list(charts.values()), caption_of(result), tile=tile, colours=THEMES[result.setup.theme])
+    if suffix == ".svg":
+        write_atomically(path, svg)
+        return
     require_qt()
     from mmvna.gui import application
 
-    application.save_plots(sweeps, (setup or Setup()).replace(calibration=None, deembedding=()), path)
+    write_atomically(path, application.as_png(svg))

@@ -16,14 +16,13 @@ from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui import theme
 from mmvna.gui.desktop import has_own_windows
+from mmvna.gui.live.attachments import NO_CHAIN, chain_of, with_chain
 from mmvna.gui.live.feed import warnings_kept_with_sweeps
 from mmvna.gui.memory import Memory
-from mmvna.gui.plots.pictures import picture, plots_picture
+from mmvna.gui.plots.pictures import picture, rendered
 from mmvna.gui.window import Window
 from mmvna.sources.signals import ending_signals
-from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.sweeps.ports import Pair
-from mmvna.sweeps.sweep import Sweep
 
 SIZE = QSize(1340, 700)
 """With its frame and a task bar, the window fits a screen of 1366 × 768."""
@@ -45,7 +44,7 @@ def show_window(
     with attended(window, window.show_error):
         window.show()
         if setup:
-            window.use_setup(setup)
+            window.use_setup(setup, source)
         elif memory:
             recall(window, memory, whole=source is None)
         if source is not None:
@@ -58,14 +57,15 @@ def show_window(
 
 
 def recall(window: Window, memory: Memory, *, whole: bool) -> None:
-    """A source that the user named gets only the look of the last set-up, and none of its corrections."""
+    """The last set-up's corrections are only offered. A source that the user named gets just its look."""
     try:
         last = memory.last_setup()
     except Error as error:
         window.show_error(error)
         return
     if whole:
-        window.use_setup(last)
+        window.use_setup(with_chain(last, NO_CHAIN))
+        window.attachments.offer(chain_of(last), "last time")
     else:
         window.display.adjust(Setup(theme=last.theme, plots=last.plots))
 
@@ -75,26 +75,23 @@ def save_screenshot(
 ) -> None:
     if path.suffix.lower() != ".png":
         raise InputError(f"a screenshot is a PNG, so its name must end in .png, and {path} does not")
-    with unseen_window(setup) as (window, wait):
+    with unseen_window(setup, source) as (window, wait):
         if source is not None:
             window.open_source(source, pairs, driver)
         wait(lambda: not window.jobs.activity and (source is None or window.display.sweep is not None))
         if window.isVisible():
-            write_atomically(path, picture(window, ".png"))
+            write_atomically(path, picture(window))
 
 
-def save_plots(sweeps: Sequence[Sweep], setup: Setup, path: Path) -> None:
-    with unseen_window(None) as (window, wait):
-        window.display.references = {sweep.source: sweep for sweep in sweeps[1:]}
-        setup = setup.replace(log_frequency=setup.log_frequency or is_logarithmic(sweeps[0].f))
-        window.display.show_sweep(sweeps[0], setup, (), repeat=False, moment=None)
-        window.display.adjust(window.display.setup)
-        wait(lambda: not window.jobs.activity)
-        write_atomically(path, plots_picture(window.display, path.suffix))
+def as_png(svg: str) -> bytes:
+    _application(offscreen=not has_own_windows())  # For its fonts
+    return rendered(svg)
 
 
 @contextmanager
-def unseen_window(setup: Setup | None) -> Iterator[tuple[Window, Callable[[Callable[[], bool]], None]]]:
+def unseen_window(
+    setup: Setup | None, source: str | None = None
+) -> Iterator[tuple[Window, Callable[[Callable[[], bool]], None]]]:
     """A window that needs no display, and a way to wait for a condition that raises what fails meanwhile."""
     application = _application(offscreen=not has_own_windows())
     window = Window()
@@ -115,7 +112,7 @@ def unseen_window(setup: Setup | None) -> Iterator[tuple[Window, Callable[[Calla
     with attended(window, errors.append):
         window.show()
         if setup:
-            window.use_setup(setup)
+            window.use_setup(setup, source)
         yield window, wait
 
 

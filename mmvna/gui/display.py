@@ -3,12 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QSplitter, QStackedLayout, QTabBar, QWidget
 
-from mmvna.analysis.references import comparable, difference
-from mmvna.analysis.result import Scene
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Setup
 from mmvna.errors import InputError
 from mmvna.gui.panels.limits import LimitsPage
@@ -22,9 +22,13 @@ from mmvna.gui.signals import Signal
 from mmvna.gui.spelling import pairing_question
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import column, row
+from mmvna.pure_mode.modes import modal_ports, other_mode
+from mmvna.pure_mode.uncertainty import mean_sweep
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.pairing import resolve_pairs
 from mmvna.sweeps.sweep import Sweep
-from mmvna.views.trend import Trend
+from mmvna.views.charts import chart_of
+from mmvna.views.trend import Trends
 
 _REPEATS = 10
 """The noise is judged from this many of the latest live sweeps."""
@@ -40,13 +44,14 @@ class Display(QWidget):
         super().__init__()
         self.sweep: Sweep | None = None
         self.setup = Setup()
-        self.scene: Scene | None = None
+        self.scene: Result | None = None
+        """The result that is displayed."""
         self.references: dict[str, Sweep] = {}
-        self.trend = Trend()
+        self.trend = Trends()
         self._repeats: deque[Sweep] = deque(maxlen=_REPEATS)
         self._moment = 0.0
         self._warnings: Sequence[str] = ()
-        self._converted: tuple[object, dict[str, PureModeVNA]] = (None, {})
+        self._beside: tuple[object, dict[str, Result | None]] = (None, {})
 
         self.prompt, self.panel, self.plots = prompt, PureModePanel(self), Plots()
         self.readout, self.part, self.limits = Readout(self), PartPage(self), LimitsPage(self, ask_for_limits)
@@ -89,7 +94,7 @@ class Display(QWidget):
         """What the traces are of, with its pairs: the last sweep, or the mean of the repeats."""
         if self.scene is None:
             return self.sweep
-        sweep, count = self.scene.vna.sweep, len(self.scene.repeats)
+        sweep, count = self.scene.sweep, len(self.scene.repeats)
         mean = [f"The mean of {count} sweeps"] * bool(count)
         pairs = self.scene.vna.pairs if sweep.nports > 2 else self.setup.pairs
         return sweep.replace(pairs=pairs, comments=(*sweep.comments, *mean))
@@ -107,22 +112,22 @@ class Display(QWidget):
             self._repeats if repeat and alike and last and last.time != sweep.time else (), _REPEATS
         )
         repeats.append(sweep)
-        scene = self._scene(repeats, setup)
+        result = self._result(repeats, setup)
         self.sweep, self._repeats, self._warnings = sweep, repeats, warnings
         self._moment = time.time() if moment is None else moment
-        self._show(scene, setup)
+        self._show(result, setup)
 
     def adjust(self, setup: Setup) -> None:
         """Redraw the last sweep under another set-up."""
         if self.sweep is None:
             self.setup = setup
         else:
-            self._show(self._scene(self._repeats, setup), setup)
+            self._show(self._result(self._repeats, setup), setup)
         self.adjusted.emit()
 
     def refresh(self) -> None:
         if self.sweep is not None:
-            self._show(self._scene(self._repeats, self.setup), self.setup)
+            self._show(self._result(self._repeats, self.setup), self.setup)
 
     def restyle(self) -> None:
         self.plots.restyle()
@@ -138,40 +143,55 @@ class Display(QWidget):
             )
         )
 
-    def _scene(self, repeats: Sequence[Sweep], setup: Setup) -> Scene | InputError:
-        """Or the question about pairs, where none are stated."""
+    def _result(self, repeats: Sequence[Sweep], setup: Setup) -> Result | InputError:
+        """Of both modes of the driven pair. Or the question about pairs, where none are stated."""
         if setup.pairs is None and _needs_pairs(repeats[-1]):
             try:
                 PureModeVNA(repeats[-1])
             except InputError as question:
                 return question
-        sweep = repeats[-1]
-        key = (setup.pairs, setup.balun, sweep.z0[[0, -1]].tobytes(), list(self.references.items()))
-        if key != self._converted[0]:
-            self._converted = key, comparable(self.references, sweep, setup)
-        return Scene(list(repeats), setup, self._converted[1])
+        averaged = list(repeats) if setup.show_uncertainty and len(repeats) > 1 else []
+        sweep = mean_sweep(averaged) if averaged else repeats[-1]
+        ports = modal_ports(resolve_pairs(sweep, setup.pairs), sweep.nports)
+        drive = str(setup.drive) if setup.drive in ports else ports[0]
+        both = tuple(filter(None, (drive, other_mode(drive))))
+        result = Result(sweep, setup.replace(drive=both), averaged, limits=self.limits.test)
+        if self.references:
+            key = (result.setup, sweep.pairs, sweep.z0[[0, -1]].tobytes(), list(self.references.items()))
+            if key != self._beside[0]:
+                self._beside = key, result.beside(self.references)
+            result = replace(result, references=self._beside[1])
+        first, (marker, *others) = result.responses[0], setup.markers
+        if marker.on(first) is None and not marker.track:
+            placed = replace(marker, frequency=first.peak_q_frequency or float(first.f[len(first.f) // 2]))
+            return self._result(repeats, setup.replace(markers=(placed, *others)))
+        return result
 
-    def _show(self, scene: Scene | InputError, setup: Setup) -> None:
+    def _show(self, result: Result | InputError, setup: Setup) -> None:
         assert self.sweep is not None
-        if isinstance(scene, InputError):
+        if isinstance(result, InputError):
             self.scene, self.setup = None, setup
             advice = "Choose a preset or give the pairs on the left, positive port first."
-            self.prompt.say("Which ports are pairs?", f"{pairing_question(scene)}\n\n{advice}")
+            self.prompt.say("Which ports are pairs?", f"{pairing_question(result)}\n\n{advice}")
             self._pages.setCurrentWidget(self.prompt)
-            self.panel.show_scene(self.sweep.nports, None)
+            self.panel.show_result(self.sweep.nports, None)
             return
-        self.scene, self.setup = scene, scene.setup
+        self.scene, self.setup = result, result.setup.replace(drive=result.drive)
         self._pages.setCurrentWidget(self._results)
-        self.panel.show_scene(self.sweep.nports, scene)
-        trend = self.trend.follow(scene, self._moment) if "trend" in setup.plots else None
-        self.limits.show_scene(scene)
-        self.plots.show_scene(scene, trend, self.limits.lines)
-        self.plots.show_markers(scene.marker_frequencies())
-        self.readout.show_scene(scene)
+        self.panel.show_result(self.sweep.nports, result)
+        self.limits.show_result(result)
+        charts = {
+            kind: self.trend.follow(kind, result, self._moment) or chart_of(kind, result)
+            for kind in setup.plots
+        }
+        self.plots.show_charts({kind: chart for kind, chart in charts.items() if chart}, result)
+        self.readout.show_result(result)
         if self.tabs.tabText(self.tabs.currentIndex()) == "Part":
-            self.part.show_scene(scene)
-        remarks = (self.limits.caveat, *(_reference_remark(name, scene) for name in self.references))
-        self.doubts.show_doubts([*self._warnings, *scene.doubts, *filter(None, remarks)])
+            self.part.show_result(result)
+        doubts = [*(text for text in self._warnings if not text.endswith(result.doubts)), *result.doubts]
+        if setup.show_uncertainty and not result.uncertainty(result.responses[0]):
+            doubts.append("No uncertainty is shown: it needs a running instrument, or residual errors.")
+        self.doubts.show_doubts(doubts)
         self._fit_tables()
 
     def _fit_tables(self) -> None:
@@ -192,9 +212,3 @@ class Display(QWidget):
 
 def _needs_pairs(sweep: Sweep) -> bool:
     return sweep.nports > 2 or sweep.one_path
-
-
-def _reference_remark(name: str, scene: Scene) -> str:
-    if name not in scene.references or not scene.traces(scene.drive, name):
-        return f"The reference {name} has other ports, and is not shown."
-    return difference(name, scene.references[name], scene.vna)

@@ -2,15 +2,21 @@
 
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from mmvna.analysis.parts import PARTS, suits
+from mmvna.analysis.result import Result
+from mmvna.analysis.setup import Marker
 from mmvna.files.atomic import write_atomically
 from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.display import Display
 from mmvna.gui.live.jobs import Jobs
-from mmvna.gui.plots.pictures import plots_picture
-from mmvna.views.csv import save_csv
+from mmvna.gui.plots.pictures import picture
+from mmvna.views.csv import save_results
+from mmvna.views.formatting import caption_of
+from mmvna.views.report import save_report
 
 
 class Exports:
@@ -20,7 +26,11 @@ class Exports:
         self._display, self._questions, self._jobs, self._tell = display, questions, jobs, tell
 
     def plots(self, suffix: str) -> None:
-        content = plots_picture(self._display, suffix)
+        plots, caption = self._display.plots, caption_of(self._display.scene) if self._display.scene else []
+        if suffix == ".svg":
+            content = plots.as_svg(caption).encode()
+        else:
+            content = plots.picture(partial(picture, caption="  ·  ".join(caption)))
         kind = f"{suffix[1:].upper()} (*{suffix})"
         self._ask("the plots", kind, f"plots{suffix}", lambda path: path.write_bytes(content))
 
@@ -29,23 +39,12 @@ class Exports:
             self._ask("this sweep", dialogs.TOUCHSTONE, f"sweep.s{sweep.nports}p", sweep.save)
 
     def csv(self) -> None:
-        if scene := self._display.scene:
-            responses = (*scene.driven, *(scene.traces(scene.other) if scene.other else ()))
-            self._ask("the figures", "CSV (*.csv)", "figures.csv", partial(save_csv, responses))
+        if result := self._result():
+            self._ask("the figures", "CSV (*.csv)", "figures.csv", partial(save_results, [result]))
 
     def report(self) -> None:
-        from mmvna.views.report import save_report
-
-        if scene := self._display.scene:
-            loads = {port: [load] for port, load in scene.setup.outside_loads(scene.vna, scene.drive).items()}
-            drives = [scene.drive, *filter(None, [scene.other])]
-            if scene.other:
-                loads |= {port: list(scene.setup.terminations) for port in drives}
-            at = [frequency for frequency in scene.marker_frequencies() if frequency is not None]
-            write = partial(
-                save_report, [scene.vna], drives=drives, loads=loads, at=at, limits=self._display.limits.test
-            )
-            self._ask("a report", "HTML (*.html)", "report.html", write)
+        if result := self._result():
+            self._ask("a report", "HTML (*.html)", "report.html", partial(save_report, [result]))
 
     def spice(self) -> None:
         from mmvna.analysis.fitting import fit
@@ -60,6 +59,14 @@ class Exports:
             verdicts.append(result.verdict)
 
         self._ask("a SPICE fit", "SPICE (*.cir)", "dut.cir", write, lambda: self._tell(verdicts[0]))
+
+    def _result(self) -> Result | None:
+        """With each marker fixed where it is now, and without a kind of part that the sweep is not."""
+        if (result := self._display.scene) is None:
+            return None
+        markers, device = tuple(Marker(f) for f in result.markers if f is not None), result.setup.device
+        device = device if device in PARTS and suits(device or "", result.vna) else None
+        return replace(result, setup=result.setup.replace(markers=markers or (Marker(),), device=device))
 
     def _ask(
         self,

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
+from mmvna.analysis.catalogue import OfPart
+from mmvna.analysis.quantity import DRIVEN, Entry
 from mmvna.gui.dialogs import files as dialogs
-from mmvna.views.charts import KINDS, term_kinds
+from mmvna.views.charts import KINDS
 
 if TYPE_CHECKING:
     from mmvna.gui.window import Window
 
 MAX_PLOTS = 12
 MAX_REFERENCES = 4
+_LISTS = ("Mixed-mode S term", "Single-ended S term", "Figure of the part", "Figure of the drive", "Trend of")
 
 
 class Menus(QMenuBar):
@@ -48,9 +51,9 @@ class Menus(QMenuBar):
 
         self._kinds = {
             kind: self._add(plots, name, partial(self._display.toggle_plot, kind))
-            for kind, name in KINDS.items()
+            for kind, name in (KINDS | {"trend": "Trend of Q at marker 1"}).items()
         }
-        self.terms = (self._menu(plots, "Mixed-mode S term"), self._menu(plots, "Single-ended S term"))
+        self.terms = tuple(self._menu(plots, name) for name in _LISTS)
         plots.aboutToShow.connect(self.list_terms)
 
         self._switches = {
@@ -86,8 +89,22 @@ class Menus(QMenuBar):
         self.commands["Calibrate…"].setEnabled(self._window.session.acquisition is not None)
 
     def list_terms(self) -> None:
-        scene = self._display.scene
-        listed: tuple[Mapping[str, str], ...] = term_kinds(scene.vna) if scene else ({}, {})
+        listed: list[dict[str, str]] = [{} for _ in _LISTS]
+        if result := self._display.scene:
+            driven = [
+                entry for entry in DRIVEN.values() if not entry.single and entry.key not in ("q", "l_h")
+            ]
+            groups: Sequence[Sequence[Entry]] = (
+                *result.catalogue.offered(result.setup.device),
+                driven,
+                [DRIVEN["l_h"], *result.chosen],
+            )
+            for kinds, entries in zip(listed, groups, strict=True):
+                for entry in entries:
+                    part = (
+                        f"{entry.kinds[0]}: " if isinstance(entry, OfPart) and not result.setup.device else ""
+                    )
+                    kinds["trend:" * (kinds is listed[-1]) + entry.spelling] = part + entry.name
         for menu, kinds in zip(self.terms, listed, strict=True):
             menu.clear()
             menu.setEnabled(bool(kinds))

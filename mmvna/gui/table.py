@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
@@ -18,7 +19,7 @@ _LEAST_PROSE = 200
 
 class Table(QTableWidget):
     def __init__(self, headings: Sequence[str], words: Sequence[int], coloured: int = 0) -> None:
-        """The columns in `words` hold text, and the others numbers. A load's colour goes in `coloured`."""
+        """The columns in `words` hold text, and the others numbers. A trace's colour goes in `coloured`."""
         super().__init__(0, len(headings))
         self.headings, self.rows = tuple(headings), list[Sequence[str]]()
         self.conditions = ""
@@ -47,10 +48,10 @@ class Table(QTableWidget):
             if heading := self.horizontalHeaderItem(index):
                 heading.setTextAlignment(self._alignment(index))
 
-    def show_rows(self, rows: Sequence[Sequence[str]], loads: Sequence[str] = ()) -> None:
+    def show_rows(self, rows: Sequence[Sequence[str]], colours: Sequence[str] = ()) -> None:
         self.rows = list(rows)
         self.setRowCount(len(rows))
-        self._fit_columns(bool(loads))
+        self._fit_columns(bool(colours))
         for line, texts in enumerate(rows):
             for index, text in enumerate(texts):
                 if (cell := self.item(line, index)) is None:
@@ -61,29 +62,31 @@ class Table(QTableWidget):
                     cell.setText(text)
                     if index == len(texts) - 1 and index in self._words:
                         cell.setToolTip(text and f"<p>{html.escape(text)}</p>")
-                    if loads and index == self._coloured:
-                        cell.setIcon(theme.swatch_icon(loads[line]))
+                    if colours and index == self._coloured:
+                        cell.setIcon(theme.swatch_icon(colours[line]))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._share_room()
 
     def _fit_columns(self, coloured: bool) -> None:
-        """No digit is cut off. A column narrows only by much, so that noise does not rock it."""
+        """No digit is cut off. A column narrows only by much, lest noise rock it, and an empty one goes."""
         for index, texts in enumerate(zip(self.headings, *self.rows, strict=True)):
             needed = max(map(self.fontMetrics().horizontalAdvance, texts)) + 18
             needed += 22 * (coloured and index == self._coloured)
             if not needed <= self._needed[index] <= needed + 20:
                 self._needed[index] = needed
+            self.setColumnHidden(index, bool(self.rows) and not any(texts[1:]))
         self._share_room()
 
     def _share_room(self) -> None:
-        widths = list(self._needed)
+        widths = [0 if self.isColumnHidden(index) else each for index, each in enumerate(self._needed)]
         spare = self.maximumViewportSize().width() - sum(widths)
         if spare < 0 and len(widths) - 1 in self._words:
             widths[-1] = max(widths[-1] + spare, min(widths[-1], _LEAST_PROSE))
         for index, width in enumerate(widths):
-            self.setColumnWidth(index, width + min(max(spare, 0) // len(widths), 40))
+            if width:
+                self.setColumnWidth(index, width + min(max(spare, 0) // len(widths), 40))
 
     @property
     def further_height(self) -> int:
@@ -94,7 +97,11 @@ class Table(QTableWidget):
         """The whole table, with its headings."""
         if clipboard := QGuiApplication.clipboard():
             heading, more = (["Conditions"], [self.conditions]) if self.conditions else ([], [])
-            rows = ([*self.headings, *heading], *([*row, *more] for row in self.rows))
+            used = [not self.isColumnHidden(index) for index in range(self.columnCount())]
+            rows = (
+                [*compress(self.headings, used), *heading],
+                *([*compress(row, used), *more] for row in self.rows),
+            )
             clipboard.setText("".join("\t".join(map(_plain, row)) + "\n" for row in rows))
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:

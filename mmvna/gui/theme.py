@@ -1,64 +1,12 @@
 """Colours and the style sheet, light and dark."""
 
-from dataclasses import dataclass
 from enum import Enum
 
 from PyQt6.QtGui import QColor, QIcon, QPalette, QPixmap
 
+from mmvna.views.colours import FAIL as FAIL, PASS as PASS, THEMES, colours_of
 
-@dataclass(frozen=True, kw_only=True)
-class Colours:
-    ink: str
-    muted: str
-    faint: str
-    rule: str
-    paper: str
-    panel: str
-    accent: str
-    idle: str
-    """Behind data that is not live."""
-    stored: str
-    stale: str
-    caution: str
-    caution_ink: str
-    loads: tuple[str, str, str, str]
-    """Open, short, matched and any other, from Okabe and Ito's palette for colour-vision deficiencies."""
-
-
-THEMES = {
-    "light": Colours(
-        ink="#1f2933",
-        muted="#5b6773",
-        faint="#8793a0",
-        rule="#cdd3da",
-        paper="#ffffff",
-        panel="#f3f5f7",
-        accent="#24476b",
-        idle="#e9ecef",
-        stored="#faf7ee",
-        stale="#f7e4e2",
-        caution="#fff1cc",
-        caution_ink="#6b4a00",
-        loads=("#0072b2", "#d55e00", "#009e73", "#cc79a7"),
-    ),
-    "dark": Colours(
-        ink="#e4e8ec",
-        muted="#a3aeba",
-        faint="#707b87",
-        rule="#444d57",
-        paper="#171b20",
-        panel="#252b32",
-        accent="#3f79b3",
-        idle="#2e343b",
-        stored="#26231b",
-        stale="#45221f",
-        caution="#4a3a10",
-        caution_ink="#ffdf8e",
-        loads=("#56b4e9", "#e69f00", "#009e73", "#cc79a7"),
-    ),
-}
 WHITE = "#ffffff"
-PASS, FAIL = "#1a7f4b", "#b3261e"
 
 now = THEMES["light"]
 """The colours in force. Widgets read them when they draw."""
@@ -90,9 +38,7 @@ def choose(name: str) -> None:
 
 
 def load_colour(name: str) -> str:
-    return {"open": now.loads[0], "short": now.loads[1], "matched": now.loads[2], "": now.ink}.get(
-        name, now.loads[3]
-    )
+    return now.of(colours_of([name])[0])
 
 
 def tinted(colour: str, opacity: float) -> QColor:
@@ -101,22 +47,15 @@ def tinted(colour: str, opacity: float) -> QColor:
     return tint
 
 
-def paled(colour: str) -> QColor:
-    """Opaque, so that pale traces which coincide do not add up to a strong one."""
-    full, paper = QColor(colour), QColor(now.paper)
-    mixed = (0.42 * part(full) + 0.58 * part(paper) for part in (QColor.red, QColor.green, QColor.blue))
-    return QColor(*map(round, mixed))
-
-
-def swatch(name: str) -> QPixmap:
-    """A stroke in the colour of a load."""
+def swatch(colour: str) -> QPixmap:
+    """A stroke, for a legend."""
     pixmap = QPixmap(14, 4)
-    pixmap.fill(QColor(load_colour(name)))
+    pixmap.fill(QColor(colour))
     return pixmap
 
 
-def swatch_icon(name: str) -> QIcon:
-    return QIcon(swatch(name))
+def swatch_icon(colour: str) -> QIcon:
+    return QIcon(swatch(colour))
 
 
 def palette() -> QPalette:

@@ -177,13 +177,13 @@ class Choice(QComboBox):
 class Notice(QFrame):
     """The latest error, until it is dismissed or the user does something else."""
 
-    def __init__(self) -> None:
+    def __init__(self, *actions: QWidget) -> None:
         super().__init__()
         self.setObjectName("notice")
         self.message = Text(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.dismiss = button("Dismiss", self.clear)
-        layout = row(self.message, self.dismiss, margin=4)
+        layout = row(self.message, *actions, self.dismiss, margin=4)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.hide()

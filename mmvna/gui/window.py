@@ -19,13 +19,14 @@ from mmvna.gui.dialogs.connect import ConnectDialog
 from mmvna.gui.display import Display
 from mmvna.gui.exports import Exports
 from mmvna.gui.live.acquisition import Trigger
-from mmvna.gui.live.attachments import Attachments
+from mmvna.gui.live.attachments import Attachments, chain_of, with_chain
 from mmvna.gui.live.feed import Frame
 from mmvna.gui.live.jobs import Jobs
 from mmvna.gui.live.session import Session
 from mmvna.gui.memory import Memory
 from mmvna.gui.menus import Menus
 from mmvna.gui.panels.corrections import CorrectionsPanel
+from mmvna.gui.panels.offer import Offer
 from mmvna.gui.panels.prompt import Prompt
 from mmvna.gui.panels.replay_bar import ReplayBar
 from mmvna.gui.panels.source_bar import SourceBar
@@ -51,11 +52,13 @@ class Window(QWidget):
         self._transitions = Transitions()
         self.session, self.jobs = session, jobs = Session(), Jobs()
         self.questions = dialogs.FileQuestions(self)
-        self.notice = Notice()
+        self.notice, self.events = Notice(), Notice()
+        """What has befallen the instrument has a bar of its own, which no error or later sweep clears."""
         self.display = display = Display(
             Prompt(self.connect_to, self.ask_to_connect, self.ask_to_open), self._ask_for_limits
         )
-        self._attachments = Attachments(display, session, jobs)
+        self.attachments = Attachments(display, session, jobs)
+        self.offer = Offer(self.attachments)
         self.exports = Exports(display, self.questions, jobs, self.notice.inform)
         self.checklist = Checklist(self, session, self.questions)
         self.connect_dialog = ConnectDialog(self, jobs)
@@ -80,9 +83,18 @@ class Window(QWidget):
     def connect_to(self, address: str) -> None:
         self.session.connect_to(address)
 
-    def use_setup(self, setup: Setup) -> None:
-        """It connects to nothing. Its sweep settings wait for its address, unless that is connected."""
-        session, display = self.session, self.display
+    def use_setup(self, setup: Setup, source: str | None = None) -> None:
+        """It connects to nothing. Its sweep settings wait for its address, unless that is connected.
+
+        Its corrections are for `source`, or else for its address, or else for the present source.
+        """
+        session, display, chains = self.session, self.display, self.attachments.chains
+        owner, chain = source or setup.address or chains.source, chain_of(setup)
+        if owner != chains.source and any(chain) and display.sweep is None and session.acquisition is None:
+            session.turn_to(owner)
+        if owner != chains.source:
+            setup = with_chain(setup, chains.present)
+            self.attachments.keep_for(owner, chain)
         send = partial(session.await_address, setup.address, setup.settings)
         connected = session.is_connected_to(setup.address)
         setup = self._transitions.load(setup, display.setup, display.sweep, connected=connected)
@@ -105,7 +117,16 @@ class Window(QWidget):
     def present_setup(self, *, bench: bool = False) -> Setup:
         setup, session = self.display.setup, self.session
         setup = measuring(setup, session.address, session.settings) if session.settings else setup
-        return self._transitions.to_keep(setup, self.display.sweep, bench=bench)
+        setup = self._transitions.to_keep(setup, self.display.sweep, bench=bench)
+        chains, offered = self.attachments.chains, self.attachments.offered
+        if setup.address not in ("", chains.source) and chains.source:
+            # Never an instrument with the corrections of something else.
+            alone = any(chains.present) and not bench
+            setup = (
+                setup.replace(address="", settings={}) if alone else with_chain(setup, chains[setup.address])
+            )
+        # The next start offers them again.
+        return with_chain(setup, offered[0]) if bench and offered and not any(chain_of(setup)) else setup
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())
@@ -169,7 +190,16 @@ class Window(QWidget):
             max(300, self.fontMetrics().horizontalAdvance("short: grounded-centre source, V8 = −V8") + 40)
         )
         bars = column(self.source_bar, self.sweep_bar, self.replay_bar, spacing=4)
-        layout = column(bars, row(self.side, self.display), self.notice, self.status, margin=6, spacing=5)
+        layout = column(
+            bars,
+            row(self.side, self.display),
+            self.offer,
+            self.events,
+            self.notice,
+            self.status,
+            margin=6,
+            spacing=5,
+        )
         layout.setStretch(1, 1)
         layout.setMenuBar(self.menus)
         self.setLayout(layout)
@@ -184,7 +214,7 @@ class Window(QWidget):
         session.refused.connect(self.show_error)
         for origin in (session, self.jobs):
             origin.failed.connect(self._fail)
-        session.noticed.connect(self.notice.inform)
+        session.noticed.connect(self.events.inform)
         self.jobs.warned.connect(self.notice.inform)
         bar.connect_asked.connect(self.connect_to)
         bar.find_asked.connect(self.ask_to_connect)
@@ -203,6 +233,7 @@ class Window(QWidget):
 
     def _begin_source(self) -> None:
         self.notice.clear()
+        self.events.clear()
         self.display.trend.clear()
         if self.session.acquisition:
             self.source_bar.address.entry.show_value(self.session.acquisition.name)
@@ -231,6 +262,7 @@ class Window(QWidget):
             display.plots.autoscale()
         self.sweep_bar.show_sweep(sweep)
         self.status.show_sweep(sweep)
+        self.offer.refresh(sweep)
         self._pass_on_pairs()
 
     def _show_state(self) -> None:
@@ -259,6 +291,7 @@ class Window(QWidget):
             self.display.restyle()
         self._pass_on_pairs()
         self._forget_refusal()
+        self.offer.refresh(self.display.sweep)
         self.corrections.refresh()
         self.menus.refresh()
 
@@ -270,7 +303,7 @@ class Window(QWidget):
 
     def _take_calibration(self, path: str) -> None:
         if self.display.setup.calibration == Switched(path):
-            self._attachments.reload_corrections()
+            self.attachments.reload_corrections()
         self._calibrate_with(path)
         self.jobs.when_idle(partial(self.session.set_trigger, Trigger.RUN))
 

@@ -56,26 +56,37 @@ def compare(
     The drives default to both modes of the first pair, or to every port where there is no pair. The
     other mode of a driven pair defaults to open, short and matched in turn; any other port is matched.
     """
-    named = [drives] if isinstance(drives, str) else list(dict.fromkeys(drives))
-    named = named or list(vna.ports[: 2 if vna.pairs else 1 if vna.sweep.one_path else None])
     loads = loads or {}
+    return tuple(compared(vna, cases(vna, drive, loads)) for drive in chosen_drives(vna, drives, loads))
+
+
+def chosen_drives(vna: PureModeVNA, drives: Iterable[str], loads: Mapping[str, object]) -> tuple[str, ...]:
+    named = (drives,) if isinstance(drives, str) else tuple(dict.fromkeys(drives))
+    named = named or vna.ports[: 2 if vna.pairs else 1 if vna.sweep.one_path else None]
     for port, choices in loads.items():
-        if named == [port]:
+        if named == (port,):
             raise InputError(f"{port} is the driven port, so it takes no load")
         if not isinstance(choices, list | tuple) or not choices:
             raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
-    return tuple(_compare(vna, drive, loads) for drive in named)
+    return named
 
 
-def _compare(vna: PureModeVNA, drive: str, loads: Mapping[str, Sequence[LoadLike]]) -> Comparison:
+def cases(vna: PureModeVNA, drive: str, loads: Mapping[str, Sequence[LoadLike]]) -> tuple[Response, ...]:
+    """One drive under every combination of the loads."""
     choices = {port: tried for port, tried in loads.items() if port != drive}
     if other := other_mode(drive):
         choices.setdefault(other, STANDARD_LOADS)
-    cases = math.prod(map(len, choices.values()))
-    if cases > MAX_CASES:
-        raise InputError(f"these loads make {cases} combinations for {drive}, and the limit is {MAX_CASES}")
+    count = math.prod(map(len, choices.values()))
+    if count > MAX_CASES:
+        raise InputError(f"these loads make {count} combinations for {drive}, and the limit is {MAX_CASES}")
     combinations = (dict(zip(choices, case, strict=True)) for case in itertools.product(*choices.values()))
-    responses = tuple(vna.respond(drive, case) for case in combinations)
+    return tuple(vna.respond(drive, case) for case in combinations)
+
+
+def compared(vna: PureModeVNA, responses: tuple[Response, ...]) -> Comparison:
+    """Those of one drive, with the ranges of Q that go with them."""
+    drive = responses[0].drive
+    other = other_mode(drive)
     outside = dict.fromkeys(
         tuple(load for load in each.loads.items() if load[0] != other) for each in responses
     )

@@ -13,6 +13,7 @@ from mmvna.pure_mode.resonance import Landmarks, ResonanceKind, find_landmarks
 from mmvna.pure_mode.termination import incident_waves
 from mmvna.pure_mode.waves import Waves, terminal_waves
 from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import describe_band, locate
 from mmvna.units import format_quantity
 
@@ -117,17 +118,18 @@ class Response:
         return self.resistance < 0
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Doubt, ...]:
         """Reasons to distrust these figures, one sentence each."""
         negative = self.nonpassive
         if not negative.any():
             return ()
         lowest = format_quantity(self.resistance[negative].min(), "Ω", 3)
-        return (
+        text = (
             f"{self.label}: R is negative at {negative.sum()} of {len(self.f)} points "
             f"({describe_band(self.f[negative])}, down to {lowest}), "
-            "where Q means nothing. Unless the part or a load is active, that is noise or calibration error.",
+            "where Q means nothing. Unless the part or a load is active, that is noise or calibration error."
         )
+        return (Doubt("negative-r", text),)
 
     @cached_property
     def _landmarks(self) -> Landmarks:

@@ -106,7 +106,7 @@ class Uncertainty:
 
 
 def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
-    """The mean of repeated sweeps of one part, with the metadata of the last."""
+    """The mean of repeated sweeps of one part, with the metadata of the last and the doubts of all."""
     if not sweeps:
         raise InputError("there are no sweeps to take the mean of")
     last = sweeps[-1]
@@ -123,7 +123,8 @@ def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
                 f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: they were "
                 "corrected differently, or have other ports or pairs"
             )
-    return last.replace(s=sum(sweep.s for sweep in sweeps) / len(sweeps))
+    doubts = [doubt for sweep in sweeps for doubt in sweep.carried_doubts]
+    return last.replace(s=sum(sweep.s for sweep in sweeps) / len(sweeps), carried_doubts=doubts)
 
 
 def _taken_alike(sweep: Sweep, other: Sweep) -> bool:

@@ -13,6 +13,7 @@ from mmvna.pure_mode.q_range import QRange
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.termination import close_ports
 from mmvna.sweeps.arrays import frozen
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.pairing import resolve_pairs
 from mmvna.sweeps.ports import Pair
 from mmvna.sweeps.sweep import Sweep
@@ -57,14 +58,14 @@ class PureModeVNA:
         return self._sweep
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Doubt, ...]:
         """Those of the sweep, and one if it states that other ports are pairs."""
         stated = self._sweep.pairs
         if not stated or {*map(frozenset, self.pairs)} <= {*map(frozenset, stated)}:
             return self._sweep.doubts
         theirs, ours = (" and ".join(f"{p},{n}" for p, n in pairs) for pairs in (stated, self.pairs))
         return (
-            f"the sweep states the pairs {theirs}, but these figures are for {ours}.",
+            Doubt("pairs", f"the sweep states the pairs {theirs}, but these figures are for {ours}."),
             *self._sweep.doubts,
         )
 
@@ -85,15 +86,15 @@ class PureModeVNA:
         """Drive one modal port, as in `drive("d1", c1="open")`.
 
         The other mode of the driven pair must be named, because the answer depends on it. Any other
-        port is matched unless named. Doubtful results give a `DataWarning`.
+        port is matched unless named. Each doubt about the sweep or the result gives a `DataWarning`.
         """
         response = self.respond(port, loads)
-        for doubt in response.doubts:
+        for doubt in (*self.doubts, *response.doubts):
             warnings.warn(doubt, DataWarning, stacklevel=2)
         return response
 
     def respond(self, port: str, loads: Mapping[str, LoadLike]) -> Response:
-        """As `drive`, but with no warning: for callers that show `Response.doubts` themselves."""
+        """As `drive`, but with no warning: for callers that show the doubts themselves."""
         mixed = self._mixed
         driven = mixed.index(port)
         for name in loads:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import os
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from mmvna import files
-from mmvna.errors import Error, FileError, InputError
+from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, is_folder, sweep_files
 from mmvna.sources.connection import connect, is_instrument, with_simulated_pairs
 from mmvna.sources.recording import NoSuchSweep, Recording, is_recording
@@ -204,6 +205,26 @@ class FileSource(StoredSource):
             return 1
         self._look_into(str(path))
         return len(self._times[str(path)])
+
+
+def warn_of_dropped(source: Source, index: int, given: Corrections) -> None:
+    """Say where `given`, which take the place of the stored corrections, leave one out or come on top."""
+    if not isinstance(source, StoredSource) or index >= len(source):
+        return
+    try:
+        recorded = source.recording.corrections(index) if isinstance(source, RecordedSource) else None
+        baked = source.raw(index).corrections
+    except FileError:  # It is reported in its turn.
+        return
+    causes = [
+        f"{source.name} was stored corrected by {', '.join(map(str, baked))}, which stays applied"
+    ] * bool(baked)
+    if given and recorded and recorded.calibration and not given.calibration:
+        causes.append("the recorded calibration is left out: give --cal as well to have one")
+    if given and recorded and recorded.steps and not given.steps:
+        causes.append("the recorded de-embedding is left out: give --deembed as well to have it")
+    for cause in causes:
+        warnings.warn(cause, DataWarning, stacklevel=2)
 
 
 def seconds_between(first: datetime | None, second: datetime | None) -> float | None:

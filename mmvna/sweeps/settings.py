@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from mmvna.sweeps.doubts import Doubt
+
 SweepType = Literal["linear", "log", "segmented"]
 CorrectionKind = Literal["calibration", "de-embedding", "assembly"]
 CorrectionState = Literal["off", "on", "interpolated", "unknown"]
@@ -92,29 +94,28 @@ def describe_correction(settings: SweepSettings) -> str:
     return f"{text}, with {' and '.join(steps)}" if (steps := processing(settings)) else text
 
 
-def state_doubts(settings: SweepSettings, *, calibrated: bool = False) -> list[str]:
+def state_doubts(settings: SweepSettings, *, calibrated: bool = False) -> list[Doubt]:
     """What the instrument's state gives cause to doubt. Most goes once mmvna has `calibrated` on top."""
-    doubts = []
+    texts, ports = {}, _listed(settings.ports)
     if settings.separate_units:
-        doubts.append(
-            f"ports {_listed(settings.ports)} may be on separate units, between which the phase is usually "
-            "set to zero: rely only on the magnitudes of those terms, and on no impedance, Q or calibration."
+        texts["separate-units"] = (
+            f"ports {ports} may be on separate units, between which the phase is usually set to zero: "
+            "rely only on the magnitudes of those terms, and on no impedance, Q or calibration."
         )
-    if calibrated:
-        return doubts
-    if partly_corrected(settings):
+    if partly_corrected(settings) and not calibrated:
         kind = f" ({kind})" if (kind := _calibration(settings)) else ""
-        doubts.append(
-            f"the instrument's calibration{kind} does not cover all errors of ports "
-            f"{_listed(settings.ports)}, so some terms are raw: calibrate these ports fully."
+        texts["partial-correction"] = (
+            f"the instrument's calibration{kind} does not cover all errors of ports {ports}, so some terms "
+            "are raw: calibrate these ports fully."
         )
-    if steps := [name for name in processing(settings) if name != PROCESSING["impedance_conversion"]]:
-        doubts.append(
+    steps = [name for name in processing(settings) if name != PROCESSING["impedance_conversion"]]
+    if steps and not calibrated:
+        texts["instrument-fixture"] = (
             f"the instrument's {' and '.join(steps)} {'was' if len(steps) == 1 else 'were'} on, so the "
             "figures are not those at the calibration plane: check that this is meant, and do not remove "
             "the same fixture again."
         )
-    return doubts
+    return [Doubt(code, text) for code, text in texts.items()]
 
 
 def differences(before: SweepSettings, after: SweepSettings) -> list[str]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals, distinct_rows, frozen
+from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.interpolation import describe_band, interpolate, require_cover
 from mmvna.sweeps.ports import Pair, checked_pairs
 from mmvna.sweeps.references import WaveDefinition, renormalize
@@ -49,6 +50,8 @@ class Sweep:
     """What mmvna has applied, in order."""
     pairs: tuple[Pair, ...] | None
     """The balanced pairs, where the file or recording states them."""
+    carried_doubts: tuple[Doubt, ...]
+    """Those of `doubts` that a driver, a reader or a correction has found, and no other field shows."""
 
     def __init__(
         self,
@@ -64,6 +67,7 @@ class Sweep:
         comments: Sequence[str] = (),
         corrections: Sequence[AppliedCorrection] = (),
         pairs: Iterable[Sequence[int]] | None = None,
+        carried_doubts: Iterable[Doubt] = (),
     ) -> None:
         if wave_definition not in get_args(WaveDefinition):
             raise InputError(f"wave_definition is {wave_definition!r}: use power, pseudo or traveling")
@@ -81,6 +85,7 @@ class Sweep:
             comments=(comments,) if isinstance(comments, str) else tuple(comments),
             corrections=tuple(corrections),
             pairs=None if pairs is None else checked_pairs(pairs, matrices.shape[1]),
+            carried_doubts=_checked_doubts(carried_doubts),
         )
 
     @property
@@ -103,21 +108,18 @@ class Sweep:
         return any(step.kind == "calibration" for step in self.corrections)
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Doubt, ...]:
         """Reasons to distrust every figure from this sweep, one sentence each."""
         doubts = []
         if self.settings and self.settings.correction == "off" and not self.calibrated:
-            doubts.append(
-                "the instrument's correction was off, so the figures include its errors and cables."
-            )
+            text = "the instrument's correction was off, so the figures include its errors and cables."
+            doubts.append(Doubt("uncorrected", text))
         if self.settings:
             doubts += state_doubts(self.settings, calibrated=self.calibrated)
         if self.one_path:
-            doubts.append(
-                "only S11 and S21 were measured, so the figures include the mismatch of the instrument's "
-                "port 2."
-            )
-        return tuple(doubts)
+            text = "only S11 and S21 were measured, so the figures include the mismatch of the instrument's"
+            doubts.append(Doubt("one-path", f"{text} port 2."))
+        return (*doubts, *self.carried_doubts)
 
     def __repr__(self) -> str:
         origin = f" from {self.source}" if self.source else ""
@@ -192,10 +194,21 @@ class Sweep:
         return cls(network.f, network.s, network.z0, wave_definition=network.s_def, source=network.name or "")
 
 
+def with_doubts(sweep: Sweep, doubts: Sequence[Doubt]) -> Sweep:
+    return sweep.replace(carried_doubts=(*sweep.carried_doubts, *doubts)) if doubts else sweep
+
+
 def terminal_names(sweep: Sweep) -> tuple[int, ...]:
     """The number that each port of the sweep has on the instrument's front panel."""
     names = sweep.settings.ports if sweep.settings else ()
     return names if len(names) == sweep.nports else tuple(range(1, sweep.nports + 1))
+
+
+def _checked_doubts(doubts: Iterable[Doubt]) -> tuple[Doubt, ...]:
+    checked = distinct(doubts)
+    if not all(isinstance(doubt, Doubt) for doubt in checked):
+        raise InputError("give each of carried_doubts as mmvna.Doubt(code, text)")
+    return checked
 
 
 def _numbers(values: ArrayLike, name: str) -> Complexes:

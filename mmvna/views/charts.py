@@ -1,18 +1,24 @@
-"""The kinds of plot, and the lines and bands that each takes from a scene. No Qt here."""
+"""The charts of a result. A kind of plot is one of `KINDS`, or any quantity of the catalogue."""
 
-from __future__ import annotations
-
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from mmvna.analysis.result import Scene, Traces, termination_of
+from mmvna.analysis.catalogue import OfPart, Term, is_single, lookup, term
+from mmvna.analysis.limits.limit_test import Limit
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry
+from mmvna.analysis.references import lacking
+from mmvna.analysis.result import Result
+from mmvna.errors import InputError
+from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.response import Response
-from mmvna.pure_mode.vna import PureModeVNA
-from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.sweep import terminal_names
+from mmvna.units import format_figure
+from mmvna.views.chart import Band, Chart, Line, Points
+from mmvna.views.colours import MOST_COLOURS
+from mmvna.views.formatting import balun_note, legend_of, shared_conditions
 
 KINDS = {
     "q": "Q",
@@ -25,148 +31,172 @@ KINDS = {
     "zc-phase": "Zc: phase",
     "smith": "Smith chart",
     "conversion": "Mode conversion",
-    "trend": "Trend of Q at marker 1",
 }
-"""Besides these, `S(d1,c1)` or `S(2,1)` is that term in dB."""
 
-_TERM = re.compile(r"S\(([dcs]?\d{1,2}),([dcs]?\d{1,2})\)")
 _MODES = {"d": "differential", "c": "common mode", "s": "single-ended"}
-_UNITS = {"q": "", "inductance": "H", "resistance": "Ω", "magnitude": "Ω", "phase": "°", "gamma": ""}
-_FORMS: dict[str, Callable[[Response], Reals]] = {
-    "magnitude": lambda response: np.abs(response.z),
-    "phase": lambda response: np.angle(response.z, deg=True),
-}
+_FORMS = {"": ("{}", "r_ohm", "x_ohm"), "magnitude": ("|{}|", "z_ohm"), "phase": ("Phase of {}", "phase_deg")}
 
 
-@dataclass(frozen=True)
-class Line:
-    x: Reals
-    y: Reals
-    load: str = ""
-    """What gives it its colour."""
-    layer: int | None = None
-    """Its place among overlaid lines, from the lowest."""
-    dashed: bool = False
-    reference: bool = False
-    figure: tuple[Response, str] | None = None
-    """The response and the attribute that it shows, where they have a say in the scale."""
+def charts_of(result: Result) -> dict[str, Chart]:
+    """Those of the set-up's plots that this sweep has."""
+    return {kind: chart for kind in result.setup.plots if (chart := chart_of(kind, result))}
 
 
-@dataclass(frozen=True)
-class Band:
-    x: Reals
-    low: Reals
-    high: Reals
-    load: str = ""
-
-
-@dataclass(frozen=True)
-class Drawing:
-    title: str
-    unit: str
-    lines: list[Line]
-    traces: Traces = ()
-    """What the legend names."""
-    notes: list[str] = field(default_factory=list)
-    bands: list[Band] = field(default_factory=list)
-    subjects: tuple[tuple[str, str], ...] = ()
-    """The (port, figure) pairs on show, for the limit lines."""
-
-
-def term_kinds(vna: PureModeVNA) -> tuple[dict[str, str], dict[str, str]]:
-    """The mixed-mode and the single-ended terms, each with its name."""
-    numbers = [str(port) for port in range(1, vna.sweep.nports + 1)]
-    mixed, single = ({f"S({i},{j})": _term_name(i, j) for i in p for j in p} for p in (vna.ports, numbers))
-    return mixed if vna.pairs else {}, single
-
-
-def drawing_of(kind: str, scene: Scene) -> Drawing | None:
-    """None where this sweep has no such plot."""
-    if term := _TERM.fullmatch(kind):
-        return _term(scene, term[1], term[2])
+def chart_of(kind: str, result: Result, port: str | None = None) -> Chart | None:
+    """Of the first drive, or of `port`. None where this sweep has no such plot."""
+    port = port or result.drive
+    other, (mode, _, form) = other_mode(port), kind.partition("-")
+    if kind == "smith":
+        return _smith(result, port)
     if kind == "conversion":
-        return _term(scene, scene.other, scene.drive, "Mode conversion ") if scene.other else None
-    if kind in ("q", "l", "smith"):
-        name, figure = {"q": ("Q", "q"), "l": ("L", "inductance"), "smith": ("Γ", "gamma")}[kind]
-        return _figures(scene, scene.drive, name, (figure,))
-    mode, _, form = kind.partition("-")
-    if kind not in KINDS or mode not in ("zd", "zc") or (mode == "zc" and not scene.other):
-        return None
-    port = mode[1] + scene.drive[1:] if scene.other else scene.drive
-    name = f"Z{port[0]}".removesuffix("s")
-    if form:
-        return _figures(scene, port, f"|{name}|" if form == "magnitude" else f"Phase of {name}", (form,))
-    return _figures(scene, port, name, ("resistance", "reactance"))
-
-
-def _figures(scene: Scene, port: str, name: str, figures: tuple[str, ...]) -> Drawing:
-    traces = scene.traces(port)
-    lines = [line for source in ("", *scene.references) for line in _lines(scene, port, figures, source)]
-    notes = scene.conditions(port) + ["R solid, X dashed"] * (len(figures) > 1)
-    notes += [f"against {traces[0].reference:g} Ω"] if figures == ("gamma",) else []
-    bands = []
-    if figures == ("q",) and scene.setup.show_range and scene.q_range is not None:
-        bands.append(Band(scene.q_range.f, *scene.q_range))
-        notes.append("grey: any passive load")
-    for figure in figures if port == scene.drive and not {*figures} & {"gamma", *_FORMS} else ():
-        for response, band in scene.uncertainties.items():
-            value, width = getattr(response, figure), getattr(band, figure)
-            width = np.where(band.unreliable, np.nan, width) if figure == "q" else width
-            bands.append(Band(response.f, value - width, value + width, termination_of(response)))
-    notes += ["tinted: 95 % band"] * any(band.load for band in bands) + _reference_note(lines)
-    title = f"{name} · {_MODES[port[0]]} {port}"
-    subjects = tuple((port, figure) for figure in figures)
-    return Drawing(title, _UNITS[figures[0]], lines, traces, notes, bands, subjects)
-
-
-def _lines(scene: Scene, port: str, figures: tuple[str, ...], source: str) -> Iterator[Line]:
-    traces = scene.traces(port, source)
-    for figure in figures:
-        for layer, response in enumerate(traces):
-            x, scaled = response.f, figure not in (*_FORMS, "gamma")
-            if figure == "gamma":
-                x, y = response.gamma.real, response.gamma.imag
-            else:
-                y = _FORMS[figure](response) if figure in _FORMS else getattr(response, figure)
-            yield Line(
-                x,
-                y,
-                termination_of(response),
-                layer if len(traces) > 1 else None,
-                dashed=figure == "reactance",
-                reference=bool(source),
-                figure=(response, figure) if scaled else None,
+        return _single(result, term(other, port), "Mode conversion ") if other else None
+    if kind in KINDS and mode in ("zd", "zc"):
+        if other is None and mode == "zc":
+            return None
+        port, (title, *keys) = mode[1] + port[1:] if other else port, _FORMS[form]
+        return _driven(
+            result, port, title.format(f"Z{port[0]}".removesuffix("s")), [DRIVEN[key] for key in keys]
+        )
+    with suppress(InputError):
+        if not is_single(entry := lookup(kind)):
+            return (
+                _driven(result, port, entry.name, [entry])
+                if isinstance(entry, Driven)
+                else _single(result, entry)
             )
+    return None
 
 
-def _term(scene: Scene, out: str, into: str, prefix: str = "") -> Drawing | None:
-    def values(vna: PureModeVNA) -> Complexes | None:
-        if out in vna.ports and into in vna.ports:
-            return vna.mixed_mode[out, into]
-        if all(port.isdigit() and 1 <= int(port) <= vna.sweep.nports for port in (out, into)):
-            return vna.sweep.s[:, int(out) - 1, int(into) - 1]
-        return None
+def _driven(result: Result, port: str, name: str, entries: Sequence[Driven]) -> Chart:
+    chart, traces = _frame(result, port, name), result.traces(port)[:MOST_COLOURS]
+    colours = [colour for _, colour in chart.legend]
+    lines = [
+        Line(each.f, each.values, colour, layer, entry is not entries[0], source is not result, each)
+        for source in _sources(result)
+        for entry in entries
+        for response, colour, layer in _overlaid(source, port, colours)
+        if (each := entry.of(response))
+    ]
+    bands, notes = [], [*chart.notes, *["R solid, X dashed"] * (len(entries) > 1)]
+    if entries[0].key == "q" and result.setup.show_range and (q_range := result.q_range(port)) is not None:
+        bands.append(Band(q_range.f, *q_range))
+        notes.append("grey: any passive load")
+    for entry in entries if port == result.drive else ():
+        for response, colour in zip(traces, colours, strict=True):
+            if (band := result.uncertainty(response)) and hasattr(band, entry.attribute):
+                value, width = entry.read(response), getattr(band, entry.attribute)
+                width = np.where(band.unreliable, np.nan, width) if entry.key == "q" else width
+                bands.append(Band(response.f, value - width, value + width, colour))
+                notes.append(f"tinted: {100 * band.coverage:g} % band")
+    limits = [
+        line for limit in _limits(result, entries) if _under(limit, traces) for line in _limit_lines(limit)
+    ]
+    notes = list(dict.fromkeys(notes)) + _reference_note(result)
+    return replace(chart, unit=entries[0].unit, lines=lines, notes=notes, bands=bands, limits=limits)
 
-    lines = []
-    for vna in (scene.vna, *scene.references.values()):
-        if (term := values(vna)) is not None:
-            with np.errstate(divide="ignore"):
-                lines.append(Line(vna.sweep.f, 20 * np.log10(np.abs(term)), reference=vna is not scene.vna))
-    if not lines or lines[0].reference:
-        return None
-    notes = ["all ports matched", *([] if out.isdigit() else scene.balun_note), *_reference_note(lines)]
-    if out.isdigit():
-        names = terminal_names(scene.vna.sweep)
-        there = str(names[int(out) - 1]), str(names[int(into) - 1])
-        notes[:0] = [f"the instrument's {_term_name(*there)}"] * (there != (out, into))
-    return Drawing(prefix + _term_name(out, into), "dB", lines, notes=notes, subjects=((out, into),))
+
+def _smith(result: Result, port: str) -> Chart:
+    chart = _frame(result, port, "Γ")
+    colours = [colour for _, colour in chart.legend]
+    lines = [
+        Line(response.gamma.real, response.gamma.imag, colour, layer, reference=source is not result)
+        for source in _sources(result)
+        for response, colour, layer in _overlaid(source, port, colours)
+    ]
+    marked = [
+        (response.at(frequency).gamma, colour)
+        for frequency in chart.markers
+        if frequency is not None
+        for response, colour, _ in _overlaid(result, port, colours)
+    ]
+    notes = [*chart.notes, f"against {result.traces(port)[0].reference:g} Ω", *_reference_note(result)]
+    dots = [(gamma.real, gamma.imag, colour) for gamma, colour in marked]
+    return replace(chart, axis="smith", log=False, lines=lines, notes=notes, markers=(), dots=dots)
 
 
-def _term_name(out: str, into: str) -> str:
-    if out.isdigit():
-        return f"S{out}{',' * (len(out + into) > 2)}{into}"
-    return f"S{out[0]}{into[0]}{out[1:]}{into[1:]}"
+def _single(result: Result, entry: Entry, prefix: str = "") -> Chart:
+    """An S term or a part's figure, which has conditions of its own, and so its markers' values in a note."""
+    (own,), lines = result.of(entry), []
+    for source in _sources(result):
+        with suppress(InputError):
+            (each,) = (own,) if source is result else source.of(entry)
+            lines.append(Line(each.f, each.values, reference=source is not result, quantity=each))
+    markers = result.markers
+    notes = [f"{k}: {format_figure(own.at(f), own.unit)}" for k, f in enumerate(markers, 1) if f is not None]
+    if not isinstance(entry, Term):
+        notes += [own.conditions, *["without the balun"] * bool(result.setup.balun)]
+    elif entry.out.isdigit():
+        names = terminal_names(result.sweep)
+        there = term(str(names[int(entry.out) - 1]), str(names[int(entry.into) - 1]))
+        notes += [*[f"the instrument's {there.name}"] * (there != entry), own.conditions]
+    else:
+        notes += ["all ports matched", *balun_note(result)]
+    limits = [line for limit in _limits(result, [entry]) for line in _limit_lines(limit)]
+    notes += _reference_note(result)
+    log = result.setup.log_frequency
+    return Chart(prefix + own.name, own.unit, lines, log=log, notes=notes, limits=limits, markers=markers)
 
 
-def _reference_note(lines: list[Line]) -> list[str]:
-    return ["pale: reference"] * any(line.reference for line in lines)
+def _frame(result: Result, port: str, name: str) -> Chart:
+    """All of a chart of one drive but its lines."""
+    traces = result.traces(port)
+    named, legend = legend_of(traces[:MOST_COLOURS])
+    notes = shared_conditions(result, port)
+    notes += [f"the first {MOST_COLOURS} of {len(traces)} loads"] * (len(traces) > MOST_COLOURS)
+    title, log = f"{name} · {_MODES[port[0]]} {port}", result.setup.log_frequency
+    return Chart(title, "", (), log=log, port=named, legend=legend, notes=notes, markers=result.markers)
+
+
+def _sources(result: Result) -> list[Result]:
+    return [result, *filter(None, result.references.values())]
+
+
+def _overlaid(
+    source: Result, port: str, colours: Sequence[int | None]
+) -> Iterator[tuple[Response, int | None, int | None]]:
+    """Each trace with its colour and its layer. A reference has none if it lacks the band of a load."""
+    with suppress(InputError):
+        for layer, (response, colour) in enumerate(zip(source.traces(port), colours, strict=False)):
+            yield response, colour, layer if len(colours) > 1 else None
+
+
+def _reference_note(result: Result) -> list[str]:
+    references = _sources(result)[1:]
+    bare = any(lacking(reference.sweep, result.sweep) for reference in references)
+    return ["pale: reference" + ", without these corrections" * bare] * bool(references)
+
+
+def _limits(result: Result, entries: Sequence[Entry]) -> list[Limit]:
+    """Those on these quantities, if they were tested on what the chart shows."""
+    with suppress(InputError):
+        if result.limits and result.verdict is not None and not result.vna.mixed_mode.hybrid:
+            return [
+                limit
+                for limit in result.limits.limits
+                if limit.f and any(_same(limit.entry, e) for e in entries)
+            ]
+    return []
+
+
+def _same(one: Entry, other: Entry) -> bool:
+    if isinstance(one, OfPart) and isinstance(other, OfPart):
+        return one.key == other.key and not {*one.kinds}.isdisjoint(other.kinds)
+    return one == other
+
+
+def _under(limit: Limit, traces: Sequence[Response]) -> bool:
+    return any(
+        each.drive == limit.drive
+        and all(limit.loads.get(port, "matched") == load for port, load in each.loads.items())
+        for each in traces
+    )
+
+
+def _limit_lines(limit: Limit) -> list[Points]:
+    """A spot is a short dash."""
+    if len(limit.f) == 1:
+        return [
+            (limit.f[0] * np.array([0.92, 1.08]), np.full(2, bound)) for bound in (*limit.low, *limit.high)
+        ]
+    f = np.union1d(np.linspace(limit.f[0], limit.f[-1], 50), limit.f)
+    return [(f, y) for y in limit.lines(f) if np.isfinite(y).all()]

@@ -1,17 +1,26 @@
-"""Responses as CSV, for a spreadsheet."""
+"""Results and readings as CSV, for a spreadsheet."""
+
+from __future__ import annotations
 
 import csv
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mmvna.errors import InputError
+from mmvna.analysis.result import Result
+from mmvna.analysis.trend import Column, Reading
+from mmvna.errors import Error, InputError
 from mmvna.files.spreadsheet import as_text, write_csv
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.uncertainty import Uncertainty
 from mmvna.sweeps.arrays import Reals
+from mmvna.views.tables import chosen_quantities
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FREQUENCY = "Frequency (Hz)"
 _FIGURES = {"R (ohm)": "resistance", "X (ohm)": "reactance", "L (H)": "inductance", "Q": "q"}
@@ -23,6 +32,31 @@ def save_csv(responses: Response | Sequence[Response], path: str | os.PathLike[s
     if not responses or any(not np.array_equal(each.f, responses[0].f) for each in responses):
         raise InputError("give one or more responses, all at the same frequencies")
     save_columns([("", columns_of(responses))], path)
+
+
+def save_results(results: Sequence[Result], path: str | os.PathLike[str]) -> None:
+    save_columns([(result.sweep.source, result_columns(result)) for result in results], path)
+
+
+def data_frame(result: Result) -> pd.DataFrame:
+    try:
+        import pandas as pd
+    except ImportError as error:
+        raise Error("a data frame needs pandas: pip install pandas") from error
+    return pd.DataFrame(result_columns(result)).set_index(_FREQUENCY)
+
+
+def result_columns(result: Result) -> dict[str, Reals]:
+    perfect = result.perfect
+    columns = columns_of([*perfect.responses, *result.responses])
+    for response in perfect.responses:
+        if band := perfect.uncertainty(response):
+            columns |= uncertainty_columns(response, band)
+    for each in (*(perfect.figures or ()), *chosen_quantities(result)):
+        unit = f" ({each.unit.replace('Ω', 'ohm')})" if each.unit else ""
+        of_response = each.response is not None and each.conditions == each.response.label
+        columns[f"{each.name}{unit}{' of' if of_response else ';'} {each.conditions}"] = each.values
+    return columns
 
 
 def columns_of(responses: Sequence[Response]) -> dict[str, Reals]:
@@ -66,3 +100,42 @@ def _cells(values: Reals) -> list[list[float | str]]:
     cells[~np.isfinite(values)] = ""
     rows: list[list[float | str]] = cells.tolist()
     return rows
+
+
+class ReadingSheet:
+    """Gathers the rows as text, since a later sweep may bring new columns. An undefined value is empty."""
+
+    _LEADING = ("Sweep", "Time", "Elapsed (s)")
+    _TRAILING = ("Note", "Source", "Pairs", "Corrections", "Warnings")
+
+    def __init__(self) -> None:
+        self._columns: dict[Column, None] = {}
+        self._rows: list[tuple[str, int, str]] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, reading: Reading) -> None:
+        self._columns |= dict.fromkeys(reading.values)
+        values = _cells(np.array([[reading.values.get(column, np.nan) for column in self._columns]]))[0]
+        numbers = [reading.index + 1, reading.time and reading.time.isoformat(), reading.elapsed, *values]
+        texts = [
+            reading.note,
+            reading.sweep.source if reading.sweep else "",
+            " ".join(f"{p}(+) {n}(-)" for p, n in reading.pairs or ()),
+            "; then ".join(map(str, reading.sweep.corrections if reading.sweep else ())),
+            " ".join(reading.doubts),
+        ]
+        self._rows.append((_csv(numbers), len(values), _csv(map(as_text, texts))))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        heading = _csv([*self._LEADING, *(as_text(str(each)) for each in self._columns), *self._TRAILING])
+        rows = (f"{left}{',' * (1 + len(self._columns) - n)}{right}" for left, n, right in self._rows)
+        content = "\r\n".join([heading, *rows, ""])
+        write_csv(path, content)
+
+
+def _csv(cells: Iterable[object]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)
+    return text.getvalue().removesuffix("\r\n")

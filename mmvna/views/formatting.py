@@ -1,10 +1,24 @@
-"""A point's impedance in words, the same in the table, the window and the report."""
+"""Figures, conditions and provenance in words, the same in the table, the window and the report."""
 
 import math
+from collections.abc import Sequence
+from pathlib import PurePath
 
-from mmvna.pure_mode.response import Point
+from mmvna.analysis.result import Result
+from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import PointUncertainty
-from mmvna.units import format_quantity, plus_minus
+from mmvna.sweeps.settings import partly_corrected, processing
+from mmvna.sweeps.sweep import Sweep
+from mmvna.units import format_number, format_quantity, plus_minus
+from mmvna.views.colours import colours_of
+
+_CORRECTIONS = {
+    "on": ("Correction on", ""),
+    "interpolated": ("Correction interpolated", "caution"),
+    "off": ("Correction OFF: raw data", "caution"),
+    "unknown": ("Correction not stated", "hint"),
+}
 
 
 def element_of(point: Point) -> tuple[float, str]:
@@ -22,3 +36,79 @@ def impedance_cells(point: Point, band: PointUncertainty | None = None) -> tuple
         return tuple(map(format_quantity, values, units))
     widths = band.resistance, band.reactance, abs(element * band.reactance / (point.reactance or math.nan))
     return tuple(map(plus_minus, values, widths, units))
+
+
+def q_cell(point: Point, band: PointUncertainty | None = None) -> str:
+    flag = " (R < 0)" if point.nonpassive else ""
+    if band and band.unreliable:
+        return f"{format_number(point.q)} ± ?{flag or ' (R may be 0)'}"
+    return plus_minus(point.q, band.q) if band else format_number(point.q) + flag
+
+
+def loads_of(response: Response, between: str = ", ") -> str:
+    return between.join(f"{port} {load}" for port, load in response.loads.items())
+
+
+def termination_of(response: Response) -> str:
+    """The name of the load on the other mode; empty for a single-ended drive."""
+    other = other_mode(response.drive)
+    return str(response.loads[other]) if other else ""
+
+
+def legend_of(traces: Sequence[Response]) -> tuple[str, list[tuple[str, int | None]]]:
+    """The port whose load tells these traces apart, if one does, and the name and colour of each."""
+    port, names = other_mode(traces[0].drive) or "", list(map(termination_of, traces))
+    if len(set(names)) < len(names):
+        port, names = "", list(map(loads_of, traces))
+    return port, list(zip(names, colours_of(names), strict=True))
+
+
+def shared_conditions(result: Result, port: str) -> list[str]:
+    """What all the traces of `port` depend on: the loads outside its pair, and any balun."""
+    first, *others = result.traces(port)
+    shared = [
+        f"{name} {load}"
+        for name, load in first.loads.items()
+        if name != other_mode(port) and all(each.loads[name] == load for each in others)
+    ]
+    return [", ".join(shared)] * bool(shared) + balun_note(result)
+
+
+def balun_note(result: Result) -> list[str]:
+    hybrid = result.vna.mixed_mode.hybrid
+    return [f"balun {hybrid.amplitude_db:g} dB, {hybrid.phase_deg:g}°"] if hybrid else []
+
+
+def caption_of(result: Result) -> list[str]:
+    """What a picture of the plots is of. It repeats the conditions, since a legend may be cut short."""
+    sweep = result.sweep
+    references = ", ".join(PurePath(name).name for name, each in result.references.items() if each)
+    facts = [origin_of(sweep), time_of(sweep), correction_state(sweep)[0], *map(str, sweep.corrections)]
+    conditions = "; ".join(shared_conditions(result, result.drive))
+    facts += [conditions and f"drive {result.drive}: {conditions}"]
+    facts += [f"mean of {len(result.repeats)} sweeps"] * bool(result.repeats)
+    return list(filter(None, [*facts, references and f"references: {references}"]))
+
+
+def origin_of(sweep: Sweep) -> str:
+    return "  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part)
+
+
+def time_of(sweep: Sweep) -> str:
+    return f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else ""
+
+
+def correction_state(sweep: Sweep) -> tuple[str, str]:
+    """In words, and the role that colours them."""
+    text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
+    if sweep.settings and partly_corrected(sweep.settings):
+        text, role = "Correction PARTIAL", "caution"
+    if sweep.calibrated:
+        text, role = "Calibrated", ""
+    elif sweep.settings and (steps := processing(sweep.settings)):
+        text, role = ", ".join([text, *steps]), "caution"
+    if any(step.kind == "de-embedding" for step in sweep.corrections):
+        text += ", de-embedded"
+    if any(step.interpolated for step in sweep.corrections):
+        text, role = f"{text}, interpolated", "caution"
+    return text, role

@@ -1,40 +1,87 @@
-"""The rows of the marker table. No Qt here."""
+"""The rows of the marker table."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
-from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.catalogue import OfPart
+from mmvna.analysis.quantity import Driven, Entry
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker
+from mmvna.errors import InputError
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import Uncertainty
-from mmvna.units import UNDEFINED, format_number, format_quantity, plus_minus
-from mmvna.views.formatting import element_of, impedance_cells
+from mmvna.units import UNDEFINED, format_figure, format_number, format_quantity, plus_minus
+from mmvna.views.formatting import element_of, impedance_cells, legend_of
 
-HEADINGS = ("Marker", "Frequency", "Load", "R", "X", "|Z|", "L or C", "Q", "Peak Q", "Peak Q at", "SRF")
+HEADINGS = (
+    "Marker",
+    "Frequency",
+    "Load",
+    "Value",
+    "R",
+    "X",
+    "|Z|",
+    "L or C",
+    "Q",
+    "Peak Q",
+    "Peak Q at",
+    "SRF",
+)
+Row = tuple[tuple[str, ...], int | None]
+"""The cells, and the colour of their trace."""
 _TRACKED = {"peak-q": " peak Q", "srf": " SRF", None: ""}
 
 
-def readings(scene: Scene) -> Iterator[tuple[tuple[str, ...], str]]:
-    """A row for each marker on each trace, references included, and the load that colours it."""
-    for number, marker in enumerate(scene.setup.markers, start=1):
-        for source in ("", *scene.references):
-            for response in scene.traces(scene.drive, source):
-                load = termination_of(response)
-                name = f"{scene.other} {load}" if load else scene.drive
-                title = f"{number}{' − 1' * marker.delta}{_TRACKED[marker.track]}"
-                frequency, *figures = _figures(scene, marker, response)
+def readings(result: Result) -> Iterator[Row]:
+    """A row for each marker on each trace and each chosen quantity, references included."""
+    (port, legend), chosen = legend_of(result.traces()), result.chosen
+    sources = {"": result} | {
+        f" of {PurePath(name).name}": each for name, each in result.references.items() if each
+    }
+    for number, marker in enumerate(result.setup.markers, start=1):
+        title = f"{number}{' − 1' * marker.delta}{_TRACKED[marker.track]}"
+        for origin, source in sources.items():
+            for response, (load, colour) in zip(source.traces(), legend, strict=True):
+                frequency, *figures = _figures(result, marker, response, source is result)
                 landmarks = (
                     format_number(response.peak_q),
                     format_quantity(response.peak_q_frequency, "Hz"),
                     format_quantity(response.srf, "Hz") + " series" * (response.srf_kind == "series"),
                 )
-                name += f" of {PurePath(source).name}" if source else ""
-                yield (title, frequency, name, *figures, *landmarks), load
+                name = f"{port} {load}".strip() or result.drive
+                yield (title, frequency, name + origin, "", *figures, *landmarks), colour
+        for entry in chosen:
+            for origin, source in sources.items():
+                with suppress(InputError):
+                    yield from _values(source, entry, marker, title, origin, legend)
 
 
-def _figures(scene: Scene, marker: Marker, response: Response) -> tuple[str, ...]:
-    point, origin = (_point(each, response) for each in (marker, scene.setup.markers[0]))
+def _values(
+    source: Result,
+    entry: Entry,
+    marker: Marker,
+    title: str,
+    origin: str,
+    legend: list[tuple[str, int | None]],
+) -> Iterator[Row]:
+    driven = isinstance(entry, Driven)
+    for k, quantity in enumerate(source.of(entry, source.drive)):
+        f, first = (each.on(source.traces()[k]) for each in (marker, source.setup.markers[0]))
+        cells = UNDEFINED, UNDEFINED
+        if f is not None and not (marker.delta and first is None):
+            start, zero = (first, quantity.at(first)) if marker.delta and first is not None else (0.0, 0.0)
+            value = format_figure(quantity.at(f) - zero, quantity.unit)
+            cells = format_quantity(f - start, "Hz", 7), value + " (R < 0)" * quantity.nonpassive_at(f)
+        # A part's conditions are long, and stand over its plot.
+        name = quantity.name if isinstance(entry, OfPart) else f"{quantity.name}, {quantity.conditions}"
+        row = (title, cells[0], name + origin, cells[1])
+        yield row + ("",) * (len(HEADINGS) - len(row)), legend[k][1] if driven else None
+
+
+def _figures(result: Result, marker: Marker, response: Response, own: bool) -> tuple[str, ...]:
+    point, origin = (_point(each, response) for each in (marker, result.setup.markers[0]))
     if point is None or (marker.delta and origin is None):
         return (UNDEFINED,) * 6
     if marker.delta and origin:
@@ -47,7 +94,7 @@ def _figures(scene: Scene, marker: Marker, response: Response) -> tuple[str, ...
             format_quantity(element - first if unit == first_unit else None, unit),
             UNDEFINED if point.nonpassive or origin.nonpassive else format_number(point.q - origin.q),
         )
-    return _absolute(point, scene.uncertainties.get(response))
+    return _absolute(point, result.uncertainty(response) if own else None)
 
 
 def _point(marker: Marker, response: Response) -> Point | None:

@@ -36,10 +36,7 @@ th, td { padding: 2px 14px 2px 0; text-align: left; vertical-align: top; font-va
 .facts th { color: #5b6773; font-weight: normal; white-space: nowrap; }
 .plots { display: grid; grid-template-columns: 1fr 1fr; gap: 4px 16px; }
 figure { margin: 0; break-inside: avoid; }
-figcaption { font-weight: bold; }
-svg text { font-size: 11px; fill: #5b6773; }
-.rule { stroke: #e1e5ea; }
-.key { display: inline-block; width: 18px; height: 4px; margin: 0 5px 3px 12px; }
+svg { width: 100%; height: auto; }
 .doubt { background: #fff1cc; color: #6b4a00; padding: 3px 8px; margin: 3px 0; }
 .pass { color: #1a7f4b; } .fail { color: #b3261e; }
 """

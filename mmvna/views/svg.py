@@ -1,77 +1,208 @@
-"""A plot as inline SVG, drawn without Qt so that a report can be made on any machine."""
+"""Charts as SVG, for files and reports.
+
+It keeps to what Qt's renderer and drawing programs know as well as browsers: no style sheet, no nested
+`svg` and no clip path. So what runs off a plot is cut here.
+"""
 
 import math
-from collections.abc import Sequence
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from html import escape
 
 import numpy as np
 
-from mmvna.pure_mode.response import Response
 from mmvna.sweeps.arrays import Reals
-from mmvna.sweeps.interpolation import is_logarithmic
-from mmvna.units import format_quantity
+from mmvna.views.chart import DASHES, Chart, Points, columns_for, smith_grid
+from mmvna.views.colours import FAIL, THEMES, Colours
 from mmvna.views.decimation import thinned
-from mmvna.views.scaling import steady_scale, trace_span
+from mmvna.views.scaling import Span, steady_scale
+from mmvna.views.ticks import labels, ticks
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
-"""Okabe and Ito's, which stay distinct under the common colour-vision deficiencies."""
-_WIDTH, _HEIGHT = 440, 230
-_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 412, 8, 206
+View = tuple[Span, Span]
+"""The positions at the edges of a plot, across and up."""
+
+_FONT, _LINE, _LETTER = 12, 16, 6.7
+"""Pixels. No font is at hand to measure, so `_LETTER` is the width of a wide one's average letter."""
+_LEFT, _RIGHT, _BOTTOM, _GAP = 64, 28, 24, 6
+_NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def chart(responses: Sequence[Response], figure: str, unit: str) -> str:
-    """The attribute `figure` of each response, in the order of `COLOURS`."""
-    f = responses[0].f
-    log = is_logarithmic(f)
-    x = np.log10(np.where(f > 0, f, np.nan)) if log else f
-    left, right = float(np.nanmin(x)), float(x[-1])
-    left, right = (left, right) if right > left else (left - 1, right + 1)
-    low, high = steady_scale((trace_span(each, figure, x) for each in responses), None) or (0, 1)
-
-    def across(values: Reals | float) -> Reals:
-        return np.asarray(_LEFT + (_RIGHT - _LEFT) * (values - left) / (right - left))
-
-    def up(values: Reals | float) -> Reals:
-        return np.clip(_BOTTOM - (_BOTTOM - _TOP) * (values - low) / (high - low), -_HEIGHT, 2 * _HEIGHT)
-
+def sheet(
+    charts: Sequence[Chart],
+    caption: Sequence[str] = (),
+    *,
+    tile: tuple[float, float] = (400, 290),
+    colours: Colours = THEMES["light"],
+    views: Sequence[View | None] = (),
+) -> str:
+    """Tiles of that size, over a caption of these facts. A chart that has no view is scaled to fit."""
+    columns, (width, height) = columns_for(len(charts)), tile
+    whole, bottom = columns * width, math.ceil(len(charts) / columns) * height
     parts = []
-    decades = np.arange(math.ceil(left), math.floor(right) + 1, dtype=float) if log else np.empty(0)
-    for tick in (
-        decades if len(decades) > 1 else np.log10(_ticks(10**left, 10**right)) if log else _ticks(left, right)
-    ):
-        label = format_quantity(10.0**tick if log else tick, "Hz", 7)
-        parts.append(f'<path class="rule" d="M{across(tick):.1f} {_TOP}V{_BOTTOM}"/>')
-        parts.append(f'<text x="{across(tick):.1f}" y="{_BOTTOM + 16}" text-anchor="middle">{label}</text>')
-    for tick in _ticks(low, high, 8):
-        label = format_quantity(tick, unit) if unit else f"{tick:.6g}"
-        parts.append(f'<path class="rule" d="M{_LEFT} {up(tick):.1f}H{_RIGHT}"/>')
-        parts.append(f'<text x="{_LEFT - 5}" y="{up(tick) + 4:.1f}" text-anchor="end">{label}</text>')
-    lines = []
-    for k, response in enumerate(responses):
-        xs, ys = thinned(x, getattr(response, figure), left, right)
-        path = _path(across(xs), up(np.where(np.isinf(ys), np.nan, ys)))
-        width = max(3.2 - k, 1.2) if len(responses) > 1 else 2
-        lines.append(f'<path d="{path}" stroke="{COLOURS[k % len(COLOURS)]}" stroke-width="{width:g}"/>')
-    box = f"{_RIGHT - _LEFT}", f"{_BOTTOM - _TOP}"
-    # An inner svg clips what runs off the scale.
-    parts.append(
-        f'<svg x="{_LEFT}" y="{_TOP}" width="{box[0]}" height="{box[1]}" '
-        f'viewBox="{_LEFT} {_TOP} {box[0]} {box[1]}" '
-        f'fill="none" stroke-linecap="round" stroke-linejoin="round">{"".join(lines)}</svg>'
+    for k, chart in enumerate(charts):
+        inside = _tile(chart, width, height, colours, views[k] if views else None)
+        parts += [
+            f'<g transform="translate({k % columns * width:g} {k // columns * height:g})">',
+            *inside,
+            "</g>",
+        ]
+    for line in _wrapped(caption, whole - 2 * _GAP):
+        bottom += _LINE
+        parts.append(_text(_GAP, bottom, line, colours.ink))
+    bottom += _GAP * bool(caption)
+    frame = f'width="{whole:g}" height="{bottom:g}"'
+    opening = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {frame} viewBox="0 0 {whole:g} {bottom:g}" role="img" '
+        f'font-family="sans-serif" font-size="{_FONT}">'
     )
-    return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img">{"".join(parts)}</svg>'
+    return "\n".join([opening, f'<rect {frame} fill="{colours.paper}"/>', *parts, "</svg>\n"])
 
 
-def _ticks(low: float, high: float, most: int = 5) -> Reals:
-    decade = 10.0 ** math.floor(math.log10((high - low) / most))
-    step = next(decade * k for k in (1, 2, 5, 10) if decade * k * most >= high - low)
-    return np.asarray(step * np.arange(math.ceil(low / step), math.floor(high / step) + 1))
+def _tile(chart: Chart, width: float, height: float, colours: Colours, view: View | None) -> Iterator[str]:
+    room, y = width - 2 * _GAP, _LINE + 2.0
+    yield _text(_GAP, y, _cut(chart.title, room), colours.ink, 'font-weight="bold"')
+    keys = [(f"{chart.port}:", None)] * bool(chart.port) + [key for key in chart.legend if key[0]]
+    x = math.inf
+    for name, colour in keys:
+        stroke = 0 if colour is None else 18
+        if x + stroke + _LETTER * len(name) > width:
+            x, y = _GAP, y + _LINE
+        if stroke:
+            yield f'<rect x="{x:.1f}" y="{y - 6:g}" width="14" height="4" fill="{colours.of(colour)}"/>'
+        yield _text(x + stroke, y, _cut(name, room - stroke), colours.ink)
+        x += stroke + _LETTER * len(name) + 2 * _GAP
+    for line in _wrapped(chart.notes, room, "; ")[:3]:
+        y += _LINE
+        yield _text(_GAP, y, _cut(line, room), colours.muted)
+    top = max(y, 3 * _LINE + 2) + 2 * _GAP
+    left, size = float(_LEFT), (width - _LEFT - _RIGHT, max(height - top - _BOTTOM, _LINE))
+    if chart.axis == "smith":
+        side = max(min(room, height - top - _GAP), _LINE)
+        left, size, view = (width - side) / 2, (side, side), ((-1.03, 1.03), (-1.03, 1.03))
+    yield f'<g class="plot" transform="translate({left:.1f} {top:g})" fill="none" stroke-linejoin="round">'
+    yield from _Plot(chart, size, colours, view).shapes()
+    yield "</g>"
 
 
-def _path(x: Reals, y: Reals) -> str:
-    """With a gap where a value is undefined. A point that stands alone is a dot."""
-    known = np.isfinite(x + y)
-    begins = known & ~np.r_[False, known[:-1]]
+class _Plot:
+    """The inside of a chart, in pixels from its top left corner."""
+
+    def __init__(self, chart: Chart, size: tuple[float, float], colours: Colours, view: View | None) -> None:
+        self._chart, self._size, self._colours = chart, np.array(size), colours
+        self._across = across = view[0] if view else chart.whole()
+        self._points = [
+            (line.x, line.y) if chart.axis == "smith" else thinned(chart.place(line.x), line.y, *across)
+            for line in chart.lines
+        ]
+        self._up: Span = view[1] if view else steady_scale(chart.spans(self._points, across), None) or (0, 1)
+
+    def shapes(self) -> Iterator[str]:
+        chart, colours, (width, height) = self._chart, self._colours, self._size
+        yield f'<rect x="0" y="0" width="{width:.1f}" height="{height:.1f}"/>'
+        yield from self._smith_grid() if chart.axis == "smith" else self._grid()
+        for band in chart.bands:
+            shapes = (
+                self._pixels(each).clip(0, self._size)
+                for each in chart.outlines(band, self._across, self._up)
+            )
+            outline = "".join("M" + "L".join(map(_spot, shape)) + "Z" for shape in shapes)
+            yield f'<path d="{outline}" fill="{colours.of(band.colour)}" fill-opacity="{band.opacity}"/>'
+        for line, points in sorted(
+            zip(chart.lines, self._points, strict=True), key=lambda each: not each[0].reference
+        ):
+            dashes = ' stroke-dasharray="{} {}"'.format(*DASHES) * line.dashed
+            yield self._stroke(points, colours.of(line.colour, pale=line.reference), line.width, dashes)
+        for x, y in chart.limits:
+            yield self._stroke((chart.place(x), y), FAIL, 2)
+        pairs = zip(chart.lines, self._points, strict=True)
+        for across, up, colour in [
+            *chart.dots,
+            *((x[0], y[0], line.colour) for line, (x, y) in pairs if len(x) == 1),
+        ]:
+            (spot,) = self._pixels((np.array([across]), np.array([up])))
+            if ((spot >= 0) & (spot <= self._size)).all():
+                yield f'<circle cx="{spot[0]:.2f}" cy="{spot[1]:.2f}" r="3.5" fill="{colours.of(colour)}"/>'
+        frequencies = np.array([np.nan if each is None else each for each in chart.markers])
+        for number, (across, _) in enumerate(
+            self._pixels((chart.place(frequencies), 0 * frequencies)), start=1
+        ):
+            if 0 <= across <= width:
+                look = f'stroke="{colours.ink}" stroke-dasharray="4 2"'
+                yield f'<path d="M{across:.2f},0V{height:.1f}" {look}/>'
+                yield _text(across + 4, height - 6, str(number), colours.ink)
+
+    def _grid(self) -> Iterator[str]:
+        chart, colours, (width, height) = self._chart, self._colours, self._size
+
+        def room(values: list[float]) -> float:
+            return _LETTER * max(map(len, labels(values, chart.axis, chart.log)))
+
+        across, up = (
+            ticks(*self._across, chart.log, width, room),
+            ticks(*self._up, False, height, lambda _: _LINE),
+        )
+        for tick, label in zip(across, labels(across, chart.axis, chart.log), strict=True):
+            x = self._pixels((np.array([tick]), np.zeros(1)))[0, 0]
+            yield f'<path d="M{x:.2f},0V{height:.1f}" stroke="{colours.rule}" stroke-opacity="0.6"/>'
+            yield _text(x, height + _LINE, label, colours.muted, 'text-anchor="middle"')
+        for tick, label in zip(up, labels(up, chart.unit, False), strict=True):
+            y = self._pixels((np.zeros(1), np.array([tick])))[0, 1]
+            yield f'<path d="M0,{y:.2f}H{width:.1f}" stroke="{colours.rule}" stroke-opacity="0.6"/>'
+            yield _text(-5, y + 4, label, colours.muted, 'text-anchor="end"')
+        yield f'<path d="M0,0V{height:.1f}H{width:.1f}" stroke="{colours.rule}"/>'
+
+    def _smith_grid(self) -> Iterator[str]:
+        return (self._stroke((gamma.real, gamma.imag), self._colours.rule, 1) for gamma in smith_grid())
+
+    def _pixels(self, points: Points) -> Reals:
+        (left, right), (bottom, top) = self._across, self._up
+        shares = np.stack([(points[0] - left) / (right - left), (top - points[1]) / (top - bottom)], axis=1)
+        return np.asarray(shares * self._size)
+
+    def _stroke(self, points: Points, colour: str, width: float, more: str = "") -> str:
+        outline = _clipped(self._pixels(points), self._size)
+        return f'<path d="{outline}" stroke="{colour}" stroke-width="{width:g}"{more}/>'
+
+
+def _clipped(points: Reals, size: Reals) -> str:
+    """The parts of a line inside the plot, by Liang and Barsky. An undefined point leaves a gap."""
+    with np.errstate(all="ignore"):
+        starts, steps = points[:-1], np.diff(points, axis=0)
+        edges = np.stack([(-0.01 - starts) / steps, (size + 0.01 - starts) / steps])
+        enters, leaves = (
+            np.maximum(edges.min(axis=0).max(axis=1), 0),
+            np.minimum(edges.max(axis=0).min(axis=1), 1),
+        )
+        seen = np.isfinite(steps).all(axis=1) & (enters < leaves)
+        joined = np.r_[False, seen & (leaves == 1)][:-1] & (enters == 0)
+        ends = [(starts + share[:, None] * steps)[seen] for share in (enters, leaves)]
     return "".join(
-        f"M{a:.1f} {b:.1f}h0" if new else f"L{a:.1f} {b:.1f}"
-        for a, b, new in zip(x[known], y[known], begins[known], strict=True)
+        f"{'' if join else 'M' + _spot(start)}L{_spot(end)}"
+        for start, end, join in zip(*ends, joined[seen], strict=True)
     )
+
+
+def _spot(point: Reals) -> str:
+    return f"{point[0]:.2f},{point[1]:.2f}"
+
+
+def _text(x: float, y: float, text: str, colour: str, more: str = "") -> str:
+    attributes = f'fill="{colour}" y="{y:.2f}" {more}'.rstrip()
+    return f'<text x="{x:.2f}" {attributes}>{escape(_NOT_XML.sub(chr(0xFFFD), text))}</text>'
+
+
+def _cut(text: str, room: float) -> str:
+    most = max(int(room / _LETTER), 2)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _wrapped(facts: Sequence[str], room: float, between: str = "  ·  ") -> list[str]:
+    """Each whole on its line, unless it is longer than one."""
+    lines, most = list[str](), max(int(room / _LETTER), 1)
+    for fact in facts:
+        if lines and len(lines[-1] + between + fact) <= most:
+            lines[-1] += between + fact
+        else:
+            lines += textwrap.wrap(fact, most)
+    return lines

@@ -1,50 +1,64 @@
-"""Q at the first marker, sweep after sweep. No Qt here."""
+"""A quantity at the first marker, sweep after sweep. Its kind of plot is `trend:KEY`, or `trend` for Q."""
+
+from contextlib import suppress
 
 import numpy as np
 
-from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.catalogue import lookup
+from mmvna.analysis.quantity import Driven
+from mmvna.analysis.result import Result
+from mmvna.errors import InputError
 from mmvna.units import format_quantity
-from mmvna.views.charts import Drawing, Line
+from mmvna.views.chart import Chart, Line
+from mmvna.views.formatting import legend_of, shared_conditions
 
 _KEPT = 2000
 
 
-class Trend:
-    """It begins again when the marker or a load changes, since that is another quantity."""
+class Trends:
+    """Each begins again when the marker or a load changes, since that is another quantity."""
 
     def __init__(self) -> None:
-        self._subject: object = None
-        self._readings: dict[float, list[float]] = {}
+        self._readings: dict[str, tuple[object, dict[float, list[float]]]] = {}
 
     def clear(self) -> None:
         self._readings = {}
 
-    def follow(self, scene: Scene, moment: float) -> Drawing:
-        """`moment` is the sweep's time in seconds, from any origin."""
-        marker, frequency = scene.setup.markers[0], scene.marker_frequencies()[0]
-        subject = (
-            marker,
-            scene.vna.pairs,
-            scene.vna.sweep.corrections,
-            [each.label for each in scene.driven],
-        )
-        if subject != self._subject:
-            self._subject, self._readings = subject, {}
-        points = [None if frequency is None else each.at(frequency) for each in scene.driven]
-        self._readings[moment] = [point.q if point and not point.nonpassive else np.nan for point in points]
-        if len(self._readings) > _KEPT:
-            del self._readings[next(iter(self._readings))]
-        moments = sorted(self._readings)
-        seconds, q = np.array(moments) - moments[0], np.array([self._readings[each] for each in moments]).T
-        overlaid = len(scene.driven) > 1
-        lines = [
-            Line(seconds, values, termination_of(response), layer if overlaid else None)
-            for layer, (response, values) in enumerate(zip(scene.driven, q, strict=True))
+    def follow(self, kind: str, result: Result, moment: float) -> Chart | None:
+        """`moment` is the sweep's time in seconds, from any origin. None for any other kind of plot."""
+        head, _, key = kind.partition(":")
+        with suppress(InputError):
+            return self._follow(key or "q", result, moment) if head == "trend" else None
+        return None
+
+    def _follow(self, key: str, result: Result, moment: float) -> Chart:
+        entry, marker, frequency = lookup(key), result.setup.markers[0], result.markers[0]
+        quantities = result.of(entry, result.drive)
+        subject = marker, result.vna.pairs, result.sweep.corrections, [each.conditions for each in quantities]
+        if self._readings.get(key, (None,))[0] != subject:
+            self._readings[key] = subject, {}
+        readings = self._readings[key][1]
+        readings[moment] = [
+            np.nan if frequency is None or each.nonpassive_at(frequency) else each.at(frequency)
+            for each in quantities
         ]
-        where = {"peak-q": "its peak", "srf": "resonance", None: format_quantity(frequency, "Hz")}[
+        if len(readings) > _KEPT:
+            del readings[next(iter(readings))]
+        moments = sorted(readings)
+        seconds, values = np.array(moments) - moments[0], np.array([readings[each] for each in moments]).T
+        name, port, notes = quantities[0].name, "", [quantities[0].conditions]
+        legend: list[tuple[str, int | None]] = [("", None)]
+        if isinstance(entry, Driven):
+            name, (port, legend) = f"{name} of {result.drive}", legend_of(result.traces())
+            notes = shared_conditions(result, result.drive)
+        lines = [
+            Line(seconds, row, colour, layer if len(legend) > 1 else None)
+            for layer, (row, (_, colour)) in enumerate(zip(values, legend, strict=True))
+        ]
+        where = {"peak-q": "the peak of Q", "srf": "resonance", None: format_quantity(frequency, "Hz")}[
             marker.track
         ]
-        notes = scene.conditions(scene.drive) + ["no times: 1 s is one sweep"] * (
-            scene.vna.sweep.time is None
+        notes += ["no times: 1 s is one sweep"] * (result.sweep.time is None)
+        return Chart(
+            f"{name} at {where}, over time", entry.unit, lines, "s", port=port, legend=legend, notes=notes
         )
-        return Drawing(f"Q of {scene.drive} at {where}, over time", "", lines, scene.driven, notes)

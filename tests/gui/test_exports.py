@@ -42,10 +42,10 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
 
 def test_an_svg_holds_each_trace_in_the_pixels_of_its_own_plot(window, qtbot, spiral, tmp_path):
     svg = ElementTree.parse(save(qtbot, window, "Save plots as SVG…", tmp_path / "a.svg")).getroot()
-    plots = svg.findall(".//{*}svg")
+    plots = svg.findall(".//{*}g[@class='plot']")
     assert len(plots) == 6
-    inside = min(plots, key=lambda each: float(each.get("x")) + float(each.get("y")))
-    path = next(each for each in inside if each.get("stroke") == theme.load_colour("open"))
+    inside = plots[0].find("{*}rect")
+    path = next(each for each in plots[0] if each.get("stroke") == theme.load_colour("open"))
     x, y = np.array(re.findall(r"[ML]([^,]+),([^ML]+)", path.get("d")), dtype=float).T
     (left, right), (bottom, top) = plot_of(window, "q").viewRange()
     peak = y.argmin()

@@ -134,7 +134,7 @@ os.wait()
 for name in (path, path + "-journal", os.path.dirname(path)): os.chmod(name, 0o555)
 if os.getuid() == 0: os.setuid(65534)
 with Recording(path) as r: print(r[0].points, os.path.exists(path + "-journal"))"""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # Where the other user may look
         copy = Path(folder) / "crashed.mmvna"
         copy.write_bytes(path.read_bytes())
         with child(copy, code) as reader:

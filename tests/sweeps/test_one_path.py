@@ -29,6 +29,7 @@ def test_its_ports_cannot_be_paired(pairs):
         PureModeVNA(series_resistor(), pairs)
 
 
+@pytest.mark.filterwarnings("ignore:only S11 and S21")
 def test_port_1_can_be_driven_into_a_matched_port_2():
     vna = PureModeVNA(series_resistor(), pairs=[])
     for response in (vna.drive("s1"), vna.drive("s1", s2=50)):

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import mmvna
+from mmvna.views.charts import chart_of
 from mmvna.views.report import save_report
-from mmvna.views.svg import chart
+from mmvna.views.svg import sheet
 from tests.reference import spiral
 
 
@@ -39,11 +40,11 @@ def test_the_page_holds_figures_loads_and_settings_and_fetches_nothing(tmp_path)
 
 
 def test_a_trace_is_drawn_where_the_axes_say():
-    response = mmvna.PureModeVNA(spiral()).drive("d1", c1="open")
-    svg = chart([response], "q", "")
+    result = mmvna.analyze(spiral(), mmvna.Setup(show_range=False), load="c1=open")
+    svg = sheet([chart_of("q", result)], tile=(470, 400))
     across = {label: float(x) for x, label in re.findall(r'<text x="([\d.]+)"[^>]*middle">(\d+) GHz', svg)}
     up = {label: float(y) - 4 for y, label in re.findall(r'y="([\d.]+)" text-anchor="end">(-?\d+)<', svg)}
-    x, y = np.array(re.findall(r"L([\d.]+) ([-\d.]+)", svg), dtype=float).T
+    x, y = np.array(re.findall(r"L([\d.]+),([-\d.]+)", svg), dtype=float).T
     assert 4 * (y.min() - up["0"]) / (up["4"] - up["0"]) == pytest.approx(7.198, abs=0.02)
     assert np.interp(up["0"], y[60:], x[60:]) == pytest.approx(
         across["10"] + 0.646 * (across["15"] - across["10"]), abs=0.3

@@ -10,7 +10,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from mmvna.analysis.limits.limit_test import LANDMARKS, TRACES, Limit, LimitTest, term_ports
+from mmvna.analysis.catalogue import OfPart, Term, is_single, lookup
+from mmvna.analysis.limits.limit_test import Limit, LimitTest
+from mmvna.analysis.quantity import Entry
 from mmvna.errors import InputError
 from mmvna.files.document import quoted, read_document
 from mmvna.files.limits import MAX_PORTS
@@ -24,8 +26,7 @@ MAX_CHARACTERS = 1_000_000
 
 _Table = dict[str, Any]
 _PORT = re.compile(r"[dcs][1-9]\d?")
-_SHARED_KEYS = ("name", "figure", "drive", "loads", "min", "max")
-_SPELLINGS = {name.lower(): name for name in (*TRACES, *LANDMARKS)} | {"z": "|Z|"}
+_SHARED_KEYS = ("name", "figure", "drive", "loads", "chip", "min", "max")
 
 
 def load_limits(path: str | os.PathLike[str]) -> LimitTest:
@@ -74,12 +75,13 @@ def _pairs(stated: Any) -> tuple[Pair, ...]:
 
 def _limit(entry: _Table, *, mask: bool) -> Limit:
     _require_known(entry, (*_SHARED_KEYS, *(("f", "log") if mask else ("at", "kind"))))
-    figure = _figure(_text(entry, "figure", '"L"'))
-    if figure in LANDMARKS and (mask or "at" in entry):
+    spelled = _text(entry, "figure", '"L"')
+    quantity = lookup("|Z|" if spelled.lower() == "z" else spelled)
+    figure = spelled.lower() if isinstance(quantity, OfPart) else quantity.name
+    if is_single(quantity) and (mask or "at" in entry):
         raise InputError(f"{figure} has no frequency to choose: put it in a [[limit]] with no `at`")
-    f = () if figure in LANDMARKS else _frequencies(entry, mask=mask)
-    unit = (TRACES | LANDMARKS).get(figure, "dB")
-    low, high = (_bound(entry, key, unit, max(len(f), 1)) for key in ("min", "max"))
+    f = () if is_single(quantity) else _frequencies(entry, mask=mask)
+    low, high = (_bound(entry, key, quantity.unit, max(len(f), 1)) for key in ("min", "max"))
     if not low and not high:
         raise InputError("give min, max or both")
     if any(least > most for least, most in zip(low, high, strict=False)):
@@ -91,20 +93,23 @@ def _limit(entry: _Table, *, mask: bool) -> Limit:
         raise InputError('kind belongs to an SRF, and is "parallel" for a coil or "series" for a capacitor')
     if not isinstance(log, bool) or (log and f[0] == 0):
         raise InputError("log is true or false, and true only for a mask that begins above 0 Hz")
-    drive, loads = _conditions(entry, figure)
+    drive, loads = _conditions(entry, quantity)
+    chip = _load("the antenna", entry["chip"]) if "chip" in entry else None
+    if chip and not (isinstance(quantity, OfPart) and "antenna" in quantity.kinds):
+        raise InputError("chip is the load of an antenna, and belongs to its figures")
     title = " ".join(_text(entry, "name", '"Q in band"').split()) if "name" in entry else ""
     return Limit(
-        figure=figure, drive=drive, loads=loads, f=f, low=low, high=high, log=log, kind=kind, title=title
+        figure=figure,
+        drive=drive,
+        loads=loads,
+        f=f,
+        low=low,
+        high=high,
+        log=log,
+        kind=kind,
+        title=title,
+        chip=chip,
     )
-
-
-def _figure(text: str) -> str:
-    spelled = text.lower().replace("_", " ")
-    figure = _SPELLINGS.get(spelled, spelled.capitalize())
-    if spelled not in _SPELLINGS and not term_ports(figure):
-        known = ", ".join((*TRACES, *LANDMARKS))
-        raise InputError(f"there is no figure {quoted(text)}: use {known}, or an S term like S21 or Scd21")
-    return figure
 
 
 def _frequencies(entry: _Table, *, mask: bool) -> tuple[float, ...]:
@@ -139,19 +144,24 @@ def _quantity(key: str, value: object, unit: str) -> float:
         return parse_quantity(str(value).removesuffix("deg") if unit == "°" else str(value), unit)
 
 
-def _conditions(entry: _Table, figure: str) -> tuple[str, dict[str, Load]]:
+def _conditions(entry: _Table, quantity: Entry) -> tuple[str, dict[str, Load]]:
+    if isinstance(quantity, OfPart):
+        if entry.keys() & {"drive", "loads"}:
+            raise InputError(f"{quantity.key} has a drive and loads of its own: leave them out")
+        return "", {}
+    figure = quantity.name
     stated = entry.get("loads", {})
     if not isinstance(stated, dict):
         raise InputError('write the loads like loads = { c1 = "open" }')
     loads = {_port(port): _load(port, load) for port, load in stated.items()}
     if len(loads) < len(stated):
         raise InputError("a port has two loads: give it one")
-    if ports := term_ports(figure):
-        drive = _port(_text(entry, "drive", '"d1"')) if "drive" in entry else ports[1]
-        if drive != ports[1] or any(load != "matched" for load in loads.values()):
+    if isinstance(quantity, Term):
+        drive = _port(_text(entry, "drive", '"d1"')) if "drive" in entry else quantity.drive
+        if drive != quantity.drive or any(load != "matched" for load in loads.values()):
             raise InputError(
-                f"{figure} is by definition {ports[1]} driven with all else matched: leave out drive and "
-                'loads, or use figure = "gamma" for a reflection under other loads'
+                f"{figure} is by definition {quantity.drive} driven with all else matched: leave out drive "
+                'and loads, or use figure = "gamma" for a reflection under other loads'
             )
         return drive, {}
     drive = _port(_text(entry, "drive", '"d1"'))

@@ -1,38 +1,26 @@
 """Limits on a part's figures, and whether a part keeps them. What the data does not show never passes."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from mmvna.analysis.catalogue import OfPart, Quantities, Term, lookup
 from mmvna.analysis.limits.resonance import resonates_above_band
+from mmvna.analysis.quantity import Driven, Entry, Quantity
 from mmvna.errors import InputError
-from mmvna.pure_mode.impedance import reflection_between
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.resonance import ResonanceKind
-from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA
-from mmvna.sweeps.arrays import Complexes, Reals
-from mmvna.sweeps.interpolation import covers, describe_band, locate
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.doubts import Doubt, distinct
+from mmvna.sweeps.interpolation import covers, describe_band
 from mmvna.sweeps.ports import Pair
 from mmvna.units import format_figure, format_quantity
 
-TRACES = {"L": "H", "C": "F", "Q": "", "R": "Ω", "X": "Ω", "|Z|": "Ω", "phase": "°", "gamma": "dB"}
-"""The traces of a response, with their units. An S term is in dB."""
-LANDMARKS = {"peak Q": "", "SRF": "Hz"}
-
-_ATTRIBUTES = {"L": "inductance", "C": "capacitance", "Q": "q", "R": "resistance", "X": "reactance"}
-_TERM = re.compile(r"S(?:([dcs])([dcs]))?(?:([1-9])([1-9])|([1-9]\d?),([1-9]\d?))")
 _NEGATIVE_R = "R is negative"
-
-
-def term_ports(figure: str) -> tuple[str, str] | None:
-    """The ports out and in of an S term, such as (`c2`, `d1`) for Scd21; None for any other figure."""
-    if (term := _TERM.fullmatch(figure)) is None:
-        return None
-    return f"{term[1] or 's'}{term[3] or term[5]}", f"{term[2] or 's'}{term[4] or term[6]}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +28,9 @@ class Limit:
     """Bounds on one figure under one drive and its loads. Ports that are not named are matched."""
 
     figure: str
-    """One of `TRACES` or `LANDMARKS`, or an S term."""
+    """Any quantity of the catalogue."""
     drive: str
+    """Empty for a part's figure, which has conditions of its own."""
     loads: Mapping[str, Load]
     f: tuple[float, ...] = ()
     """No frequency for a landmark, one for a spot value, or the corners of a mask."""
@@ -53,6 +42,11 @@ class Limit:
     kind: ResonanceKind | None = "parallel"
     """The resonance that an SRF has to be; None for either."""
     title: str = ""
+    chip: Load | None = None
+
+    @property
+    def entry(self) -> Entry:
+        return lookup(self.figure)
 
     @property
     def name(self) -> str:
@@ -62,8 +56,10 @@ class Limit:
 
     @property
     def conditions(self) -> str:
+        if isinstance(self.entry, OfPart):
+            return f"as {' or '.join(self.entry.kinds)}" + (f" with chip {self.chip}" if self.chip else "")
         loads = ", ".join(f"{port} {load}" for port, load in self.loads.items())
-        if term_ports(self.figure):
+        if isinstance(self.entry, Term):
             loads = "all matched"
         return f"{self.drive} with {loads}" if loads else self.drive
 
@@ -74,7 +70,7 @@ class Limit:
 
     @property
     def unit(self) -> str:
-        return (TRACES | LANDMARKS).get(self.figure, "dB")
+        return self.entry.unit
 
     def lines(self, f: Reals) -> tuple[Reals, Reals]:
         """The lower and the upper line at `f`, which lies within the mask. No bound is -inf or +inf."""
@@ -115,7 +111,7 @@ class Check:
 @dataclass(frozen=True)
 class Verdict:
     checks: tuple[Check, ...]
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     """Reasons to distrust the figures, one sentence each."""
 
     @property
@@ -142,20 +138,19 @@ class LimitTest:
         if not isinstance(vna, PureModeVNA):
             raise InputError(f"check() takes a PureModeVNA, not a {type(vna).__name__}")
         self.require_pairs(vna.pairs)
-        checks, doubts = [], list(vna.doubts)
+        checks, doubts, quantities = [], list(vna.doubts), Quantities(vna)
         responses: dict[str, Response] = {}
         for limit in self.limits:
             try:
-                if ports := term_ports(limit.figure):
-                    checks.append(_check_trace(limit, vna.sweep.f, _term(vna, limit.figure, ports)))
+                if not isinstance(limit.entry, Driven):
+                    checks.append(check_trace(limit, quantities.of(limit.entry, limit.chip)))
                     continue
                 if limit.conditions not in responses:
                     responses[limit.conditions] = vna.respond(limit.drive, limit.loads)
             except InputError as error:
                 raise InputError(f"the limit on {limit.name}: {error}") from None
             checks.append(check_response(limit, responses[limit.conditions]))
-        doubts += [doubt for response in responses.values() for doubt in response.doubts]
-        return Verdict(tuple(checks), tuple(doubts))
+        return Verdict(tuple(checks), distinct(doubts, *(each.doubts for each in responses.values())))
 
     def require_pairs(self, pairs: tuple[Pair, ...] | None) -> None:
         if pairs is not None and self.pairs is not None and pairs != self.pairs:
@@ -164,8 +159,10 @@ class LimitTest:
 
 
 def check_response(limit: Limit, response: Response) -> Check:
+    entry = limit.entry
+    assert isinstance(entry, Driven)
     if limit.f:
-        return _check_trace(limit, response.f, response)
+        return check_trace(limit, entry.of(response))
     low, high = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
     value, f = response.srf, response.srf
     if limit.figure == "peak Q":
@@ -182,21 +179,17 @@ def check_response(limit: Limit, response: Response) -> Check:
     return Check(limit, value, (low, high), not note and low <= value <= high, f, note)
 
 
-def _check_trace(limit: Limit, f: Reals, source: Response | Complexes) -> Check:
+def check_trace(limit: Limit, quantity: Quantity) -> Check:
     """Every sample under the limit is tested, and so is each corner, which may lie between samples."""
-    corners = np.array(limit.f)
+    f, corners = quantity.f, np.array(limit.f)
     if not covers(f, corners):
         bounds = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
         return Check(limit, math.nan, bounds, False, note="out of band")
     inside = (f > corners[0]) & (f < corners[-1])
     where = np.concatenate([corners, f[inside]])
-    if isinstance(source, Response):
-        points = [source.at(corner) for corner in limit.f]
-        values = np.append([_trace(limit.figure, p) for p in points], _trace(limit.figure, source)[inside])
-        negative = np.append([point.nonpassive for point in points], source.nonpassive[inside])
-    else:
-        values = _decibels(np.append([_term_at(limit, f, source, each) for each in limit.f], source[inside]))
-        negative = np.zeros(len(where), dtype=bool)
+    values = np.append([quantity.at(corner) for corner in limit.f], quantity.values[inside])
+    nonpassive = quantity.response.nonpassive if quantity.response else np.zeros(len(f), dtype=bool)
+    negative = np.append([quantity.nonpassive_at(corner) for corner in limit.f], nonpassive[inside])
     low, high = limit.lines(where)
     # A term that is exactly zero is -inf dB, and is below any upper line. No other infinity is a value.
     undefined = np.isnan(values) if limit.unit == "dB" else ~np.isfinite(values)
@@ -207,30 +200,3 @@ def _check_trace(limit: Limit, f: Reals, source: Response | Complexes) -> Check:
     passed = bool(margin[worst] >= 0 and not note)
     bounds = float(low[worst]), float(high[worst])
     return Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
-
-
-def _trace(figure: str, source: Response | Point) -> Reals:
-    if figure in _ATTRIBUTES:
-        return np.asarray(getattr(source, _ATTRIBUTES[figure]))
-    if figure == "gamma":
-        return _decibels(np.asarray(source.gamma))
-    return np.asarray(np.abs(source.z) if figure == "|Z|" else np.degrees(np.angle(source.z)))
-
-
-def _term(vna: PureModeVNA, figure: str, ports: tuple[str, str]) -> Complexes:
-    """A term with no mode letters, such as S21, is between physical ports, whether paired or not."""
-    return (PureModeVNA(vna.sweep, ()) if figure[1].isdigit() else vna).mixed_mode[ports]
-
-
-def _term_at(limit: Limit, f: Reals, term: Complexes, frequency: float) -> complex:
-    if (sample := locate(f, frequency)[1]) is not None:
-        return complex(term[sample])
-    if term_ports(limit.figure) == (limit.drive, limit.drive):
-        return reflection_between(f, term, frequency)
-    # A long line turns far between samples, and a curve through the complex values would then add loss.
-    return complex(np.interp(frequency, f, np.abs(term)))
-
-
-def _decibels(term: Complexes) -> Reals:
-    with np.errstate(divide="ignore"):
-        return np.asarray(20 * np.log10(np.abs(term)))

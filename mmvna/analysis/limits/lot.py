@@ -8,26 +8,28 @@ import math
 import os
 import statistics
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
-from mmvna import files
+from mmvna.analysis.analyze import Analysis
 from mmvna.analysis.batch import run_batch
-from mmvna.analysis.limits.limit_test import Check, Limit, LimitTest
+from mmvna.analysis.catalogue import Term
+from mmvna.analysis.limits.limit_test import Check, Limit, LimitTest, check_response, check_trace
+from mmvna.analysis.quantity import Driven
+from mmvna.analysis.result import Result
+from mmvna.analysis.setup import Setup, loads_to_compare
+from mmvna.calibration.chain import Corrections
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.folders import is_folder, sweep_files
 from mmvna.files.limits import MAX_PORTS
 from mmvna.files.spreadsheet import as_text, write_csv
-from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.doubts import about, distinct
 from mmvna.sweeps.ports import checked_pairs
 from mmvna.sweeps.sweep import Sweep
 
-if TYPE_CHECKING:
-    from mmvna.calibration.chain import Corrections
-    from mmvna.sweeps.ports import Pair
-
+T = TypeVar("T")
 _Path = str | os.PathLike[str]
 _CSV_OPENING = "Source", "Result"
 
@@ -131,11 +133,45 @@ def check_lot(
     stated = limits.pairs if pairs is None else checked_pairs(pairs, MAX_PORTS)
     limits.require_pairs(stated)
     names = lot_files([paths] if isinstance(paths, str | os.PathLike) else paths)
-    job = partial(_check_file, limits, stated, corrections)
-    parts: list[Part] = []
-    for path, result in run_batch(job, names, workers, progress):
-        parts += [Part(path, error=str(result))] if isinstance(result, Error) else result
-    return Lot(tuple(parts))
+    setup = Setup(pairs=stated, drive=())
+    analysis = Analysis(
+        setup=setup, given=frozenset({"pair"}), limits=limits, corrections=corrections or Corrections()
+    )
+    return Lot(tuple(part for part, _ in lot_rows(analysis, names, None, workers, progress)))
+
+
+def lot_rows(
+    analysis: Analysis,
+    paths: Sequence[str],
+    view: Callable[[Result], T] | None,
+    workers: int | None,
+    progress: Callable[[float], None] | None,
+) -> Iterator[tuple[Part, T | None]]:
+    """Each part, with a view of its result. That is made where the part is, perhaps in another process."""
+    for path, rows in run_batch(partial(_file_rows, analysis, view), paths, workers, progress):
+        yield from [(_bad_part(path, rows), None)] if isinstance(rows, Error) else rows
+
+
+def lot_row(analysis: Analysis, view: Callable[[Result], T] | None, sweep: Sweep) -> tuple[Part, T | None]:
+    try:
+        result = analysis.unchecked(sweep)
+        checks = [] if result.verdict is None else list(result.verdict.checks)
+        doubts = [
+            *result.remarks,
+            *result.vna.doubts,
+            *(() if result.verdict is None else result.verdict.doubts),
+        ]
+        if not checks or result.at or result.setup.drive or result.setup.loads or "figure" in analysis.given:
+            tested = {check.limit.label for check in checks}
+            row = _for_a_row(result)
+            checks += [check for check in _figures(row) if check.limit.label not in tested]
+            doubts += [doubt for response in row.responses for doubt in response.doubts]
+        shown = view(analysis.result(sweep)) if view else None
+    except Error as error:
+        return _bad_part(sweep.source, error), None
+    for doubt in distinct(doubts):
+        warnings.warn(about(sweep.source, doubt), DataWarning, stacklevel=2)
+    return Part(sweep.source, tuple(checks)), shown
 
 
 def lot_files(paths: Iterable[_Path]) -> list[str]:
@@ -153,25 +189,38 @@ def lot_files(paths: Iterable[_Path]) -> list[str]:
     return names
 
 
-def check_part(sweep: Sweep, limits: LimitTest, pairs: tuple[Pair, ...] | None) -> Part:
-    try:
-        verdict = limits.check(PureModeVNA(sweep, pairs))
-    except Error as error:
-        return bad_part(sweep.source, error)
-    for doubt in verdict.doubts:
-        warnings.warn(f"{sweep.source}: {doubt}", DataWarning, stacklevel=2)
-    return Part(sweep.source, verdict.checks)
+def _bad_part(source: str, error: Error) -> Part:
+    return Part(source, error=about(source, str(error)))
 
 
-def bad_part(source: str, error: Error) -> Part:
-    return Part(source, error=str(error) if source in str(error) else f"{source}: {error}")
+def _file_rows(
+    analysis: Analysis, view: Callable[[Result], T] | None, path: str
+) -> list[tuple[Part, T | None]]:
+    return [lot_row(analysis, view, sweep) for sweep in analysis.load_all(path)]
 
 
-def _check_file(
-    limits: LimitTest, pairs: tuple[Pair, ...] | None, corrections: Corrections | None, path: str
-) -> list[Part]:
-    sweeps = files.load_all(path)
-    return [check_part(corrections.apply(each) if corrections else each, limits, pairs) for each in sweeps]
+def _for_a_row(result: Result) -> Result:
+    """To keep a row short, the drive defaults to the first port alone."""
+    ports, setup = result.vna.ports, result.setup
+    first = next((port for port in ports if port not in loads_to_compare(setup)), ports[0])
+    return replace(result, setup=setup.replace(drive=setup.drive or first, balun=None))
+
+
+def _figures(result: Result) -> Iterator[Check]:
+    """Columns with no bounds."""
+    list(map(result.responses[0].at, result.at))  # One outside the band is this file's error.
+    driven = ["L", "Q", *(entry.name for entry in result.chosen if isinstance(entry, Driven))]
+    spots: list[tuple[str, tuple[float, ...]]] = [(name, (f,)) for f in result.at for name in driven]
+    for response in result.responses:
+        for figure, f in (*spots, ("peak Q", ()), ("SRF", ())):
+            limit = Limit(figure=figure, drive=response.drive, loads=response.loads, f=f, kind=None)
+            yield check_response(limit, response)
+    for entry in (entry for entry in result.chosen if not isinstance(entry, Driven)):
+        figure, drive = (entry.name, entry.drive) if isinstance(entry, Term) else (entry.spelling, "")
+        for frequency in result.at:
+            yield check_trace(
+                Limit(figure=figure, drive=drive, loads={}, f=(frequency,)), result.of(entry)[0]
+            )
 
 
 def _trusted(check: Check) -> bool:

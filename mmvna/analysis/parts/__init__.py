@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from mmvna.analysis.parts import balanced, fixtures, windings
-from mmvna.analysis.parts.figure import PartFigures as PartFigures
+from mmvna.analysis.parts.figures import PartFigures as PartFigures
 from mmvna.errors import InputError
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.pure_mode.vna import PureModeVNA
@@ -39,6 +41,17 @@ _KINDS = {
     "shunt": _Kind(fixtures.shunt, {2: (0, 1)}, "2 ports, with the part from their through line to ground"),
 }
 PARTS = tuple(_KINDS)
+
+
+def suits(kind: str, vna: PureModeVNA) -> bool:
+    return len(vna.pairs) in _KINDS[kind].pair_counts.get(vna.sweep.nports, ())
+
+
+def specimens(kind: str) -> Iterator[PartFigures]:
+    """Of a blank sweep in each wiring that the kind may have: they tell its keys, names and units."""
+    for nports, counts in _KINDS[kind].pair_counts.items():
+        blank, pairs = Sweep([1e9], np.zeros((1, nports, nports))), [(1, 2), (3, 4)][: counts[0]]
+        yield part_figures(blank, kind, pairs, chip=50 if kind == "antenna" else None)
 
 
 def part_figures(

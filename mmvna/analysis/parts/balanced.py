@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mmvna.analysis.parts.figure import Figure, PartFigures, peak_frequency
+from mmvna.analysis.parts.figures import PartFigures, peak_frequency
 from mmvna.analysis.parts.impedances import View, doubts_of, driven
-from mmvna.analysis.parts.traces import Trace, decibels, derive, term, transfer
+from mmvna.analysis.parts.traces import Trace, derive, term, transfer
+from mmvna.analysis.quantity import Quantity, decibels
 from mmvna.errors import InputError
 from mmvna.pure_mode.impedance import impedance, reflection_between
 from mmvna.pure_mode.loads import Load
@@ -49,14 +50,14 @@ def balun(vna: PureModeVNA) -> PartFigures:
     balance = transfer(f, wanted + common, wanted - common)
     fed = _matched(vna, source)
 
-    def rejection(key: str, name: str, out: str, into: str) -> Figure:
+    def rejection(key: str, name: str, out: str, into: str) -> Quantity:
         conditions = f"{_matched(vna, None)}; |{_term_name(d, source)} / {_term_name(out, into)}|"
         leak = transfer(f, term(mixed, out, into), wanted)
-        return derive(key, name, "dB", conditions, lambda f, ratio: -decibels(f, ratio), leak)
+        return derive(key, name, "dB", conditions, lambda f, ratio: -decibels(ratio), leak)
 
     louder, leading = f"{fed}; |b{p} / b{n}|", f"{fed}; how far b{p} leads −b{n}"
     figures = [
-        derive("amplitude_imbalance_db", "Amplitude imbalance", "dB", louder, decibels, balance),
+        derive("amplitude_imbalance_db", "Amplitude imbalance", "dB", louder, _decibels, balance),
         derive("phase_imbalance_deg", "Phase imbalance", "°", leading, _degrees, balance),
         rejection("cmrr_db", "CMRR", c, "c1" if two_pairs else source),
     ]
@@ -65,16 +66,16 @@ def balun(vna: PureModeVNA) -> PartFigures:
     inputs = ("d1", "c1") if two_pairs else (source,)
     figures += [transmission(vna, out, into) for into in inputs for out in (d, c)]
     match = transfer(f, term(mixed, source, source))
-    figures.append(derive("return_loss_db", "Return loss", "dB", fed, lambda f, s: -decibels(f, s), match))
+    figures.append(derive("return_loss_db", "Return loss", "dB", fed, lambda f, s: -decibels(s), match))
     return PartFigures("balun", tuple(figures))
 
 
-def transmission(vna: PureModeVNA, out: str, into: str) -> Figure:
+def transmission(vna: PureModeVNA, out: str, into: str) -> Quantity:
     """One mixed-mode term from the input side to the output side, in decibels."""
     name = _term_name(out, into)
     trace = transfer(vna.sweep.f, term(vna.mixed_mode, out, into))
     title = f"{name}, {_PATHS[name[1:3]]}"
-    return derive(f"{name.lower()}_db", title, "dB", _matched(vna, into), decibels, trace)
+    return derive(f"{name.lower()}_db", title, "dB", _matched(vna, into), _decibels, trace)
 
 
 def _term_name(out: str, into: str) -> str:
@@ -85,6 +86,10 @@ def _term_name(out: str, into: str) -> str:
 def _matched(vna: PureModeVNA, source: str | None) -> str:
     references = ", ".join(f"{port} {vna.mixed_mode.reference(port):g} Ω" for port in vna.ports)
     return (f"{source} driven, " if source else "") + f"every port matched ({references})"
+
+
+def _decibels(_: Reals, ratio: Complexes) -> Reals:
+    return decibels(ratio)
 
 
 def _degrees(_: Reals, ratio: Complexes) -> Reals:
@@ -122,4 +127,4 @@ def _power_transfer_db(f: Reals, antenna: Complexes, chip: Complexes) -> Reals:
 
 def _power_reflection_db(f: Reals, antenna: Complexes, chip: Complexes) -> Reals:
     """Kurokawa's (Zc − Za*) / (Zc + Za), whose square is 1 − τ."""
-    return np.where(antenna.real < 0, np.nan, decibels(f, (chip - antenna.conj()) / (chip + antenna)))
+    return np.where(antenna.real < 0, np.nan, decibels((chip - antenna.conj()) / (chip + antenna)))

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from mmvna.analysis.parts.figure import PartFigures
+from mmvna.analysis.parts.figures import PartFigures
 from mmvna.analysis.parts.impedances import View, doubts_of
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.arrays import Complexes

@@ -1,25 +1,14 @@
 """The impedance that a part shows under one set of boundary conditions, and its figures."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from mmvna.analysis.parts.figure import Figure
-from mmvna.analysis.parts.traces import Trace, derive
-from mmvna.pure_mode import impedance
+from mmvna.analysis.parts.traces import Trace
+from mmvna.analysis.quantity import DRIVEN, Quantity
 from mmvna.pure_mode.response import Response
-from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.doubts import Doubt
 
-_QUANTITIES: dict[str, tuple[str, str, str, Callable[[Reals, Complexes], Reals]]] = {
-    # letter: symbol, unit, the key's ending, formula
-    "z": ("|Z|", "Ω", "_ohm", lambda _, z: np.abs(z)),
-    "r": ("R", "Ω", "_ohm", lambda _, z: z.real),
-    "x": ("X", "Ω", "_ohm", lambda _, z: z.imag),
-    "l": ("L", "H", "_h", impedance.inductance),
-    "c": ("C", "F", "_f", impedance.capacitance),
-    "q": ("Q", "", "", impedance.quality),
-}
+_BY_LETTER = {key[0]: DRIVEN[key] for key in ("z_ohm", "r_ohm", "x_ohm", "l_h", "c_f", "q")}
 
 
 @dataclass(frozen=True)
@@ -35,19 +24,22 @@ class View:
     def z(self) -> Trace:
         return Trace(self.response.f, self.response.z, lambda wanted: self.response.at(wanted).z)
 
-    def figures(self, letters: str) -> tuple[Figure, ...]:
-        def figure(letter: str) -> Figure:
-            symbol, unit, ending, formula = _QUANTITIES[letter]
-            key, name = f"{letter}{self.key}{ending}", self.name.format(symbol)
-            return derive(key, name, unit, self.conditions, formula, self.z)
+    def figures(self, letters: str) -> tuple[Quantity, ...]:
+        return tuple(
+            replace(
+                entry.of(self.response),
+                key=entry.key[0] + self.key + entry.key[1:],
+                name=self.name.format(entry.name),
+                conditions=self.conditions,
+            )
+            for entry in map(_BY_LETTER.__getitem__, letters)
+        )
 
-        return tuple(map(figure, letters))
 
-
-def doubts_of(views: Iterable[View]) -> tuple[str, ...]:
+def doubts_of(views: Iterable[View]) -> tuple[Doubt, ...]:
     """Each response's doubts, under the name that its figures have."""
     return tuple(
-        view.name.format("Z") + doubt.removeprefix(view.response.label)
+        Doubt(doubt.code, view.name.format("Z") + doubt.removeprefix(view.response.label))
         for view in views
         for doubt in view.response.doubts
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.analysis.parts.figure import Figure
+from mmvna.analysis.quantity import Quantity
 from mmvna.pure_mode.modes import MixedMode
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
 from mmvna.sweeps.interpolation import interpolate
@@ -28,7 +28,7 @@ class Trace:
 
 def derive(
     key: str, name: str, unit: str, conditions: str, formula: Callable[..., Reals], *traces: Trace
-) -> Figure:
+) -> Quantity:
     """The figure that is `formula(f, *traces)`, both at the samples and between them."""
 
     def evaluate(f: Reals, values: list[Complexes]) -> Reals:
@@ -39,7 +39,7 @@ def derive(
         return float(evaluate(np.array([wanted]), [np.array([each.between(wanted)]) for each in traces])[0])
 
     f = traces[0].f
-    return Figure(key, name, unit, conditions, f, frozen(evaluate(f, [t.values for t in traces])), between)
+    return Quantity(key, name, unit, conditions, f, frozen(evaluate(f, [t.values for t in traces])), between)
 
 
 def transfer(f: Reals, numerator: Complexes, denominator: Complexes | float = 1.0) -> Trace:
@@ -54,10 +54,6 @@ def term(mixed: MixedMode, out: str, into: str) -> Complexes:
     """A mixed-mode term. The round-off that a perfect balance leaves is exactly 0, and not −320 dB."""
     values = mixed[out, into]
     return np.where(np.abs(values) < _ROUND_OFF, 0, values)
-
-
-def decibels(_: Reals, ratio: Complexes) -> Reals:
-    return np.asarray(20 * np.log10(np.abs(ratio)))
 
 
 def _transfer_between(f: Reals, values: Complexes, wanted: float) -> complex:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmvna.analysis.parts.balanced import transmission
-from mmvna.analysis.parts.figure import PartFigures, peak_frequency
+from mmvna.analysis.parts.figures import PartFigures, peak_frequency
 from mmvna.analysis.parts.impedances import View, doubts_of, driven
 from mmvna.analysis.parts.traces import derive, transfer
 from mmvna.pure_mode.impedance import inductance

@@ -85,6 +85,7 @@ def read_touchstone(document: Document, mixed_mode_order: str | None = None) -> 
         settings=origin.settings,
         corrections=origin.corrections,
         comments=origin.comments,
+        carried_doubts=origin.doubts,
         pairs=order.pairs if order and order.pairs else _saved_pairs(document, origin.pairs, nports),
     )
     return with_unmeasured_terms(document, sweep, origin) if options.parameter == "S" else sweep

@@ -5,6 +5,7 @@ from functools import partial
 
 from mmvna.analysis.limits.limit_file import load_limits
 from mmvna.analysis.limits.limit_test import LimitTest
+from mmvna.analysis.ownership import BySource
 from mmvna.analysis.setup import Setup, Switched
 from mmvna.calibration import Corrections
 from mmvna.files import load
@@ -14,33 +15,76 @@ from mmvna.gui.live.session import Session
 from mmvna.sweeps.sweep import Sweep
 
 Chain = tuple[Switched | None, tuple[Switched, ...]]
+"""The calibration and the de-embedding steps, as a set-up lists them."""
+NO_CHAIN: Chain = (None, ())
 
 
-def _chain(setup: Setup) -> Chain:
+def chain_of(setup: Setup) -> Chain:
     return setup.calibration, setup.deembedding
 
 
+def with_chain(setup: Setup, chain: Chain) -> Setup:
+    return setup.replace(calibration=chain[0], deembedding=chain[1])
+
+
+def switched_on(chain: Chain) -> list[Switched]:
+    return [entry for entry in (chain[0], *chain[1]) if entry and entry.on]
+
+
 class Attachments:
+    """The display's set-up lists the corrections of the present source. Those of another are only offered."""
+
     def __init__(self, display: Display, session: Session, jobs: Jobs) -> None:
         self._display, self._session, self._jobs = display, session, jobs
         self._seen = Setup()
-        self._in_force: Chain = (None, ())
+        self.chains, self._in_force = BySource(NO_CHAIN), BySource(NO_CHAIN)
+        self.offered: tuple[Chain, str] | None = None
+        """And whose they are."""
         display.adjusted.connect(self._follow)
+        session.turned.connect(self._turn_to)
+
+    def offer(self, chain: Chain, origin: str) -> None:
+        if switched_on(chain):
+            self.offered = chain, origin
+            self._display.adjusted.emit()
+
+    def accept(self) -> None:
+        if self.offered:
+            (chain, _), self.offered = self.offered, None
+            self._display.adjust(with_chain(self._display.setup, chain))
+
+    def decline(self) -> None:
+        self.offered = None
+
+    def keep_for(self, source: str, chain: Chain) -> None:
+        """For a source other than the present one."""
+        self.chains[source] = chain
+        self._read(chain)
+        self.offer(chain, source)
 
     def reload_corrections(self) -> None:
-        setup = self._display.setup
-        self._jobs.start(
-            "Reading corrections",
-            setup.corrections,
-            partial(self._correct, _chain(setup)),
-            self._switch_off_new,
-        )
+        self._read(self.chains.present)
+
+    def _read(self, chain: Chain) -> None:
+        read = with_chain(Setup(), chain).corrections
+        self._jobs.start("Reading corrections", read, partial(self._correct, chain), self._switch_off_new)
+
+    def _turn_to(self, source: str) -> None:
+        left, origin = self.chains.present, self.chains.source
+        for kept in (self.chains, self._in_force):
+            kept.turn_to(source)
+        chain = self.chains.present
+        if switched_on(left) and origin not in ("", source):
+            self.offered = left, origin
+        if chain != left:
+            self._seen = with_chain(self._seen, self._in_force.present)
+            self._display.adjust(with_chain(self._display.setup, chain))
 
     def _follow(self) -> None:
         display = self._display
         seen, setup = self._seen, display.setup
-        self._seen = setup
-        if _chain(setup) != _chain(seen):
+        self._seen, self.chains[self.chains.source] = setup, chain_of(setup)
+        if chain_of(setup) != chain_of(seen):
             self.reload_corrections()
         if setup.limits != seen.limits:
             self._test(setup.limits, None)
@@ -61,14 +105,14 @@ class Attachments:
                 )
 
     def _correct(self, chain: Chain, corrections: Corrections) -> None:
-        if chain == _chain(self._display.setup):
-            self._in_force = chain
+        for source in self.chains.owners(chain):
+            self._in_force[source] = chain
             # With no entries at all, a recording keeps the corrections that it was made with.
-            self._session.correct(corrections if any(chain) else None)
+            self._session.correct(corrections if any(chain) else None, source)
 
     def _switch_off_new(self) -> None:
         """What could not be read stays in the list, switched off."""
-        working = (self._in_force[0], *self._in_force[1])
+        working = (self._in_force.present[0], *self._in_force.present[1])
 
         def checked(entry: Switched) -> Switched:
             return entry if entry in working else replace(entry, on=False)

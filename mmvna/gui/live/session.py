@@ -8,6 +8,7 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, QTimer
 
+from mmvna.analysis.ownership import BySource
 from mmvna.calibration import Corrections
 from mmvna.errors import Error, InstrumentNotice
 from mmvna.gui.live.acquisition import Acquisition, Trigger
@@ -28,6 +29,8 @@ class Session(QObject):
     """Its liveness, its source, or whether it plays or records."""
     began = Signal()
     """A new source has taken the place of the old."""
+    turned = Signal(str)
+    """With the source whose corrections are now in force."""
     framed = Signal(Frame, bool)
     """With the frame to draw, and whether it is the first of its source."""
     configured = Signal(SweepSettings)
@@ -43,7 +46,7 @@ class Session(QObject):
         super().__init__()
         self.liveness = Liveness.NONE
         self.frame: Frame | None = None
-        self.corrections: Corrections | None = None
+        self._corrections = BySource[Corrections | None](None)
         self.stated_pairs: Sequence[Pair] | None = None
         self.drivers: dict[str, str] = {}
         """Those that are forced, by address."""
@@ -101,7 +104,7 @@ class Session(QObject):
     def open_stored(self, path: str, pairs: Sequence[Pair] | None = None) -> None:
         """What cannot be read leaves the present source as it is."""
         self._stop_opening()
-        replay = Replay(path, self.corrections)
+        replay = Replay(path, self._corrections[path])
         replay.paused.connect(self.changed)
         self._opening = replay, pairs
         self._start(replay)
@@ -110,7 +113,9 @@ class Session(QObject):
         earlier = [feed for feed in self._feeds if isinstance(feed, Acquisition)]
         settings = self._awaited[1] if self._awaited[0] == address else {}
         after = earlier[-1] if earlier else None
-        acquisition = Acquisition(address, self.corrections, settings, after, self.drivers.get(address))
+        acquisition = Acquisition(
+            address, self._corrections[address], settings, after, self.drivers.get(address)
+        )
         acquisition.progressed.connect(self.progressed)
         acquisition.configured.connect(self._take_settings)
         acquisition.refused.connect(self._take_refusal)
@@ -147,8 +152,19 @@ class Session(QObject):
             self.acquisition.configure(**changes)
             self._await_sweep()
 
-    def correct(self, corrections: Corrections | None) -> None:
-        self.corrections = corrections
+    def turn_to(self, source: str) -> None:
+        """From now on, corrections are set for this source."""
+        self._corrections.turn_to(source)
+        self.turned.emit(source)
+
+    def correct(self, corrections: Corrections | None, source: str | None = None) -> None:
+        """Those of `source`, or else of the present one."""
+        source = self._corrections.source if source is None else source
+        self._corrections[source] = corrections
+        if self._opening and self._opening[0].name == source:
+            self._opening[0].correct(corrections)
+        if source != self._corrections.source:
+            return
         if self._feed:
             self._feed.correct(corrections)
             self._await_sweep()
@@ -173,6 +189,7 @@ class Session(QObject):
         self._stop_feed()
         self._feed, self.stated_pairs, self._first = feed, pairs, True
         self.began.emit()
+        self.turn_to(feed.name)
 
     def _stop_feed(self) -> None:
         if self._feed:

@@ -28,6 +28,14 @@ _DUMMIES = {
 }
 
 
+def short_name(entry: Switched) -> str:
+    """Without the folders of its files."""
+    method, _, files = entry.text.partition("=")
+    if entry.text.lower().endswith(".mmcal") or not files:
+        return PurePath(entry.text).name
+    return f"{method}: {', '.join(PurePath(name).name for name in files.split(','))}"
+
+
 class CorrectionsPanel(Section):
     def __init__(
         self,
@@ -68,7 +76,9 @@ class CorrectionsPanel(Section):
         self.residuals.setToolTip("What the calibration leaves: directivity, match and tracking")
         for entry in (self.typed, self.residuals):
             entry.refused.connect(self.refused)
-        hint = "While nothing is listed, a recording replays with the corrections that it was made with."
+        hint = (
+            "These belong to the present source. While nothing is listed, a recording replays with its own."
+        )
         self.setLayout(
             column(
                 Text("Calibration", "heading"),
@@ -99,7 +109,7 @@ class CorrectionsPanel(Section):
         entry = setup.calibration
         self.calibration.setText("mmvna's calibration")
         self.calibration.setChecked(bool(entry and entry.on))
-        self.name.setText(PurePath(entry.text).name if entry else "None is loaded.")
+        self.name.setText(short_name(entry) if entry else "None is loaded.")
         for control in (self.calibration, self.clear):
             control.setEnabled(entry is not None)
         if setup.deembedding != self._listed:
@@ -107,10 +117,7 @@ class CorrectionsPanel(Section):
             with QSignalBlocker(self.steps):
                 self.steps.clear()
                 for step in setup.deembedding:
-                    method, _, files = step.text.partition("=")
-                    item = QListWidgetItem(
-                        f"{method}: {', '.join(PurePath(f).name for f in files.split(','))}"
-                    )
+                    item = QListWidgetItem(short_name(step))
                     item.setCheckState(Qt.CheckState.Checked if step.on else Qt.CheckState.Unchecked)
                     self.steps.addItem(item)
         self.remove.setEnabled(bool(setup.deembedding))

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
-from mmvna.analysis.result import Scene
+from mmvna.analysis.result import Result
 from mmvna.gui import theme
 from mmvna.gui.signals import Signal
 from mmvna.pure_mode.modes import unpaired
@@ -27,45 +27,45 @@ class Diagram(QWidget):
         self.setMouseTracking(True)
         self.setAccessibleName("Pure-mode diagram")
         self.setToolTip("Click the source or the hybrid to flip Δ and Σ, or a load to change it")
-        self._scene: Scene | None = None
+        self._result: Result | None = None
 
-    def show_scene(self, scene: Scene | None) -> None:
-        self._scene = scene
+    def show_result(self, result: Result | None) -> None:
+        self._result = result
         self.update()
 
     def spots(self) -> dict[str, QRectF]:
         """Where a click counts: `source`, `hybrid`, and the port of each load."""
-        scene = self._scene
-        if scene is None:
+        result = self._result
+        if result is None:
             return {}
-        outside = self._outside(scene)
+        outside = self._outside(result)
         spots = {port: self._outside_box(k, len(outside)) for k, port in enumerate(outside)}
-        if scene.other:
-            driven, idle = (_UPPER, _LOWER) if scene.drive[0] == "d" else (_LOWER, _UPPER)
-            spots |= {"source": QRectF(1, driven - 14, 60, 28), scene.other: QRectF(1, idle - 12, 60, 24)}
+        if result.other:
+            driven, idle = (_UPPER, _LOWER) if result.drive[0] == "d" else (_LOWER, _UPPER)
+            spots |= {"source": QRectF(1, driven - 14, 60, 28), result.other: QRectF(1, idle - 12, 60, 24)}
             spots["hybrid"] = QRectF(72, 8, 38, 86)
         return spots
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        if (scene := self._scene) is None:
+        if (result := self._result) is None:
             return
         painter, spots = QPainter(self), self.spots()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         font = painter.font()
         font.setPointSizeF(font.pointSizeF() * 0.88)
         painter.setFont(font)
-        device, names = self._device_box(scene), terminal_names(scene.vna.sweep)
+        device, names = self._device_box(result), terminal_names(result.vna.sweep)
         painter.setPen(QPen(QColor(theme.now.ink), 1.2))
-        if scene.other:
-            self._draw_pair(painter, scene, spots, device.left(), names)
+        if result.other:
+            self._draw_pair(painter, result, spots, device.left(), names)
         else:
             self._wire(
-                painter, 44, device.left(), device.center().y(), f"port {names[int(scene.drive[1:]) - 1]}"
+                painter, 44, device.left(), device.center().y(), f"port {names[int(result.drive[1:]) - 1]}"
             )
             self._source(painter, QPointF(31, device.center().y()))
         self._box(painter, device, "Part", theme.now.ink)
-        for port, load in scene.driven[0].loads.items():
-            if port != scene.other and port in spots:
+        for port, load in result.traces()[0].loads.items():
+            if port != result.other and port in spots:
                 self._wire(painter, device.right(), spots[port].left(), spots[port].center().y())
                 self._box(painter, spots[port], f"{port} {load}", theme.now.muted)
 
@@ -85,32 +85,32 @@ class Diagram(QWidget):
             (name for name, box in self.spots().items() if event and box.contains(event.position())), None
         )
 
-    def _outside(self, scene: Scene) -> list[str]:
-        return [port for port in scene.driven[0].loads if port != scene.other][:_MOST_OUTSIDE]
+    def _outside(self, result: Result) -> list[str]:
+        return [port for port in result.traces()[0].loads if port != result.other][:_MOST_OUTSIDE]
 
     def _outside_box(self, index: int, count: int) -> QRectF:
         return QRectF(self.width() - 77, 51 + 24 * (index - count / 2) + 1, 76, 22)
 
-    def _device_box(self, scene: Scene) -> QRectF:
-        if self._outside(scene):
+    def _device_box(self, result: Result) -> QRectF:
+        if self._outside(result):
             return QRectF(self.width() - 116, 8, 32, 86)
         return QRectF(self.width() - 75, 8, 74, 86)
 
     def _draw_pair(
-        self, painter: QPainter, scene: Scene, spots: dict[str, QRectF], end: float, names: tuple[int, ...]
+        self, painter: QPainter, result: Result, spots: dict[str, QRectF], end: float, names: tuple[int, ...]
     ) -> None:
-        hybrid, source, load = spots["hybrid"], spots["source"], spots[scene.other or ""]
-        pair = scene.vna.pairs[int(scene.drive[1:]) - 1]
-        word = "" if self._outside(scene) else "port "
+        hybrid, source, load = spots["hybrid"], spots["source"], spots[result.other or ""]
+        pair = result.vna.pairs[int(result.drive[1:]) - 1]
+        word = "" if self._outside(result) else "port "
         for y, port, sign in zip((_UPPER, _LOWER), pair, "+−", strict=True):
             self._wire(painter, hybrid.right(), end, y, f"{word}{names[port - 1]} ({sign})")
         self._wire(painter, source.center().x() + 13, hybrid.left(), source.center().y())
         self._wire(painter, load.right(), hybrid.left(), load.center().y())
         self._source(painter, source.center())
-        loads = scene.setup.terminations
+        loads = result.setup.terminations
         text = str(loads[0]).replace("gamma:", "Γ") if len(loads) == 1 else f"{len(loads)} loads"
         self._box(painter, load, text, theme.load_colour(str(loads[0]) if len(loads) == 1 else ""))
-        self._box(painter, hybrid, "balun" if scene.vna.mixed_mode.hybrid else "", theme.now.ink)
+        self._box(painter, hybrid, "balun" if result.vna.mixed_mode.hybrid else "", theme.now.ink)
         font = painter.font()
         painter.save()
         font.setBold(True)
@@ -144,9 +144,9 @@ class Diagram(QWidget):
         )
 
 
-def wiring(scene: Scene) -> str:
+def wiring(result: Result) -> str:
     """Which of the instrument's ports is which terminal."""
-    vna, names = scene.vna, terminal_names(scene.vna.sweep)
+    vna, names = result.vna, terminal_names(result.vna.sweep)
     lines = [
         f"d{k}, c{k}: ports {names[p - 1]} (+) and {names[n - 1]} (−)"
         for k, (p, n) in enumerate(vna.pairs, 1)

@@ -6,12 +6,14 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
-from mmvna.analysis.result import Scene
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker
+from mmvna.gui import theme
 from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import ElidedText, Entry, button, column, row
 from mmvna.units import UNDEFINED, format_quantity, parse_quantity
+from mmvna.views.formatting import shared_conditions
 from mmvna.views.markers import HEADINGS, readings
 
 MAX_MARKERS = 6
@@ -21,7 +23,7 @@ _TRACKING = {"Stays": None, "Tracks peak Q": "peak-q", "Tracks resonance": "srf"
 class Readout(Section):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
-        self._scene: Scene | None = None
+        self._result: Result | None = None
         self.active = 0
         self.which, self.track = QComboBox(), QComboBox()
         self.which.setAccessibleName("The marker to change")
@@ -46,13 +48,13 @@ class Readout(Section):
         controls.setStretch(6, 1)
         self.setLayout(column(controls, self.table, spacing=2))
 
-    def show_scene(self, scene: Scene) -> None:
-        self._scene, markers = scene, scene.setup.markers
+    def show_result(self, result: Result) -> None:
+        self._result, markers = result, result.setup.markers
         self.active = min(self.active, len(markers) - 1)
         if self.which.count() != len(markers):
             self.which.clear()
             self.which.addItems(f"Marker {number}" for number in range(1, len(markers) + 1))
-        marker, frequency = markers[self.active], scene.marker_frequencies()[self.active]
+        marker, frequency = markers[self.active], result.markers[self.active]
         self.which.setCurrentIndex(self.active)
         self.marker.show_value(UNDEFINED if frequency is None else format_quantity(frequency, "Hz", 9))
         self.track.setCurrentIndex(list(_TRACKING.values()).index(marker.track))
@@ -60,17 +62,17 @@ class Readout(Section):
         self.delta.setEnabled(self.active > 0)
         self.add.setEnabled(len(markers) < MAX_MARKERS)
         self.remove.setEnabled(len(markers) > 1)
-        self.table.conditions = "; ".join([f"drive {scene.drive}", *scene.conditions(scene.drive)])
+        self.table.conditions = "; ".join([f"drive {result.drive}", *shared_conditions(result, result.drive)])
         remarks = [self.table.conditions]
-        if frequency is not None and scene.driven[0].at(frequency).interpolated:
+        if frequency is not None and result.traces()[0].at(frequency).interpolated:
             remarks.append("interpolated between two points")
-        if band := next(iter(scene.uncertainties.values()), None):
+        if band := result.uncertainty(result.traces()[0]):
             remarks.append(
-                f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(scene.repeats)
+                f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(result.repeats)
             )
         self.remark.setText("; ".join(remarks))
-        rows = list(readings(scene))
-        self.table.show_rows([cells for cells, _ in rows], [load for _, load in rows])
+        rows = list(readings(result))
+        self.table.show_rows([cells for cells, _ in rows], [theme.now.of(colour) for _, colour in rows])
 
     def place(self, index: int, frequency: float) -> None:
         self.active = index
@@ -86,18 +88,18 @@ class Readout(Section):
         self._change(markers=tuple(markers))
 
     def _type_marker(self, text: str) -> None:
-        if self._scene:
+        if self._result:
             # at() refuses a frequency outside the band.
-            self.place(self.active, self._scene.driven[0].at(parse_quantity(text, "Hz")).f)
+            self.place(self.active, self._result.traces()[0].at(parse_quantity(text, "Hz")).f)
 
     def _choose_tracking(self, text: str) -> None:
         """One that stops tracking stays where it is."""
-        here = self._scene.marker_frequencies()[self.active] if self._scene else None
+        here = self._result.markers[self.active] if self._result else None
         self._edit(track=_TRACKING[text], **{"frequency": here} if here else {})
 
     def _add(self) -> None:
-        if self._scene:
-            markers, f = self._viewer.setup.markers, self._scene.vna.sweep.f
+        if self._result:
+            markers, f = self._viewer.setup.markers, self._result.vna.sweep.f
             self.active = len(markers)
             self._change(
                 markers=(*markers, Marker(float(f[len(f) * (len(markers) + 1) // (MAX_MARKERS + 2)])))

@@ -2,14 +2,15 @@
 
 from PyQt6.QtWidgets import QComboBox
 
-from mmvna.analysis.parts import PARTS, part_figures
-from mmvna.analysis.result import Scene
+from mmvna.analysis.parts import PARTS
+from mmvna.analysis.result import Result
 from mmvna.errors import Error
 from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import ElidedText, Entry, button, column, row
 from mmvna.pure_mode.loads import Load
-from mmvna.units import format_figure, format_quantity
+from mmvna.units import format_quantity
+from mmvna.views.tables import quantity_row
 
 
 class PartPage(Section):
@@ -28,17 +29,15 @@ class PartPage(Section):
         controls.setStretch(2, 1)
         self.setLayout(column(controls, self.table, spacing=2))
 
-    def show_scene(self, scene: Scene) -> None:
-        setup, frequency = scene.setup, scene.marker_frequencies()[0]
-        chip = setup.chip if setup.device == "antenna" else None
+    def show_result(self, result: Result) -> None:
+        setup, frequency = result.setup, result.markers[0]
         self.kind.setCurrentIndex(self.kind.findText(setup.device or ""))
         self.chip.setVisible(setup.device == "antenna")
-        self.chip.show_value(str(chip or ""))
+        self.chip.show_value(str(setup.chip or ""))
         rows, remark = [], "Choose a kind of part, and place marker 1"
         if setup.device and frequency is not None:
             try:
-                figures = part_figures(scene.vna.sweep, setup.device, scene.vna.pairs, chip=chip)
-                rows = [(f.name, format_figure(f.at(frequency), f.unit), f.conditions) for f in figures]
+                rows = [quantity_row(figure, [frequency]) for figure in result.figures or ()]
                 remark = f"At marker 1, {format_quantity(frequency, 'Hz', 7)}, with a perfect hybrid"
             except Error as error:
                 remark = str(error)

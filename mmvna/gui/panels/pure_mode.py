@@ -6,7 +6,7 @@ from functools import partial
 from PyQt6.QtWidgets import QButtonGroup, QComboBox, QFormLayout, QRadioButton, QWidget
 
 from mmvna.analysis.presets import PRESETS
-from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import ALL_STANDARD
 from mmvna.analysis.wiring import paired
 from mmvna.errors import InputError
@@ -23,6 +23,7 @@ from mmvna.pure_mode.modes import other_mode, unpaired
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.ports import NO_PAIRS, spell_pairs
 from mmvna.sweeps.sweep import terminal_names
+from mmvna.views.formatting import termination_of
 
 _USUAL_PAIRS = {2: ("1,2", "2,1"), 3: ("1,2", "1,3", "2,3"), 4: ("1,2  3,4", "1,3  2,4", "1,4  2,3")}
 _FIRST_TYPED_LOAD = "100 Ω"
@@ -50,28 +51,28 @@ class Drive(Section):
         switch = row(self.differential, self.common, spacing=2)
         self.setLayout(column(self.diagram, self.target, switch, self.boundary, spacing=3))
 
-    def show_scene(self, scene: Scene) -> None:
-        self.diagram.show_scene(scene)
-        targets = _targets(scene.vna)
+    def show_result(self, result: Result) -> None:
+        self.diagram.show_result(result)
+        targets = _targets(result.vna)
         if list(targets.values()) != [self.target.itemText(k) for k in range(self.target.count())]:
             self.target.clear()
             for port, text in targets.items():
                 self.target.addItem(text, port)
-        self.target.setCurrentIndex(self.target.findData(scene.drive.replace("c", "d")))
+        self.target.setCurrentIndex(self.target.findData(result.drive.replace("c", "d")))
         self.target.setVisible(len(targets) > 1)
         for mode, switch in (("d", self.differential), ("c", self.common)):
-            switch.setEnabled(scene.other is not None)
-            if scene.drive[0] == mode:
+            switch.setEnabled(result.other is not None)
+            if result.drive[0] == mode:
                 switch.setChecked(True)
-        names = terminal_names(scene.vna.sweep)
-        named = (f"{termination_of(each)}: {each.boundary}" for each in scene.driven if each.boundary)
+        names = terminal_names(result.vna.sweep)
+        named = (f"{termination_of(each)}: {each.boundary}" for each in result.traces() if each.boundary)
         # As in the diagram, the numbers are the instrument's.
         self.boundary.setText(re.sub(r"\d+", lambda port: str(names[int(port[0]) - 1]), "\n".join(named)))
         # The room stays, so that the chart does not move under a drag.
-        self.boundary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2 if scene.other else 0)
+        self.boundary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2 if result.other else 0)
 
     def flip(self) -> None:
-        self._change(drive=other_mode(self._viewer.setup.drive) or self._viewer.setup.drive)
+        self._change(drive=other_mode(drive := str(self._viewer.setup.drive)) or drive)
 
     def _choose(self) -> None:
         port = self.target.currentData()
@@ -79,7 +80,7 @@ class Drive(Section):
 
     def _next_load(self, port: str) -> None:
         setup = self._viewer.setup
-        if port == other_mode(setup.drive):
+        if port == other_mode(str(setup.drive)):
             rounds = [ALL_STANDARD, *((load,) for load in ALL_STANDARD)]
             place = rounds.index(setup.terminations) if setup.terminations in rounds else -1
             self._change(terminations=rounds[(place + 1) % len(rounds)])
@@ -130,22 +131,21 @@ class Termination(Section):
 
     def restyle(self) -> None:
         for name, radio in (*self.standard.items(), (_FIRST_TYPED_LOAD, self.other)):
-            radio.setIcon(theme.swatch_icon(name))
+            radio.setIcon(theme.swatch_icon(theme.load_colour(name)))
 
-    def show_scene(self, scene: Scene) -> None:
-        self.setVisible(scene.other is not None)
-        self.heading.setText(f"Load on {scene.other}")
-        load, *more = scene.setup.terminations
+    def show_result(self, result: Result) -> None:
+        self.setVisible(result.other is not None)
+        self.heading.setText(f"Load on {result.other}")
+        load, *more = result.setup.terminations
         if more:
             self.overlay.setChecked(True)
         else:
             if str(load) not in self.standard:
                 self.typed.show_value(str(load))
             self.standard.get(str(load), self.other).setChecked(True)
-        self.chart.show_scene(scene)
-        frequency = scene.marker_frequencies()[0]
-        known = frequency is not None and scene.q_range is not None
-        self.verdict.setText(scene.q_range.at(frequency or 0).verdict if known and scene.q_range else "")
+        self.chart.show_result(result)
+        frequency, q_range = result.markers[0], result.q_range()
+        self.verdict.setText("" if frequency is None or q_range is None else q_range.at(frequency).verdict)
 
     def _choose(self, terminations: tuple[Load, ...], _checked: bool = True) -> None:
         self._change(terminations=terminations)
@@ -168,8 +168,8 @@ class OtherLoads(Section):
         self._form = _form()
         self.setLayout(self._form)
 
-    def show_scene(self, scene: Scene) -> None:
-        outside = {port: load for port, load in scene.driven[0].loads.items() if port != scene.other}
+    def show_result(self, result: Result) -> None:
+        outside = {port: load for port, load in result.traces()[0].loads.items() if port != result.other}
         self.setVisible(bool(outside))
         if list(outside) != list(self.choices):
             self.choices = {}
@@ -215,7 +215,7 @@ class Pairing(Section):
             entry.refused.connect(self.refused)
         self.setLayout(column(form, self.wiring, spacing=3))
 
-    def show_pairs(self, nports: int, scene: Scene | None) -> None:
+    def show_pairs(self, nports: int, result: Result | None) -> None:
         if nports != self._nports:
             self._nports = nports
             self.preset.clear()
@@ -224,10 +224,10 @@ class Pairing(Section):
         fitting = (name for name, each in PRESETS.get(nports, {}).items() if each.applied_to(setup) == setup)
         self.preset.setCurrentIndex(self.preset.findText(next(fitting, "")))
         self.choice.offer([*_USUAL_PAIRS.get(nports, ()), NO_PAIRS])
-        self.choice.entry.show_value(spell_pairs(scene.vna.pairs) if scene else "")
+        self.choice.entry.show_value(spell_pairs(result.vna.pairs) if result else "")
         balun = setup.balun
         self.balun.show_value(f"{balun.amplitude_db:g}dB,{balun.phase_deg:g}deg" if balun else "")
-        self.wiring.setText(wiring(scene) if scene and nports > 2 else "")
+        self.wiring.setText(wiring(result) if result and nports > 2 else "")
 
     def _choose_preset(self, name: str) -> None:
         self._viewer.adjust(PRESETS[self._nports][name].applied_to(self._viewer.setup))
@@ -265,14 +265,14 @@ class PureModePanel(QWidget):
         )
         self.setLayout(column(self._waiting, *self._needing_pairs, self.pairing, None, margin=4, spacing=6))
 
-    def show_scene(self, nports: int, scene: Scene | None) -> None:
-        """There is no scene while the pairs are not known."""
+    def show_result(self, nports: int, result: Result | None) -> None:
+        """There is no result while the pairs are not known."""
         self._waiting.hide()
         self.pairing.show()
-        self.pairing.show_pairs(nports, scene)
-        self.drive.setVisible(scene is not None)
+        self.pairing.show_pairs(nports, result)
+        self.drive.setVisible(result is not None)
         for section in self._needing_pairs:
-            if scene:
-                section.show_scene(scene)
+            if result:
+                section.show_result(result)
             else:
                 section.hide()

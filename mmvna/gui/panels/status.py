@@ -8,39 +8,8 @@ from PyQt6.QtWidgets import QProgressBar, QScrollArea, QWidget
 from mmvna.gui.live.jobs import Jobs
 from mmvna.gui.theme import Liveness
 from mmvna.gui.widgets import Badge, ElidedText, Text, button, column, row
-from mmvna.sweeps.settings import partly_corrected, processing
 from mmvna.sweeps.sweep import Sweep
-
-_CORRECTIONS = {
-    "on": ("Correction on", ""),
-    "interpolated": ("Correction interpolated", "caution"),
-    "off": ("Correction OFF: raw data", "caution"),
-    "unknown": ("Correction not stated", "hint"),
-}
-
-
-def origin_of(sweep: Sweep) -> str:
-    return "  ·  ".join(str(part) for part in (sweep.source, sweep.instrument) if part)
-
-
-def time_of(sweep: Sweep) -> str:
-    return f"Swept {sweep.time.astimezone():%Y-%m-%d %H:%M:%S}" if sweep.time else ""
-
-
-def correction_state(sweep: Sweep) -> tuple[str, str]:
-    """In words, and the role that colours them."""
-    text, role = _CORRECTIONS[sweep.settings.correction if sweep.settings else "unknown"]
-    if sweep.settings and partly_corrected(sweep.settings):
-        text, role = "Correction PARTIAL", "caution"
-    if sweep.calibrated:
-        text, role = "Calibrated", ""
-    elif sweep.settings and (steps := processing(sweep.settings)):
-        text, role = ", ".join([text, *steps]), "caution"
-    if any(step.kind == "de-embedding" for step in sweep.corrections):
-        text += ", de-embedded"
-    if any(step.interpolated for step in sweep.corrections):
-        text, role = f"{text}, interpolated", "caution"
-    return text, role
+from mmvna.views.formatting import correction_state, origin_of, time_of
 
 
 class StatusLine(QWidget):
@@ -53,7 +22,8 @@ class StatusLine(QWidget):
         self.progress.setTextVisible(False)
         self.activity, self.cancel = Text(role="hint"), button("Cancel", jobs.cancel)
         self.cancel.setProperty("role", "flat")
-        self.time, self.correction = Text(role="hint"), Text()
+        self.time, self.correction, self.steps = Text(role="hint"), Text(), ElidedText()
+        self.steps.setAccessibleName("The corrections in force")
         layout = row(
             self.badge,
             self.origin,
@@ -62,6 +32,7 @@ class StatusLine(QWidget):
             self.progress,
             self.time,
             self.correction,
+            self.steps,
             spacing=12,
         )
         layout.setStretch(1, 1)
@@ -85,6 +56,8 @@ class StatusLine(QWidget):
         text, role = correction_state(sweep)
         self.correction.setText(text)
         self.correction.set_role(role)
+        self.steps.setText("; then ".join(step.label for step in sweep.corrections))
+        self.steps.setVisible(bool(sweep.corrections))
 
     def _show_jobs(self) -> None:
         self.activity.setText(f"{self._jobs.activity}…")

@@ -13,10 +13,9 @@ from mmvna.gui import theme
 from mmvna.gui.plots.axis import QuantityAxis
 from mmvna.gui.plots.canvas import Canvas
 from mmvna.gui.signals import Signal
-from mmvna.sweeps.arrays import Reals
-from mmvna.views.charts import Drawing, Line
+from mmvna.views.chart import Chart
 from mmvna.views.decimation import thinned
-from mmvna.views.scaling import Span, steady_scale, trace_span, useful_span
+from mmvna.views.scaling import Span, steady_scale
 
 _REMEMBERED_SWEEPS = 20
 """A scale shrinks only when this many sweeps in a row would fit the smaller one."""
@@ -41,17 +40,16 @@ class _Axes(Canvas):
 
 
 class TrendPlot(_Axes):
-    def __init__(self) -> None:
-        super().__init__("s", "")
+    def __init__(self, unit: str) -> None:
+        super().__init__("s", unit)
         self.setMouseEnabled(False, False)
 
-    def show_drawing(self, drawing: Drawing) -> None:
-        self.draw_lines(drawing.lines, [(line.x, line.y) for line in drawing.lines])
-        self.setXRange(0, max(drawing.lines[0].x[-1], 1), padding=0)
-        values = np.concatenate([line.y[np.isfinite(line.y)] for line in drawing.lines])
-        if values.size:
-            room = 0.1 * np.ptp(values) + 0.002 * np.abs(values).max() or 1
-            self.setYRange(values.min() - room, values.max() + room, padding=0)
+    def show_chart(self, chart: Chart) -> None:
+        points = [(line.x, line.y) for line in chart.lines]
+        self.draw_lines(chart, points)
+        self.setXRange(*chart.whole(), padding=0)
+        for span in filter(None, chart.spans(points, chart.whole())):
+            self.setYRange(*span, padding=0)
 
 
 class Plot(_Axes):
@@ -66,31 +64,26 @@ class Plot(_Axes):
         self.limit_lines = pg.PlotCurveItem(pen=pg.mkPen(theme.FAIL, width=2 * self.devicePixelRatioF()))
         self.limit_lines.setZValue(5)
         self.addItem(self.limit_lines, ignoreBounds=True)
-        self._drawing = Drawing("", unit, [])
-        self._limits: Sequence[tuple[Reals, Reals]] = ()
+        self._chart = Chart("", unit, ())
         self._scale: Span | None = None
         self._spans: deque[list[Span | None]] = deque(maxlen=_REMEMBERED_SWEEPS)
         self._scaled_by_hand = False
         self.getViewBox().sigRangeChangedManually.connect(self._move_by_hand)
 
-    def place(self, f: Reals) -> Reals:
-        return np.log10(np.where(f > 0, f, np.nan)) if self.getAxis("bottom").logMode else f
-
-    def show_drawing(self, drawing: Drawing, limits: Sequence[tuple[Reals, Reals]] = ()) -> None:
-        self._drawing, self._limits = drawing, limits
+    def show_chart(self, chart: Chart) -> None:
+        self._chart = chart
         self._redraw()
-
-    def show_markers(self, frequencies: Sequence[float | None]) -> None:
-        self._fit(self.markers, len(frequencies), self._new_marker)
-        for marker, frequency in zip(self.markers, frequencies, strict=True):
-            position = self.place(np.array([np.nan if frequency is None else frequency]))[0]
+        self._fit(self.markers, len(chart.markers), self._new_marker)
+        for marker, frequency in zip(self.markers, chart.markers, strict=True):
+            position = chart.place(np.array([np.nan if frequency is None else frequency]))[0]
             marker.setVisible(bool(np.isfinite(position)))
             marker.setValue(float(np.nan_to_num(position)))
 
     def show_band(self, low: float, high: float) -> None:
         self.setXRange(low, high, padding=0)
         self._spans.clear()
-        self._redraw()
+        if self._chart.log == self.getAxis("bottom").logMode:  # Or else the next chart is on its way.
+            self._redraw()
 
     def forget_scale(self) -> None:
         self._scale, self._scaled_by_hand = None, False
@@ -110,28 +103,19 @@ class Plot(_Axes):
         return marker
 
     def _redraw(self) -> None:
-        low, high = self.viewRange()[0]
-        lines = self._drawing.lines
-        points = [thinned(self.place(line.x), line.y, low, high) for line in lines]
+        chart, across = self._chart, tuple(self.viewRange()[0])
+        points = [thinned(chart.place(line.x), line.y, *across) for line in chart.lines]
         if not self._scaled_by_hand:
-            spans = [self._span(line, *xy) for line, xy in zip(lines, points, strict=True)]
-            self._spans.append(spans + [(y.min(), y.max()) for _, y in self._limits])
+            self._spans.append(chart.spans(points, across))
             scale = steady_scale((span for spans in self._spans for span in spans), self._scale)
             if scale and scale != self._scale:
                 self._scale = scale
                 self.setYRange(*scale, padding=0)
-        self.draw_lines(lines, points)
-        self.draw_bands(self._drawing.bands, self.place)
-        if self._limits or len(self.limit_lines.xData):
-            x, y = (np.concatenate([[], *(np.r_[each[k], np.nan] for each in self._limits)]) for k in (0, 1))
-            self.limit_lines.setData(self.place(x), y, connect="finite")
-
-    def _span(self, line: Line, x: Reals, y: Reals) -> Span | None:
-        low, high = self.viewRange()[0]
-        if line.figure and line.figure[1] in ("q", "inductance"):
-            x = self.place(line.x)
-            return trace_span(*line.figure, np.where((x >= low) & (x <= high), x, np.nan))
-        return useful_span(np.where((x >= low) & (x <= high), x, np.nan), y)
+        self.draw_lines(chart, points)
+        self.draw_bands(chart)
+        if chart.limits or len(self.limit_lines.xData):
+            x, y = (np.concatenate([[], *(np.r_[each[k], np.nan] for each in chart.limits)]) for k in (0, 1))
+            self.limit_lines.setData(chart.place(x), y, connect="finite")
 
     def _drag(self, index: int, marker: pg.InfiniteLine) -> None:
         position = marker.value()

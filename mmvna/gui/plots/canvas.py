@@ -13,13 +13,10 @@ from PyQt6.QtWidgets import QGraphicsPathItem
 from mmvna.gui import theme
 from mmvna.gui.signals import Signal
 from mmvna.sweeps.arrays import Reals
-from mmvna.views.charts import Band, Line
+from mmvna.views.chart import DASHES, Chart, Line
 
 _SMOOTH_POINTS = 2001
 """Longer traces are drawn as hairlines, which Qt does many times faster."""
-_NESTED_WIDTHS = (3.2, 2.2, 1.2)
-"""Each overlaid trace is narrower than the one under it, so that all show where they coincide."""
-_BAND_STEPS = 400
 
 
 @cache
@@ -46,13 +43,14 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         self.double_clicked.emit()
 
-    def draw_lines(self, lines: Sequence[Line], points: Sequence[tuple[Reals, Reals]]) -> None:
-        """`points` are each line's, as they are placed on the axes."""
+    def draw_lines(self, chart: Chart, points: Sequence[tuple[Reals, Reals]]) -> None:
+        """With the chart's dots. `points` are each line's, as they are placed on the axes."""
+        lines = chart.lines
         self._fit(self.curves, len(lines), pg.PlotCurveItem)
         self._looks = {curve: self._looks.get(curve) for curve in self.curves}
         for curve, line, (x, y) in zip(self.curves, lines, points, strict=True):
             smooth = len(line.x) <= _SMOOTH_POINTS
-            look = (line.load, line.layer, line.dashed, line.reference, smooth, self.devicePixelRatioF())
+            look = (line.colour, line.layer, line.dashed, line.reference, smooth, self.devicePixelRatioF())
             if look != self._looks[curve]:
                 self._looks[curve] = look
                 curve.setPen(self._pen(line, smooth))
@@ -61,47 +59,33 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
                 curve.setSegmentedLineMode("on" if smooth and not line.dashed else "off")
             whole = bool(np.isfinite(y).all() and np.isfinite(x).all())
             curve.setData(x, y, antialias=smooth, connect="all" if whole else "finite", skipFiniteCheck=whole)
-        lone = [(line, x[0], y[0]) for line, (x, y) in zip(lines, points, strict=True) if len(x) == 1]
-        self.draw_dots([(x, y, line.load) for line, x, y in lone])
-
-    def draw_dots(self, dots: Sequence[tuple[float, float, str]]) -> None:
+        lone = [(x[0], y[0], line.colour) for line, (x, y) in zip(lines, points, strict=True) if len(x) == 1]
+        dots = [*chart.dots, *lone]
         spots = [
-            {"pos": (x, y), "brush": _brush(theme.load_colour(load))}
-            for x, y, load in dots
+            {"pos": (x, y), "brush": _brush(theme.now.of(colour))}
+            for x, y, colour in dots
             if np.isfinite(x + y)
         ]
         if spots or len(self._dots.data):
             self._dots.setData(spots)
 
-    def draw_bands(self, bands: Sequence[Band], place: Callable[[Reals], Reals]) -> None:
-        """A band with no bound fills the plot, and one that is undefined leaves a gap."""
-        self._fit(self.bands, len(bands), QGraphicsPathItem)
-        (left, right), (bottom, top) = self.viewRange()
-        for item, band in zip(self.bands, bands, strict=True):
-            x = place(band.x)
-            first, last = np.searchsorted(np.nan_to_num(x, nan=-np.inf), [left, right])
-            seen = slice(max(first - 1, 0), last + 1)
-            x, low, high = x[seen], band.low[seen], band.high[seen]
-            if len(x) > 2 * _BAND_STEPS:
-                starts = np.unique(np.searchsorted(x, np.linspace(np.nanmin(x), x[-1], _BAND_STEPS)))
-                x, low, high = x[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
-            low, high = (np.clip(edge, 2 * bottom - top, 2 * top - bottom) for edge in (low, high))
+    def draw_bands(self, chart: Chart) -> None:
+        self._fit(self.bands, len(chart.bands), QGraphicsPathItem)
+        for item, band in zip(self.bands, chart.bands, strict=True):
             path = QPainterPath()
-            edges = np.flatnonzero(np.diff(np.isfinite(x + low + high), prepend=False, append=False))
-            for run in map(slice, edges[::2], edges[1::2]):
-                path.addPath(pg.arrayToQPath(np.r_[x[run], x[run][::-1]], np.r_[low[run], high[run][::-1]]))
+            for outline in chart.outlines(band, *self.viewRange()):
+                path.addPath(pg.arrayToQPath(*outline))
             item.setPath(path)
             item.setPen(pg.mkPen(None))
-            item.setBrush(theme.tinted(theme.load_colour(band.load), 0.3 if band.load else 0.14))
+            item.setBrush(theme.tinted(theme.now.of(band.colour), band.opacity))
             item.setZValue(-2)
 
     def _pen(self, line: Line, smooth: bool) -> object:
-        width = 1.6 if line.reference else 2.0 if line.layer is None else _NESTED_WIDTHS[line.layer]
-        colour = (theme.paled if line.reference else QColor)(theme.load_colour(line.load))
-        pen = pg.mkPen(colour, width=width * self.devicePixelRatioF() if smooth else 1)
+        colour = QColor(theme.now.of(line.colour, pale=line.reference))
+        pen = pg.mkPen(colour, width=line.width * self.devicePixelRatioF() if smooth else 1)
         if line.dashed:
             pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-            pen.setDashPattern([7 / width, 4 / width] if smooth else [7, 4])
+            pen.setDashPattern([length / (line.width if smooth else 1) for length in DASHES])
         return pen
 
     def _fit(self, items: list[Any], count: int, make: Callable[[], Any]) -> None:

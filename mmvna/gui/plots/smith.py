@@ -8,26 +8,22 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
 from PyQt6.QtWidgets import QGraphicsPathItem, QWidget
 
-from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.result import Result
 from mmvna.gui import theme
 from mmvna.gui.plots.canvas import Canvas
 from mmvna.gui.signals import Signal
 from mmvna.pure_mode.loads import Load
-from mmvna.views.charts import Drawing
+from mmvna.sweeps.arrays import Complexes
+from mmvna.views.chart import Chart, smith_grid
 
 _PIXELS = 72
 _SNAP = 0.07
 """A load dragged this close to open, short or matched becomes that."""
 
 
-def grid(values: Sequence[float]) -> QPainterPath:
-    """Circles of constant R and arcs of constant X, in the plane of Γ."""
-    turn = np.tan(np.linspace(-np.pi / 2, np.pi / 2, 121)[1:-1])
-    curves: list[np.ndarray] = [r + 1j * (1 + r) * turn for r in (0, *values)]
-    curves += [(1 + abs(x)) * turn[59:] + 1j * x for x in (0, *values, *(-value for value in values))]
+def _path(curves: Sequence[Complexes]) -> QPainterPath:
     path = QPainterPath()
-    for z in curves:
-        gamma = np.r_[(z - 1) / (z + 1), 1]
+    for gamma in curves:
         path.addPath(pg.arrayToQPath(gamma.real, gamma.imag))
     return path
 
@@ -37,7 +33,7 @@ class SmithPlot(Canvas):
         super().__init__()
         for side in ("left", "bottom"):
             self.hideAxis(side)
-        lines = QGraphicsPathItem(grid((0.2, 0.5, 1, 2, 5)))
+        lines = QGraphicsPathItem(_path(smith_grid()))
         lines.setPen(pg.mkPen(theme.now.rule))
         lines.setZValue(-5)
         self.addItem(lines, ignoreBounds=True)
@@ -48,13 +44,8 @@ class SmithPlot(Canvas):
     def forget_scale(self) -> None:
         self.setRange(xRange=(-1, 1), yRange=(-1, 1), padding=0.03)
 
-    def show_drawing(self, drawing: Drawing) -> None:
-        self._traces = drawing.traces
-        self.draw_lines(drawing.lines, [(line.x, line.y) for line in drawing.lines])
-
-    def show_markers(self, frequencies: Sequence[float | None]) -> None:
-        points = [(each.at(f).gamma, each) for f in frequencies if f is not None for each in self._traces]
-        self.draw_dots([(gamma.real, gamma.imag, termination_of(each)) for gamma, each in points])
+    def show_chart(self, chart: Chart) -> None:
+        self.draw_lines(chart, [(line.x, line.y) for line in chart.lines])
 
 
 class LoadChart(QWidget):
@@ -71,18 +62,18 @@ class LoadChart(QWidget):
         self.q = np.full((_PIXELS, _PIXELS), np.nan)
         self._image = QImage()
         self._loads: list[tuple[complex, str]] = []
-        self._grid = grid((1 / 3, 1, 3))
+        self._grid = _path(smith_grid((1 / 3, 1, 3)))
         self._colours = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True)
 
-    def show_scene(self, scene: Scene) -> None:
-        frequency, self._loads = scene.marker_frequencies()[0], []
+    def show_result(self, result: Result) -> None:
+        frequency, q_range, self._loads = result.markers[0], result.q_range(), []
         self.q = np.full((_PIXELS, _PIXELS), np.nan)
-        if frequency is not None and scene.q_range is not None and scene.other:
+        if frequency is not None and q_range is not None and result.other:
             axis = np.linspace(-1, 1, _PIXELS)
             gamma = axis - 1j * axis[:, None]
-            self.q = scene.q_range.plane(frequency, gamma / np.maximum(np.abs(gamma), 1))
-            reference = scene.vna.mixed_mode.reference(scene.other)
-            for load in scene.setup.terminations:
+            self.q = q_range.plane(frequency, gamma / np.maximum(np.abs(gamma), 1))
+            reference = result.vna.mixed_mode.reference(result.other)
+            for load in result.setup.terminations:
                 self._loads.append((complex(load.gamma(np.array([frequency]), reference).flat[0]), str(load)))
         known = self.q[np.isfinite(self.q)]
         low, high = np.percentile(known, [1, 99]) if known.size else (0, 0)

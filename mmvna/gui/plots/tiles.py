@@ -1,26 +1,23 @@
 """The plots as tiles, on one frequency axis."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
-from mmvna.analysis.result import Scene, termination_of
+from mmvna.analysis.result import Result
 from mmvna.analysis.setup import ALL_STANDARD
 from mmvna.gui import theme
 from mmvna.gui.plots.axes import Plot, TrendPlot
 from mmvna.gui.plots.smith import SmithPlot
 from mmvna.gui.signals import Signal
 from mmvna.gui.widgets import ElidedText, button, column, row
-from mmvna.pure_mode.modes import other_mode
 from mmvna.sweeps.arrays import Reals
-from mmvna.views.charts import Drawing, drawing_of
+from mmvna.views.chart import Chart, Line, columns_for
 from mmvna.views.scaling import Span
-
-LimitLines = Callable[[Drawing], Sequence[tuple[Reals, Reals]]]
+from mmvna.views.svg import sheet
 
 
 class Legend(QWidget):
@@ -38,17 +35,15 @@ class Legend(QWidget):
     def text(self) -> str:
         return " ".join(label.text() for label in (self._port, *(name for _, name in self._keys))).strip()
 
-    def show_drawing(self, drawing: Drawing) -> None:
-        other = other_mode(drawing.traces[0].drive) if drawing.traces else None
-        names = [termination_of(response) for response in drawing.traces]
-        self._port.setText(f"{other}:" if other else "")
+    def show_chart(self, chart: Chart) -> None:
+        self._port.setText(chart.port and f"{chart.port}:")
         for index, (stroke, label) in enumerate(self._keys):
-            name = names[index] if index < len(names) else ""
+            name, colour = chart.legend[index] if index < len(chart.legend) else ("", None)
             if name != label.text():
-                stroke.setPixmap(theme.swatch(name))
+                stroke.setPixmap(theme.swatch(theme.now.of(colour)))
                 label.setText(name)
             stroke.setVisible(bool(name))
-        self.notes.setText("; ".join(drawing.notes))
+        self.notes.setText("; ".join(chart.notes))
 
 
 class Tile(QFrame):
@@ -76,6 +71,7 @@ class Plots(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(5)
+        self._charts: Mapping[str, Chart] = {}
         self._f: Reals = np.empty(0)
         self._log = False
         self._band: Span | None = None
@@ -89,36 +85,37 @@ class Plots(QWidget):
         """Those against frequency."""
         return [tile.plot for tile in self.tiles.values() if isinstance(tile.plot, Plot)]
 
-    def show_scene(self, scene: Scene, trend: Drawing | None, limits: LimitLines) -> None:
-        found = {kind: trend if kind == "trend" else drawing_of(kind, scene) for kind in scene.setup.plots}
-        drawings = {kind: drawing for kind, drawing in found.items() if drawing}
-        self._f, self._log = scene.vna.sweep.f, scene.setup.log_frequency
-        changed = list(drawings) != list(self.tiles)
+    def show_charts(self, charts: Mapping[str, Chart], result: Result) -> None:
+        """By their kind of plot."""
+        setup = result.setup
+        self._charts, self._f, self._log = charts, result.sweep.f, setup.log_frequency
+        changed = list(charts) != list(self.tiles)
         if changed:
-            self._make_tiles(drawings)
-        if (band := self._whole_band()) != self._band:
+            self._make_tiles(charts)
+        if (band := Chart("", "", [Line(self._f, self._f)], log=self._log).whole()) != self._band:
             self._band = band
             self.autoscale()
         elif changed:
             self._show_band(*(self._zoom or band))
-        if (subject := (scene.vna.pairs, scene.drive, scene.setup.loads, scene.setup.balun)) != self._subject:
+        if (subject := (result.vna.pairs, result.drive, setup.loads, setup.balun)) != self._subject:
             self._subject = subject
             for plot in self.all:
                 plot.forget_scale()
-        for kind, drawing in drawings.items():
+        for kind, chart in charts.items():
             tile = self.tiles[kind]
-            tile.title.setText(drawing.title)
-            tile.plot.setAccessibleName(drawing.title)
-            tile.legend.show_drawing(drawing)
-            if isinstance(tile.plot, Plot):
-                tile.plot.show_drawing(drawing, limits(drawing))
-            else:
-                tile.plot.show_drawing(drawing)
+            tile.title.setText(chart.title)
+            tile.plot.setAccessibleName(chart.title)
+            tile.legend.show_chart(chart)
+            tile.plot.show_chart(chart)
 
-    def show_markers(self, frequencies: Sequence[float | None]) -> None:
-        for tile in self.tiles.values():
-            if not isinstance(tile.plot, TrendPlot):
-                tile.plot.show_markers(frequencies)
+    def as_svg(self, caption: Sequence[str]) -> str:
+        """Those that are displayed, with their scales and their size."""
+        shown = {kind: tile for kind, tile in self.tiles.items() if self._maximized in (None, kind)}
+        size = max(((tile.width(), tile.height()) for tile in shown.values()), default=(self.width(), 0))
+        views = [tile.plot.viewRange() for tile in shown.values()]
+        return sheet(
+            [self._charts[kind] for kind in shown], caption, tile=size, colours=theme.now, views=views
+        )
 
     def show_liveness(self, liveness: theme.Liveness) -> None:
         if liveness is not self._liveness:
@@ -137,7 +134,7 @@ class Plots(QWidget):
                 tile.remove.show()
 
     def restyle(self) -> None:
-        """The next scene makes its tiles anew, in the colours then in force."""
+        """The next charts get their tiles anew, in the colours then in force."""
         self._make_tiles({})
 
     def autoscale(self) -> None:
@@ -148,18 +145,20 @@ class Plots(QWidget):
         if self._band:
             self._show_band(*self._band)
 
-    def _make_tiles(self, drawings: dict[str, Drawing]) -> None:
-        for kind in self.tiles.keys() - drawings.keys():
+    def _make_tiles(self, charts: Mapping[str, Chart]) -> None:
+        for kind in self.tiles.keys() - charts.keys():
             self.tiles[kind].hide()
             self.tiles.pop(kind).deleteLater()
         self.tiles = {
-            kind: self.tiles.get(kind) or self._new_tile(kind, each) for kind, each in drawings.items()
+            kind: self.tiles.get(kind) or self._new_tile(kind, each) for kind, each in charts.items()
         }
         self._maximized = None
         self._arrange()
 
-    def _new_tile(self, kind: str, drawing: Drawing) -> Tile:
-        plot = SmithPlot() if kind == "smith" else TrendPlot() if kind == "trend" else Plot(drawing.unit)
+    def _new_tile(self, kind: str, chart: Chart) -> Tile:
+        plot = (
+            SmithPlot() if chart.axis == "smith" else (TrendPlot if chart.axis == "s" else Plot)(chart.unit)
+        )
         plot.setBackground(self._liveness.background)
         plot.double_clicked.connect(partial(self._toggle_maximized, kind))
         if isinstance(plot, Plot):
@@ -173,7 +172,7 @@ class Plots(QWidget):
 
     def _arrange(self) -> None:
         shown = [tile for kind, tile in self.tiles.items() if self._maximized in (None, kind)]
-        columns = max(1, math.ceil(len(shown) / (1 if len(shown) <= 2 else 2 if len(shown) <= 8 else 3)))
+        columns = columns_for(len(shown))
         while self._grid.takeAt(0):
             pass
         for index, tile in enumerate(shown):
@@ -183,13 +182,6 @@ class Plots(QWidget):
         for index in range(max(self._grid.columnCount(), self._grid.rowCount())):
             self._grid.setColumnStretch(index, index < columns)
             self._grid.setRowStretch(index, index * columns < len(shown))
-
-    def _whole_band(self) -> Span:
-        f = self._f[self._f > 0] if self._log else self._f
-        ends = f[[0, -1]] if f.size else np.ones(2)
-        low, high = map(float, np.log10(ends) if self._log else ends)
-        room = 0.0 if high > low else 0.01 * abs(low) or 1.0
-        return low - room, high + room
 
     def _show_band(self, low: float, high: float) -> None:
         # pyqtgraph's own linking lines plots up on the screen, and so shows other bands in narrower ones.

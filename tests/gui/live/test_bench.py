@@ -6,7 +6,7 @@ from mmvna.sim_instrument import MODELS, Simulator
 from tests.drivers.bench import front_panel
 from tests.drivers.program import killed_afterwards
 from tests.drivers.test_contract import assert_shows, device_for
-from tests.gui.user import PATIENCE, connect, notice, type_in, wait_for
+from tests.gui.user import PATIENCE, connect, type_in, wait_for
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -30,15 +30,16 @@ def test_leftovers_are_told_until_the_user_has_seen_it(window, qtbot, simulator)
     connect(qtbot, window, simulator.address)
     sweeps = simulator.sweeps
     qtbot.waitUntil(lambda: simulator.sweeps > sweeps + 3, timeout=PATIENCE)
-    assert "an earlier mmvna ended" in notice(window)
+    assert "an earlier mmvna ended" in window.events.message.text()
 
 
 def test_a_restart_that_changes_the_sweep_is_told_once_it_is_live_again(window, qtbot, simulator):
     front_panel(simulator, "SENS1:SWE:POIN 5")
     connect(qtbot, window, simulator.address)
     simulator.restart()
-    qtbot.waitUntil(lambda: "points was 5" in notice(window), timeout=PATIENCE)
-    assert window.status.badge.text() == "LIVE"
+    qtbot.waitUntil(lambda: "points was 5" in window.events.message.text(), timeout=PATIENCE)
+    wait_for(qtbot, window, "LIVE")
+    assert window.events.isVisible()
 
 
 def test_a_partial_calibration_is_shown_and_doubted_once(window, qtbot):

@@ -1,47 +1,25 @@
-"""A named figure against frequency, and the set of them that describes a part."""
+"""The quantities that describe a part."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import overload
 
 import numpy as np
 
+from mmvna.analysis.quantity import Quantity
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Reals
-from mmvna.sweeps.interpolation import describe_band, locate
+from mmvna.sweeps.doubts import Doubt
+from mmvna.sweeps.interpolation import describe_band
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Figure:
-    """One real figure. `values` runs over `f`, and holds NaN where the figure is undefined."""
-
-    key: str
-    """Its name in JSON, which ends in its unit: `lp_h`."""
-    name: str
-    unit: str
-    """`H`, `F`, `Ω`, `dB`, `°`, or empty for a plain number."""
-    conditions: str
-    """What is driven, and how every other port is terminated."""
-    f: Reals
-    values: Reals
-    _between: Callable[[float], float]
-
-    def __repr__(self) -> str:
-        return f"<Figure {self.key}: {self.name}; {self.conditions}>"
-
-    def at(self, frequency: float | str) -> float:
-        """The figure at one frequency within the band, interpolated if that is not a sample."""
-        wanted, sample = locate(self.f, frequency)
-        return self._between(wanted) if sample is None else float(self.values[sample])
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PartFigures(Sequence[Figure]):
+class PartFigures(Sequence[Quantity]):
     """The figures of one part, by position or by key: `figures["lp_h"]`."""
 
     kind: str
-    _figures: tuple[Figure, ...]
-    doubts: tuple[str, ...] = ()
+    _figures: tuple[Quantity, ...]
+    doubts: tuple[Doubt, ...] = ()
     """Reasons to distrust these figures, one sentence each."""
     _telling_frequency: float | None = None
 
@@ -57,10 +35,10 @@ class PartFigures(Sequence[Figure]):
         return any(wanted in (figure, figure.key) for figure in self._figures)
 
     @overload
-    def __getitem__(self, key: int | str) -> Figure: ...
+    def __getitem__(self, key: int | str) -> Quantity: ...
     @overload
-    def __getitem__(self, key: slice) -> tuple[Figure, ...]: ...
-    def __getitem__(self, key: int | str | slice) -> Figure | tuple[Figure, ...]:
+    def __getitem__(self, key: slice) -> tuple[Quantity, ...]: ...
+    def __getitem__(self, key: int | str | slice) -> Quantity | tuple[Quantity, ...]:
         if not isinstance(key, str):
             return self._figures[key]
         by_key = {figure.key: figure for figure in self._figures}
@@ -82,7 +60,7 @@ class PartFigures(Sequence[Figure]):
         return float(f[np.abs(f - self._telling_frequency).argmin()])
 
 
-def peak_frequency(figure: Figure) -> float | None:
+def peak_frequency(figure: Quantity) -> float | None:
     """Where `figure` is largest, unless that is an edge of the band."""
     top = int(np.nan_to_num(figure.values, nan=-np.inf).argmax())
     return float(figure.f[top]) if 0 < top < len(figure.f) - 1 else None

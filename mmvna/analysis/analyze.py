@@ -1,0 +1,193 @@
+"""From a sweep and a set-up to a result: the one way through."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mmvna import files
+from mmvna.analysis.catalogue import is_single, lookup
+from mmvna.analysis.limits.limit_file import load_limits
+from mmvna.analysis.limits.limit_test import LimitTest
+from mmvna.analysis.options import blaming, with_options
+from mmvna.analysis.result import Result
+from mmvna.analysis.setup import Setup
+from mmvna.analysis.wiring import wired_for
+from mmvna.calibration.chain import Corrections
+from mmvna.errors import InputError
+from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.sources.connection import is_instrument
+from mmvna.sources.source import open_source, warn_of_dropped
+from mmvna.sweeps.doubts import Doubt
+from mmvna.sweeps.settings import SweepSettings
+from mmvna.sweeps.sweep import Sweep
+
+if TYPE_CHECKING:
+    import skrf
+
+MAX_REPEATS = 1000
+_Path = str | os.PathLike[str]
+
+
+def analyze(
+    source: _Path | Sweep | skrf.Network | Iterable[_Path | Sweep],
+    setup: Setup | _Path | None = None,
+    *,
+    pair: Any = None,
+    pairs: Any = None,
+    drive: Any = None,
+    load: Any = None,
+    at: Any = None,
+    device: str | None = None,
+    chip: Any = None,
+    balun: Any = None,
+    residuals: Any = None,
+    coverage: float | None = None,
+    figure: Any = None,
+    limits: LimitTest | _Path | None = None,
+    cal: _Path | None = None,
+    deembed: Any = None,
+    turned: _Path | Sweep | None = None,
+    mixed_mode_order: str | None = None,
+    mean: bool = False,
+) -> Result:
+    """What `mmvna analyze` makes of one file, `Sweep` or `skrf.Network`.
+
+    The keywords are that command's flags, and overrule `setup`. Each takes the flag's text or the value
+    itself, and a list where the flag may be repeated. `pairs` is another spelling of `pair`. With `mean`,
+    `source` is a recording, a folder, or a list of sweeps or files, all of one part.
+    Nothing warns of the result's doubts: they are in `Result.doubts`.
+    """
+    options = {name: value for name, value in locals().items() if name not in ("source", "pairs", "mean")}
+    analysis = Analysis.of(**options | {"pair": pairs if pair is None else pair})
+    if mean:
+        return analysis.mean(source if isinstance(source, list | tuple) else [source])
+    return analysis.result(analysis.load(source))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """A set-up with its files read, ready for any number of sweeps."""
+
+    setup: Setup
+    given: frozenset[str] = frozenset()
+    """The options that were given, and so are meant for these very sweeps."""
+    corrections: Corrections = Corrections()  # noqa: RUF009
+    limits: LimitTest | None = None
+    coverage: float = 0.95
+    turned: Sweep | None = None
+    mixed_mode_order: str | None = None
+    remarks: tuple[Doubt, ...] = ()
+
+    @classmethod
+    def of(
+        cls, setup: Setup | _Path | None = None, *, prefix: str = "", tested: bool = True, **options: Any
+    ) -> Analysis:
+        """From the keywords of `analyze`. `prefix` comes before the name of one in a complaint.
+
+        Unless the sweeps are to be `tested`, the set-up's limits are not read.
+        """
+        options = {name: value for name, value in options.items() if value is not None}
+        given = frozenset(options)
+        coverage, turned, order = (
+            options.pop(name, None) for name in ("coverage", "turned", "mixed_mode_order")
+        )
+        limits = options.pop("limits") if isinstance(options.get("limits"), LimitTest) else None
+        saved = setup if setup is None or isinstance(setup, Setup) else Setup.load(setup)
+        setup = with_options(saved, options, prefix)
+        limits = limits or (load_limits(setup.limits) if setup.limits and tested else None)
+        if limits and limits.pairs is not None:
+            limits.require_pairs(setup.pairs)
+            setup, given = setup.replace(pairs=limits.pairs), given | {"pair"}
+        # A part in a fixture has two terminals, but they are no balanced pair.
+        if setup.device in ("series", "shunt") and setup.pairs is None and isinstance(setup.drive, tuple):
+            setup = setup.replace(pairs=())
+        with blaming(f"{prefix}deembed"):
+            corrections = setup.corrections()
+        return cls(
+            setup=setup,
+            given=given,
+            corrections=corrections,
+            limits=limits,
+            # A percentage, though nobody can mean 0.95 as one.
+            coverage=0.95 if coverage is None else coverage if coverage < 1 else coverage / 100,
+            turned=turned if turned is None or isinstance(turned, Sweep) else files.load(turned),
+            mixed_mode_order=order,
+        )
+
+    def load(self, source: Any) -> Sweep:
+        """A file, a sweep or a network, with the corrections applied."""
+        if isinstance(source, str | os.PathLike):
+            source = files.load(source, mixed_mode_order=self.mixed_mode_order)
+        elif not (isinstance(source, Sweep) or hasattr(source, "port_modes")):
+            raise InputError(f"give a path, a Sweep or a skrf.Network, not a {type(source).__name__}")
+        sweep = source if isinstance(source, Sweep) else Sweep.from_skrf(source)
+        with blaming(sweep.source):
+            return self.corrections.apply(sweep, self.turned)
+
+    def load_all(self, path: str) -> list[Sweep]:
+        """Every block of the file."""
+        return list(map(self.load, files.load_all(path, mixed_mode_order=self.mixed_mode_order)))
+
+    def wired_for(self, sweep: Sweep) -> Analysis:
+        """With pairs that hold for this sweep, or else none."""
+        if "pair" in self.given:
+            return self
+        setup, remarks = wired_for(self.setup, sweep)
+        return replace(self, setup=setup, remarks=remarks, given=self.given | {"pair"})
+
+    def unchecked(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Result:
+        """Of a corrected sweep. Nothing is worked out yet."""
+        wired = self.wired_for(sweep)
+        return Result(sweep, wired.setup, repeats, self.coverage, self.limits, remarks=wired.remarks)
+
+    def result(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Result:
+        """As `unchecked`, but whatever does not suit the sweep is its error now, and not a view's later."""
+        result = self.unchecked(sweep, repeats)
+        with blaming(sweep.source):
+            try:
+                first = result.perfect.responses[0]
+            except InputError as error:
+                raise InputError(". Note that ".join([str(error), *result.remarks])) from None
+            _ = (
+                result.uncertainty(result.responses[0]),
+                *map(first.at, result.at),
+                result.figures,
+                result.verdict,
+            )
+            for entry in map(lookup, result.setup.plots if "figure" in self.given else ()):
+                if not is_single(entry):
+                    result.of(entry)
+        return result
+
+    def mean(self, sources: Sequence[Any]) -> Result:
+        if self.turned:
+            raise InputError("--turned belongs to one sweep, so it does not go with --mean")
+        sweeps: list[Sweep] = []
+        names = [os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)]
+        for each in sources:
+            if not isinstance(each, str | os.PathLike):
+                sweeps.append(self.load(each))
+            elif is_instrument(os.fspath(each)):
+                raise InputError(f"{each} is an instrument: use `mmvna measure --repeats N`")
+            else:
+                chain = self.corrections or None
+                with open_source(each, corrections=chain, mixed_mode_order=self.mixed_mode_order) as source:
+                    if chain:
+                        warn_of_dropped(source, 0, chain)
+                    sweeps += islice(source, max(0, MAX_REPEATS + 1 - len(sweeps)))
+        if not 2 <= len(sweeps) <= MAX_REPEATS:
+            raise InputError(f"--mean needs from 2 to {MAX_REPEATS} sweeps")
+        name = f"mean of {len(sweeps)} sweeps" + f" from {', '.join(names)}" * bool(names)
+        return self.result(mean_sweep(sweeps).replace(source=name), sweeps)
+
+
+def blank_sweep(source: str, settings: SweepSettings) -> Sweep:
+    """With the band and the ports of a sweep to come, to find a mistake before one is spent on it."""
+    f, nports = sorted({settings.start, settings.stop}), len(settings.ports)
+    return Sweep(f, np.zeros((len(f), nports, nports)), source=source, settings=settings)

@@ -1,0 +1,121 @@
+"""A set-up from options, which are the command line's flags and the keywords of `analyze` alike.
+
+Each takes text as it is typed or the value itself, and where the flag may be repeated, a list of them.
+"""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any
+
+from mmvna import files
+from mmvna.analysis.catalogue import lookup
+from mmvna.analysis.setup import ALL_STANDARD, Marker, Setup, Switched
+from mmvna.errors import InputError
+from mmvna.files.limits import MAX_PORTS
+from mmvna.pure_mode.hybrid import Hybrid
+from mmvna.pure_mode.loads import Load, LoadLike
+from mmvna.pure_mode.uncertainty import Residuals
+from mmvna.sweeps.ports import NO_PAIRS, Pair, checked_pairs, parse_pair
+from mmvna.units import parse_quantity
+
+TOUCHSTONE_NAME = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
+# A comma parts two keys, unless it is between the ports of an S term.
+_KEYS = re.compile(r"(?:[^,(]|\([^)]*\)?|,(?=\d))+")
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put the name of the option or file at fault before a complaint."""
+    try:
+        yield
+    except InputError as error:
+        if name in str(error):
+            raise
+        raise InputError(f"{name}: {error}") from None
+
+
+def with_options(saved: Setup | None, options: Mapping[str, Any], prefix: str = "") -> Setup:
+    """What is not given is as in `saved`. `prefix` comes before the name of an option in a complaint."""
+    setup, given = saved or Setup(drive=()), {}
+    for name, value in options.items():
+        with blaming(prefix + name):
+            given[_OPTIONS[name][0]] = _OPTIONS[name][1](value)
+    if given.get("pairs", setup.pairs) != setup.pairs:
+        # Under other pairs, the names of the ports mean other terminals.
+        setup = setup.replace(loads={}, **{"drive": (), "balun": None} if given["pairs"] == () else {})
+    if "loads" in given:
+        given["terminations"] = ALL_STANDARD
+    if "residuals" in given:
+        given["show_uncertainty"] = True
+    if "chip" in given and given.get("device", setup.device) != "antenna":
+        raise InputError(f"{prefix}chip is the load of an antenna: give {prefix}device antenna too")
+    with blaming(f"{prefix}figure"):
+        if keys := given.get("plots"):
+            given["plots"] = tuple(lookup(key, given.get("device", setup.device)).spelling for key in keys)
+    return setup.replace(**given)
+
+
+def read_pairs(pairs: str | Iterable[str | Sequence[int]]) -> tuple[Pair, ...]:
+    listed = _listed(pairs)
+    if listed == [NO_PAIRS]:
+        return ()
+    if len(listed) == 2 and all(isinstance(port, Integral) for port in listed):
+        listed = [listed]
+    return checked_pairs([parse_pair(each) if isinstance(each, str) else each for each in listed], MAX_PORTS)
+
+
+def read_load(load: LoadLike) -> Load:
+    named = isinstance(load, os.PathLike) or (isinstance(load, str) and TOUCHSTONE_NAME.search(load))
+    return Load.of(files.load(load) if named else load)  # type: ignore[arg-type]
+
+
+def read_loads(loads: str | Iterable[str] | Mapping[str, Any]) -> dict[str, tuple[Load, ...]]:
+    """From `c1=open`, or from the load or the list of loads for each port."""
+    if isinstance(loads, Mapping):
+        if empty := [port for port, each in loads.items() if not _listed(each)]:
+            raise InputError(f"there is no load for {empty[0]}: give one or more, or leave the port out")
+        entries = [(port, load) for port, each in loads.items() for load in _listed(each)]
+    else:
+        entries = list(map(_port_and_load, _listed(loads)))
+    by_port: dict[str, tuple[Load, ...]] = {}
+    for port, load in entries:
+        by_port[port] = (*by_port.get(port, ()), read_load(load))
+    return by_port
+
+
+def read_frequency(value: float | str) -> float:
+    return parse_quantity(str(value), "Hz")
+
+
+def _port_and_load(text: str) -> tuple[str, str]:
+    if (match := re.fullmatch(r"\s*([dcs]\d+)\s*=(.+)", str(text), re.IGNORECASE)) is None:
+        raise InputError(f"cannot read {text!r}: give a port and its load, like c1=open")
+    return match[1].lower(), match[2].strip()
+
+
+def _listed(value: Any) -> list[Any]:
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def _parsed(kind: type[Hybrid | Residuals]) -> Callable[[Any], Any]:
+    return lambda value: value if isinstance(value, kind) else kind.parse(str(value))
+
+
+_OPTIONS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    # The field of the set-up, and how its value is read.
+    "pair": ("pairs", read_pairs),
+    "drive": ("drive", lambda ports: tuple(str(port).strip().lower() for port in _listed(ports))),
+    "load": ("loads", read_loads),
+    "at": ("markers", lambda at: tuple(Marker(read_frequency(f)) for f in _listed(at)) or (Marker(),)),
+    "device": ("device", str),
+    "chip": ("chip", read_load),
+    "balun": ("balun", _parsed(Hybrid)),
+    "residuals": ("residuals", _parsed(Residuals)),
+    "figure": ("plots", lambda keys: [key for each in _listed(keys) for key in _KEYS.findall(str(each))]),
+    "limits": ("limits", os.fspath),
+    "cal": ("calibration", lambda path: Switched(os.fspath(path))),
+    "deembed": ("deembedding", lambda steps: tuple(map(Switched, _listed(steps)))),
+}

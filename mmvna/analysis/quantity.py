@@ -1,0 +1,100 @@
+"""A real quantity against frequency, and those that every driven port has."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mmvna.pure_mode.response import Point, Response
+from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.interpolation import locate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Quantity:
+    """`values` runs over `f`, and holds NaN where the quantity is undefined."""
+
+    key: str
+    """Its name in JSON, which ends in its unit: `lp_h`."""
+    name: str
+    unit: str
+    """`H`, `F`, `Ω`, `dB`, `°`, or empty for a plain number."""
+    conditions: str
+    """What is driven, and how every other port is terminated."""
+    f: Reals
+    values: Reals
+    _between: Callable[[float], float]
+    response: Response | None = None
+    """Where it is a figure of one impedance, the response that has that impedance."""
+    attribute: str = ""
+    """Its name in that response, if it has one there."""
+
+    def __repr__(self) -> str:
+        return f"<Quantity {self.key}: {self.name}; {self.conditions}>"
+
+    def at(self, frequency: float | str) -> float:
+        """The value at one frequency within the band, interpolated if that is not a sample."""
+        wanted, sample = locate(self.f, frequency)
+        return self._between(wanted) if sample is None else float(self.values[sample])
+
+    def nonpassive_at(self, frequency: float) -> bool:
+        """Whether it comes from a negative resistance there."""
+        return self.response is not None and self.response.at(frequency).nonpassive
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A quantity as the catalogue lists it, before there is a sweep."""
+
+    key: str
+    name: str
+    unit: str
+
+    @property
+    def spelling(self) -> str:
+        """What `lookup` takes for it."""
+        return self.key
+
+
+@dataclass(frozen=True)
+class Driven(Entry):
+    """It has values for each drive and its loads."""
+
+    attribute: str = ""
+    """Of a `Response`, and of a `Point`."""
+    formula: Callable[[Response | Point], Any] | None = field(default=None, compare=False)
+    single: bool = False
+    """It is one number for the whole sweep."""
+
+    def read(self, holder: Response | Point) -> Any:
+        return self.formula(holder) if self.formula else getattr(holder, self.attribute)
+
+    def of(self, response: Response) -> Quantity:
+        def between(frequency: float) -> float:
+            return float(self.read(response.at(frequency)))
+
+        names = self.key, self.name, self.unit, response.label
+        return Quantity(*names, response.f, self.read(response), between, response, self.attribute)
+
+
+def decibels(ratio: Complexes | complex) -> Reals:
+    with np.errstate(divide="ignore"):
+        return np.asarray(20 * np.log10(np.abs(ratio)))
+
+
+DRIVEN = {
+    entry.key: entry
+    for entry in (
+        Driven("l_h", "L", "H", "inductance"),
+        Driven("c_f", "C", "F", "capacitance"),
+        Driven("q", "Q", "", "q"),
+        Driven("r_ohm", "R", "Ω", "resistance"),
+        Driven("x_ohm", "X", "Ω", "reactance"),
+        Driven("z_ohm", "|Z|", "Ω", formula=lambda each: np.abs(each.z)),
+        Driven("phase_deg", "phase", "°", formula=lambda each: np.angle(each.z, deg=True)),
+        Driven("gamma_db", "gamma", "dB", formula=lambda each: decibels(each.gamma)),
+        Driven("peak_q", "peak Q", "", "peak_q", single=True),
+        Driven("srf_hz", "SRF", "Hz", "srf", single=True),
+    )
+}

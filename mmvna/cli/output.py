@@ -1,0 +1,56 @@
+"""Putting results out: the table or JSON, a spreadsheet, plots, and the doubts."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mmvna.analysis.result import Result
+from mmvna.cli import options
+from mmvna.cli.terminal import say_doubts
+from mmvna.errors import InputError
+from mmvna.files.atomic import require_folder
+from mmvna.views.csv import save_results
+
+
+@dataclass(frozen=True)
+class Output:
+    """A group for `with_groups`. A bad name is refused before any file or instrument is touched."""
+
+    as_json: options.Json = False
+    csv: options.Csv = None
+    plot: options.Plot = None
+
+    def __post_init__(self) -> None:
+        options.read_output("--csv", self.csv)
+        if self.plot:
+            if self.plot.suffix.lower() not in (".png", ".svg"):
+                raise InputError(f"--plot: name a .png or .svg file, not {self.plot}")
+            require_folder(self.plot)
+
+    def put_out(self, results: Sequence[Result]) -> None:
+        for result in results:
+            say_doubts(result.sweep.source, result.doubts)
+        try:
+            if self.as_json:
+                print_json(result.as_json() for result in results)
+            else:
+                from mmvna.cli.table import print_result
+
+                for result in results:
+                    print_result(result)
+        finally:  # A reader such as `head` may close the pipe early.
+            if self.csv:
+                save_results(results, self.csv)
+            if self.plot:
+                _plot(results, self.plot)
+
+
+def print_json(entries: Iterable[object]) -> None:
+    print(json.dumps(list(entries), indent=2, allow_nan=False))
+
+
+def _plot(results: Sequence[Result], path: Path) -> None:
+    """The first, with any others as its references."""
+    first, *others = results
+    replace(first, references=first.beside({each.sweep.source: each.sweep for each in others})).plot(path)
