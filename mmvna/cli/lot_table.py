@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 _FAILED = "*"
 _STATISTICS = {
-    "Least": "minimum",
+    "Min": "minimum",
     "Median": "median",
-    "Most": "maximum",
+    "Max": "maximum",
     "Mean": "mean",
     "Std. dev.": "deviation",
 }

@@ -67,7 +67,7 @@ class Display(QWidget):
             "Markers": self.readout,
             "Part": self.part,
             "Limits": self.limits,
-            "Doubts": self.doubts,
+            "Warnings": self.doubts,
         }.items():
             self.tabs.addTab(name)
             pages.addWidget(page)

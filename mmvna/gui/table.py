@@ -22,8 +22,8 @@ class Table(QTableWidget):
         """The columns in `words` hold text, and the others numbers. A trace's colour goes in `coloured`."""
         super().__init__(0, len(headings))
         self.headings, self.rows = tuple(headings), list[Sequence[str]]()
-        self.conditions = ""
-        """What holds for every row. A copy has it as a last column."""
+        self.conditions: Sequence[str] = ()
+        """Those of each row, which a copy has as a last column."""
         self._words, self._coloured = words, coloured
         self._needed = [0] * len(headings)
         self.setHorizontalHeaderLabels(headings)
@@ -96,12 +96,12 @@ class Table(QTableWidget):
     def copy(self) -> None:
         """The whole table, with its headings."""
         if clipboard := QGuiApplication.clipboard():
-            heading, more = (["Conditions"], [self.conditions]) if self.conditions else ([], [])
             used = [not self.isColumnHidden(index) for index in range(self.columnCount())]
-            rows = (
-                [*compress(self.headings, used), *heading],
-                *([*compress(row, used), *more] for row in self.rows),
-            )
+            rows = [list(compress(row, used)) for row in (self.headings, *self.rows)]
+            for row, conditions in zip(
+                rows, ("Conditions", *self.conditions) if self.conditions else (), strict=False
+            ):
+                row.append(conditions)
             clipboard.setText("".join("\t".join(map(_plain, row)) + "\n" for row in rows))
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:

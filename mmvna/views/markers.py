@@ -29,8 +29,8 @@ HEADINGS = (
     "Peak Q at",
     "SRF",
 )
-Row = tuple[tuple[str, ...], int | None]
-"""The cells, and the colour of their trace."""
+Row = tuple[tuple[str, ...], int | None, str]
+"""The cells, the colour of their trace, and their conditions if those are not the drive's."""
 _TRACKED = {"peak-q": " peak Q", "srf": " SRF", None: ""}
 
 
@@ -51,7 +51,7 @@ def readings(result: Result) -> Iterator[Row]:
                     format_quantity(response.srf, "Hz") + " series" * (response.srf_kind == "series"),
                 )
                 name = f"{port} {load}".strip() or result.drive
-                yield (title, frequency, name + origin, "", *figures, *landmarks), colour
+                yield (title, frequency, name + origin, "", *figures, *landmarks), colour, ""
         for entry in chosen:
             for origin, source in sources.items():
                 with suppress(InputError):
@@ -75,9 +75,11 @@ def _values(
             value = format_figure(quantity.at(f) - zero, quantity.unit)
             cells = format_quantity(f - start, "Hz", 7), value + " (R < 0)" * quantity.nonpassive_at(f)
         # A part's conditions are long, and stand over its plot.
-        name = quantity.name if isinstance(entry, OfPart) else f"{quantity.name}, {quantity.conditions}"
+        name = (
+            f"{quantity.name}, {'with its own loads' if isinstance(entry, OfPart) else quantity.conditions}"
+        )
         row = (title, cells[0], name + origin, cells[1])
-        yield row + ("",) * (len(HEADINGS) - len(row)), legend[k][1] if driven else None
+        yield row + ("",) * (len(HEADINGS) - len(row)), legend[k][1] if driven else None, quantity.conditions
 
 
 def _figures(result: Result, marker: Marker, response: Response, own: bool) -> tuple[str, ...]:

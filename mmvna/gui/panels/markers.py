@@ -17,7 +17,7 @@ from mmvna.views.formatting import shared_conditions
 from mmvna.views.markers import HEADINGS, readings
 
 MAX_MARKERS = 6
-_TRACKING = {"Stays": None, "Tracks peak Q": "peak-q", "Tracks resonance": "srf"}
+_TRACKING = {"Fixed": None, "Tracks peak Q": "peak-q", "Tracks resonance": "srf"}
 
 
 class Readout(Section):
@@ -62,8 +62,8 @@ class Readout(Section):
         self.delta.setEnabled(self.active > 0)
         self.add.setEnabled(len(markers) < MAX_MARKERS)
         self.remove.setEnabled(len(markers) > 1)
-        self.table.conditions = "; ".join([f"drive {result.drive}", *shared_conditions(result, result.drive)])
-        remarks = [self.table.conditions]
+        conditions = "; ".join([f"drive {result.drive}", *shared_conditions(result, result.drive)])
+        remarks = [conditions]
         if frequency is not None and result.traces()[0].at(frequency).interpolated:
             remarks.append("interpolated between two points")
         if band := result.uncertainty(result.traces()[0]):
@@ -72,7 +72,8 @@ class Readout(Section):
             )
         self.remark.setText("; ".join(remarks))
         rows = list(readings(result))
-        self.table.show_rows([cells for cells, _ in rows], [theme.now.of(colour) for _, colour in rows])
+        self.table.conditions = [own or conditions for _, _, own in rows]
+        self.table.show_rows([cells for cells, _, _ in rows], [theme.now.of(colour) for _, colour, _ in rows])
 
     def place(self, index: int, frequency: float) -> None:
         self.active = index

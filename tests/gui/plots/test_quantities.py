@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PyQt6.QtGui import QGuiApplication
 
 import mmvna
 from tests import reference
@@ -24,7 +25,10 @@ def test_k_is_plotted_and_read_at_a_marker_beside_a_reference(window, opened):
     np.testing.assert_allclose(
         [curve.yData for curve in plot_of(window, "transformer.k").curves], [[0.9] * 9, [0.5] * 9], 1e-5
     )
-    assert (readout(window)["k"]["Value"], readout(window)["k of memory 1"]["Value"]) == ("0.9000", "0.5000")
+    values = [readout(window)[f"k, with its own loads{origin}"]["Value"] for origin in ("", " of memory 1")]
+    assert values == ["0.9000", "0.5000"]
+    click(window.display.readout.copy)
+    assert "\tboth windings floating" in QGuiApplication.clipboard().text().splitlines()[-1]
 
 
 def test_a_marker_on_an_s_term_has_a_value_and_a_delta(window, opened):
