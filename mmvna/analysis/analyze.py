@@ -26,11 +26,14 @@ from mmvna.sources.source import open_source, warn_of_dropped
 from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.settings import SweepSettings
 from mmvna.sweeps.sweep import Sweep
+from mmvna.units import parse_quantity
 
 if TYPE_CHECKING:
     import skrf
 
 MAX_REPEATS = 1000
+ADDITIONS = ("device", "balun", "residuals")
+"""The fields of a set-up that add figures for which the row of a lot has no room."""
 _Path = str | os.PathLike[str]
 
 
@@ -47,7 +50,7 @@ def analyze(
     chip: Any = None,
     balun: Any = None,
     residuals: Any = None,
-    coverage: float | None = None,
+    coverage: float | str | None = None,
     figure: Any = None,
     limits: LimitTest | _Path | None = None,
     cal: _Path | None = None,
@@ -86,27 +89,32 @@ class Analysis:
 
     @classmethod
     def of(
-        cls, setup: Setup | _Path | None = None, *, prefix: str = "", tested: bool = True, **options: Any
+        cls,
+        setup: Setup | _Path | None = None,
+        *,
+        prefix: str = "",
+        ignoring: Sequence[str] = (),
+        **options: Any,
     ) -> Analysis:
         """From the keywords of `analyze`. `prefix` comes before the name of one in a complaint.
 
-        Unless the sweeps are to be `tested`, the set-up's limits are not read.
+        `ignoring` are fields of the set-up that this use has no part in. With limits, so are its additions.
         """
         options = {name: value for name, value in options.items() if value is not None}
         given = frozenset(options)
         coverage, turned, order = (
             options.pop(name, None) for name in ("coverage", "turned", "mixed_mode_order")
         )
+        coverage = parse_quantity(str(95 if coverage is None else coverage))
         limits = options.pop("limits") if isinstance(options.get("limits"), LimitTest) else None
         saved = setup if setup is None or isinstance(setup, Setup) else Setup.load(setup)
+        if saved:
+            saved = saved.replace(**dict.fromkeys([*ignoring, *ADDITIONS * bool(saved.limits)]))
         setup = with_options(saved, options, prefix)
-        limits = limits or (load_limits(setup.limits) if setup.limits and tested else None)
+        limits = limits or (load_limits(setup.limits) if setup.limits else None)
         if limits and limits.pairs is not None:
             limits.require_pairs(setup.pairs)
             setup, given = setup.replace(pairs=limits.pairs), given | {"pair"}
-        # A part in a fixture has two terminals, but they are no balanced pair.
-        if setup.device in ("series", "shunt") and setup.pairs is None and isinstance(setup.drive, tuple):
-            setup = setup.replace(pairs=())
         with blaming(f"{prefix}deembed"):
             corrections = setup.corrections()
         return cls(
@@ -115,7 +123,7 @@ class Analysis:
             corrections=corrections,
             limits=limits,
             # A percentage, though nobody can mean 0.95 as one.
-            coverage=0.95 if coverage is None else coverage if coverage < 1 else coverage / 100,
+            coverage=coverage if coverage < 1 else coverage / 100,
             turned=turned if turned is None or isinstance(turned, Sweep) else files.load(turned),
             mixed_mode_order=order,
         )
@@ -150,6 +158,14 @@ class Analysis:
         """As `unchecked`, but whatever does not suit the sweep is its error now, and not a view's later."""
         result = self.unchecked(sweep, repeats)
         with blaming(sweep.source):
+            # A part in a fixture has two terminals, but they are no balanced pair.
+            if (
+                result.setup.device in ("series", "shunt")
+                and result.setup.pairs is None
+                and result.setup.drive != "d1"
+            ):
+                tested = result.perfect.vna if self.limits else None
+                result = replace(result, setup=result.setup.replace(pairs=()), tested=tested)
             try:
                 first = result.perfect.responses[0]
             except InputError as error:

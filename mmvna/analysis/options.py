@@ -17,6 +17,7 @@ from mmvna.errors import InputError
 from mmvna.files.limits import MAX_PORTS
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import Load, LoadLike
+from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.uncertainty import Residuals
 from mmvna.sweeps.ports import NO_PAIRS, Pair, checked_pairs, parse_pair
 from mmvna.units import parse_quantity
@@ -48,6 +49,12 @@ def with_options(saved: Setup | None, options: Mapping[str, Any], prefix: str = 
         setup = setup.replace(loads={}, **{"drive": (), "balun": None} if given["pairs"] == () else {})
     if "loads" in given:
         given["terminations"] = ALL_STANDARD
+    elif saved and len(drives := given.get("drive", ())) > 1:
+        # The terminations hold on the other mode of every driven pair at once.
+        others = dict.fromkeys(filter(None, map(other_mode, drives)), setup.terminations)
+        given["loads"] = others | {
+            port: each for port, each in setup.loads.items() if port not in (*drives, *others)
+        }
     if "residuals" in given:
         given["show_uncertainty"] = True
     if "chip" in given and given.get("device", setup.device) != "antenna":
@@ -77,7 +84,7 @@ def read_loads(loads: str | Iterable[str] | Mapping[str, Any]) -> dict[str, tupl
     if isinstance(loads, Mapping):
         if empty := [port for port, each in loads.items() if not _listed(each)]:
             raise InputError(f"there is no load for {empty[0]}: give one or more, or leave the port out")
-        entries = [(port, load) for port, each in loads.items() for load in _listed(each)]
+        entries = [(str(port).lower(), load) for port, each in loads.items() for load in _listed(each)]
     else:
         entries = list(map(_port_and_load, _listed(loads)))
     by_port: dict[str, tuple[Load, ...]] = {}

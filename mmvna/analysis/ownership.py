@@ -1,8 +1,23 @@
 """Corrections belong to the source that they were set for."""
 
+import os
+from contextlib import suppress
+from pathlib import Path
 from typing import Generic, TypeVar
 
+from mmvna.sources.recording_database import is_recording
+
 T = TypeVar("T")
+
+
+def owner_of(name: str) -> str:
+    """An address, or a whole path with a second line that tells a file from one saved in its place."""
+    with suppress(OSError, ValueError):
+        if name and (path := Path(name)).exists():
+            status = path.stat()
+            grows = path.is_dir() or is_recording(name)
+            return os.path.realpath(name) + f"\n{status.st_mtime_ns} {status.st_size}" * (not grows)
+    return name
 
 
 class BySource(Generic[T]):

@@ -16,7 +16,7 @@ from mmvna.analysis.limits.limit_test import LimitTest, Verdict
 from mmvna.analysis.parts import PartFigures
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.analysis.references import comparable, reference_doubts
-from mmvna.analysis.setup import Setup, loads_to_compare
+from mmvna.analysis.setup import Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import InputError
 from mmvna.pure_mode.comparison import Comparison, chosen_drives, compared
 from mmvna.pure_mode.modes import other_mode
@@ -49,6 +49,8 @@ class Result:
     """By name. None for one that cannot be shown beside this sweep."""
     remarks: tuple[Doubt, ...] = ()
     """Doubts that only the caller knows of."""
+    tested: PureModeVNA | None = None
+    """What the limits are tested on, if not on this sweep under these pairs with a perfect hybrid."""
     _traces: dict[str, tuple[Response, ...]] = field(default_factory=dict, init=False)
     _comparisons: dict[str, Comparison] = field(default_factory=dict, init=False)
     _uncertainties: dict[Response, Uncertainty] = field(default_factory=dict, init=False)
@@ -114,10 +116,7 @@ class Result:
 
     @property
     def at(self) -> tuple[float, ...]:
-        """The frequencies of the fixed markers."""
-        return tuple(
-            each.frequency for each in self.setup.markers if each.frequency is not None and not each.track
-        )
+        return fixed_frequencies(self.setup)
 
     @property
     def markers(self) -> list[float | None]:
@@ -135,7 +134,12 @@ class Result:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        return self.limits.check(self.perfect.vna) if self.limits else None
+        return self.limits.check(self.tested or self.perfect.vna) if self.limits else None
+
+    @property
+    def shows_what_is_tested(self) -> bool:
+        tested, vna = self.tested or self.perfect.vna, self.vna
+        return (tested.pairs, tested.mixed_mode.hybrid) == (vna.pairs, vna.mixed_mode.hybrid)
 
     def __getitem__(self, key: str) -> Quantity:
         found = self.quantities(key)
@@ -185,7 +189,7 @@ class Result:
             doubts += self.figures.doubts if self.figures else ()
         with suppress(InputError):
             doubts += () if self.verdict is None else self.verdict.doubts
-            if self.verdict is not None and self.vna.mixed_mode.hybrid:
+            if self.verdict is not None and self.setup.balun and not self.shows_what_is_tested:
                 doubts.append(
                     Doubt("balun", "The limits are tested without the balun, so their lines are not drawn.")
                 )

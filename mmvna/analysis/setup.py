@@ -135,3 +135,8 @@ class Setup:
 
 def loads_to_compare(setup: Setup) -> dict[str, tuple[Load, ...]]:
     return {port: loads for port, loads in setup.loads.items() if isinstance(loads, tuple)}
+
+
+def fixed_frequencies(setup: Setup) -> tuple[float, ...]:
+    """Those of the markers that track nothing, which are `--at`."""
+    return tuple(each.frequency for each in setup.markers if each.frequency is not None and not each.track)

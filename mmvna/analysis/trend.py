@@ -14,7 +14,7 @@ from mmvna.analysis.analyze import Analysis
 from mmvna.analysis.catalogue import OfPart, is_single, lookup
 from mmvna.analysis.quantity import Driven, Entry
 from mmvna.analysis.result import Result
-from mmvna.analysis.setup import Marker, Setup, loads_to_compare
+from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import Error, InputError
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.sources.source import StoredSource, seconds_between
@@ -226,7 +226,7 @@ def _frequency(value: float | str) -> float:
 
 def _checked_figures(names: Iterable[str], setup: Setup) -> tuple[str, ...]:
     """Each as it was spelled, unless the set-up's kind of part gives it another meaning."""
-    chosen, at = [], any(each.frequency is not None and not each.track for each in setup.markers)
+    chosen, at = list[str](), fixed_frequencies(setup)
     for name in (name.strip().lower() for name in names):
         entry = lookup(name, setup.device)
         if not (at or is_single(entry)):

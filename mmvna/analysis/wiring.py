@@ -40,18 +40,22 @@ class Transitions:
     """Holds a loaded set-up until the sweep comes that its wiring is meant for."""
 
     def __init__(self) -> None:
-        self._for_next_source = False
+        self._for_next_source = self._remembered = False
         self.waiting: Setup | None = None
         """One whose wiring does not suit the sweep on show."""
 
-    def load(self, setup: Setup, present: Setup, shown: Sweep | None, *, connected: bool) -> Setup:
+    def load(
+        self, setup: Setup, present: Setup, shown: Sweep | None, *, connected: bool, remembered: bool
+    ) -> Setup:
         """What to show now. `connected` says that the set-up's own instrument is the source."""
         self._for_next_source = not (connected and shown and shown.source == setup.address)
+        self._remembered = remembered
         self.waiting = None if shown is None or pairs_hold(setup, shown) else setup
         return _wired_as(setup, present) if self.waiting else setup
 
     def first(self, setup: Setup, sweep: Sweep, stated: Sequence[Pair] | None) -> Setup:
         keep, self._for_next_source = self._for_next_source, False
+        keep &= not self._remembered or sweep.nports <= 2 or sweep.source == setup.address
         setup, self.waiting = _wired_as(setup, self.waiting or setup), None
         return _for_new_source(setup, sweep, stated, keep=keep)
 

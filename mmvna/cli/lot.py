@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.analyze import ADDITIONS, Analysis
 from mmvna.analysis.limits.lot import Lot, Part, lot_row, lot_rows
+from mmvna.analysis.setup import fixed_frequencies
 from mmvna.cli.output import Output, print_json
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar
 from mmvna.errors import InputError
@@ -15,12 +16,12 @@ _Rows = Iterable[tuple[Part, Json | None]]
 
 def require_room(analysis: Analysis, output: Output) -> None:
     """Refuse what a row cannot show."""
-    if analysis.given & {"device", "balun", "residuals"} and not output.as_json:
+    if analysis.given & {*ADDITIONS} and not output.as_json:
         raise InputError(
             "the table of a lot has no room for --device, --balun or --residuals: add --json, choose among a "
             "part's figures with --figure, or name the files and give no --limits"
         )
-    if "figure" in analysis.given and not (output.as_json or analysis.setup.markers[0].frequency is not None):
+    if "figure" in analysis.given and not (output.as_json or fixed_frequencies(analysis.setup)):
         raise InputError("a column of a lot is a figure at one frequency: give --at too")
     if output.plot:
         raise InputError("--plot is for a few named files: `mmvna report` draws a lot")

@@ -3,7 +3,7 @@
 import inspect
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -142,9 +142,9 @@ OF_A_FILE = ("cal", "deembed", "turned", "mixed_mode_order")
 OF_A_PART = ("device", "chip", "balun", "residuals", "coverage", "figure")
 
 
-def analysis_of(*names: str) -> Callable[..., Analysis]:
+def analysis_of(*names: str, ignoring: Sequence[str] = ()) -> Callable[..., Analysis]:
     """A group for `with_groups`, of the flags that have these names as keywords of `mmvna.analyze`."""
-    return flags(*names, make=partial(Analysis.of, prefix="--", tested="limits" in names))
+    return flags(*names, make=partial(Analysis.of, prefix="--", ignoring=ignoring))
 
 
 def flags(*names: str, make: Callable[..., T]) -> Callable[..., T]:

@@ -19,7 +19,9 @@ from mmvna.sources.recording_database import require_writable
 from mmvna.sweeps.ports import checked_pairs
 
 
-@with_groups(bench=SweepOptions, analysis=options.analysis_of("pair", "cal", "deembed", "setup"))
+@with_groups(
+    bench=SweepOptions, analysis=options.analysis_of("pair", "cal", "deembed", "setup", ignoring=["limits"])
+)
 def record(
     *,
     address: OwnAddress = None,

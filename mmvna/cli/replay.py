@@ -13,7 +13,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.analyze import ADDITIONS, Analysis
+from mmvna.analysis.setup import fixed_frequencies
 from mmvna.analysis.trend import Reading, follow
 from mmvna.calibration.chain import Corrections
 from mmvna.cli import options
@@ -62,16 +63,14 @@ def replay(
         raise InputError(f"{name} is an instrument: store its sweeps with `mmvna record`, then replay those")
     if raw and given.keys() & {"cal", "deembed"}:
         raise InputError("--raw means no corrections, so it does not go with --cal or --deembed")
-    analysis = Analysis.of(prefix="--", tested=False, **given)
+    analysis = Analysis.of(prefix="--", ignoring=("limits", *ADDITIONS), **given)
     corrections, setup = Corrections() if raw else analysis.corrections or None, analysis.setup
     figures = list(setup.plots) if "figure" in analysis.given else []
-    at = any(marker.frequency is not None and not marker.track for marker in setup.markers)
+    at = fixed_frequencies(setup)
     asked = at or setup.drive or setup.loads or csv or figures
     wants_figures = bool(asked or (setup.pairs is not None and not output) or loop or speed is not None)
     if not figures and at and (as_json or csv):
         figures = ["q", "r", "x", "l"]
-    if "device" not in analysis.given:  # That of a set-up does not change what q means.
-        analysis = dataclasses.replace(analysis, setup=setup.replace(device=None))
     for path in filter(None, (output, options.read_output("--csv", csv))):
         _protect(name, path)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.analyze import ADDITIONS, Analysis
 from mmvna.analysis.limits.lot import lot_files
 from mmvna.analysis.result import Result
 from mmvna.cli.groups import with_groups
@@ -16,7 +16,11 @@ from mmvna.errors import Error
 from mmvna.views.report import save_report
 
 
-@with_groups(analysis=analysis_of(*OF_A_FILE, "pair", "drive", "load", "at", "limits", "setup", *OF_A_PART))
+@with_groups(
+    analysis=analysis_of(
+        *OF_A_FILE, "pair", "drive", "load", "at", "limits", "setup", *OF_A_PART, ignoring=ADDITIONS
+    )
+)
 def report(
     paths: Annotated[list[str], typer.Argument(metavar="PATH")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="F.html", help="The page to write.")],

@@ -64,8 +64,8 @@ def recall(window: Window, memory: Memory, *, whole: bool) -> None:
         window.show_error(error)
         return
     if whole:
-        window.use_setup(with_chain(last, NO_CHAIN))
-        window.attachments.offer(chain_of(last), "last time")
+        window.use_setup(with_chain(last, NO_CHAIN), remembered=True)
+        window.attachments.recall(last.address, chain_of(last))
     else:
         window.display.adjust(Setup(theme=last.theme, plots=last.plots))
 

@@ -9,6 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QScrollArea, QTabWidget, QWidget
 
+from mmvna.analysis.ownership import owner_of
 from mmvna.analysis.setup import Setup, Switched
 from mmvna.analysis.wiring import Transitions, measuring, plainest
 from mmvna.errors import Error, InputError
@@ -83,13 +84,14 @@ class Window(QWidget):
     def connect_to(self, address: str) -> None:
         self.session.connect_to(address)
 
-    def use_setup(self, setup: Setup, source: str | None = None) -> None:
+    def use_setup(self, setup: Setup, source: str | None = None, *, remembered: bool = False) -> None:
         """It connects to nothing. Its sweep settings wait for its address, unless that is connected.
 
         Its corrections are for `source`, or else for its address, or else for the present source.
+        Nobody has asked for one that is `remembered`, so its wiring is for its own instrument alone.
         """
         session, display, chains = self.session, self.display, self.attachments.chains
-        owner, chain = source or setup.address or chains.source, chain_of(setup)
+        owner, chain = owner_of(source or "") or setup.address or chains.source, chain_of(setup)
         if owner != chains.source and any(chain) and display.sweep is None and session.acquisition is None:
             session.turn_to(owner)
         if owner != chains.source:
@@ -97,7 +99,9 @@ class Window(QWidget):
             self.attachments.keep_for(owner, chain)
         send = partial(session.await_address, setup.address, setup.settings)
         connected = session.is_connected_to(setup.address)
-        setup = self._transitions.load(setup, display.setup, display.sweep, connected=connected)
+        setup = self._transitions.load(
+            setup, display.setup, display.sweep, connected=connected, remembered=remembered
+        )
         if session.acquisition is None:
             self.source_bar.address.entry.show_value(setup.address)
         try:
@@ -125,8 +129,13 @@ class Window(QWidget):
             setup = (
                 setup.replace(address="", settings={}) if alone else with_chain(setup, chains[setup.address])
             )
+        if not bench or any(chain_of(setup)):
+            return setup
         # The next start offers them again.
-        return with_chain(setup, offered[0]) if bench and offered and not any(chain_of(setup)) else setup
+        address, last = self.attachments.last_time
+        if setup.address:
+            return with_chain(setup, last) if address == setup.address else setup
+        return with_chain(setup, offered[0]) if offered else setup
 
     def ask_to_connect(self) -> None:
         self.connect_dialog.begin(self._memory.addresses() if self._memory else ())

@@ -169,12 +169,11 @@ def _reference_note(result: Result) -> list[str]:
 def _limits(result: Result, entries: Sequence[Entry]) -> list[Limit]:
     """Those on these quantities, if they were tested on what the chart shows."""
     with suppress(InputError):
-        if result.limits and result.verdict is not None and not result.vna.mixed_mode.hybrid:
-            return [
-                limit
-                for limit in result.limits.limits
-                if limit.f and any(_same(limit.entry, e) for e in entries)
-            ]
+        if result.limits and result.verdict is not None and result.shows_what_is_tested:
+            limits = (
+                each for each in result.limits.limits if each.f and each.chip in (None, result.setup.chip)
+            )
+            return [limit for limit in limits if any(_same(limit.entry, entry) for entry in entries)]
     return []
 
 

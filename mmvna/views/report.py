@@ -54,7 +54,10 @@ def save_report(
             each
             if isinstance(each, Result)
             else Result(
-                each.sweep, setup.replace(pairs=each.pairs, balun=each.mixed_mode.hybrid), limits=limits
+                each.sweep,
+                setup.replace(pairs=each.pairs, balun=each.mixed_mode.hybrid),
+                limits=limits,
+                tested=each,
             )
         )
         name, first, verdict = result.sweep.source or f"Part {count + 1}", result.responses[0], result.verdict

@@ -72,7 +72,8 @@ def _tile(chart: Chart, width: float, height: float, colours: Colours, view: Vie
             yield f'<rect x="{x:.1f}" y="{y - 6:g}" width="14" height="4" fill="{colours.of(colour)}"/>'
         yield _text(x + stroke, y, _cut(name, room - stroke), colours.ink)
         x += stroke + _LETTER * len(name) + 2 * _GAP
-    for line in _wrapped(chart.notes, room, "; ")[:3]:
+    notes = _wrapped(chart.notes, room, "; ")
+    for line in [*notes[:3], " ".join(notes[3:])] if len(notes) > 3 else notes:
         y += _LINE
         yield _text(_GAP, y, _cut(line, room), colours.muted)
     top = max(y, 3 * _LINE + 2) + 2 * _GAP
@@ -107,7 +108,10 @@ class _Plot:
                 for each in chart.outlines(band, self._across, self._up)
             )
             outline = "".join("M" + "L".join(map(_spot, shape)) + "Z" for shape in shapes)
-            yield f'<path d="{outline}" fill="{colours.of(band.colour)}" fill-opacity="{band.opacity}"/>'
+            yield (
+                outline
+                and f'<path d="{outline}" fill="{colours.of(band.colour)}" fill-opacity="{band.opacity}"/>'
+            )
         for line, points in sorted(
             zip(chart.lines, self._points, strict=True), key=lambda each: not each[0].reference
         ):
@@ -162,7 +166,7 @@ class _Plot:
 
     def _stroke(self, points: Points, colour: str, width: float, more: str = "") -> str:
         outline = _clipped(self._pixels(points), self._size)
-        return f'<path d="{outline}" stroke="{colour}" stroke-width="{width:g}"{more}/>'
+        return outline and f'<path d="{outline}" stroke="{colour}" stroke-width="{width:g}"{more}/>'
 
 
 def _clipped(points: Reals, size: Reals) -> str:

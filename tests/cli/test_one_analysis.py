@@ -156,3 +156,23 @@ def test_a_command_that_tests_nothing_does_not_need_the_limits_of_its_set_up(run
     mmvna.Setup(address="sim:spiral", limits="gone.toml").save("a.mmsetup")
     assert run("record", "--setup", "a.mmsetup", "--count=1", "-o", "a.mmvna").status == 0
     assert run("replay", "a.mmvna", "--setup", "a.mmsetup").status == 0
+
+
+def test_a_part_in_a_fixture_is_still_tested_as_a_pair(run):
+    Path("any_pairs.toml").write_text(LIMITS_V1.read_text("utf-8").replace("pairs = [[1, 2]]", ""), "utf-8")
+    (entry,) = run("analyze", "spiral.s2p", "--limits=any_pairs.toml", "--device=series", "--json").json
+    assert (entry["passed"], entry["pairs"], entry["device"]["kind"]) == (True, [], "series")
+
+
+def test_a_kind_of_part_in_a_set_up_fails_no_test_and_no_report(run):
+    mmvna.Setup(device="transformer", limits=str(LIMITS_V1)).save("a.mmsetup")
+    mmvna.Setup(device="transformer").save("b.mmsetup")
+    assert run("analyze", "spiral.s2p", "--setup=a.mmsetup", "--json").json[0]["passed"]
+    assert run("report", "spiral.s2p", "--setup=b.mmsetup", "-o", "a.html").status == 0
+
+
+def test_the_terminations_of_a_set_up_hold_on_every_driven_pair(run, coils):
+    short = mmvna.Load.parse("short")
+    mmvna.Setup(pairs=((1, 2), (3, 4)), terminations=(short,), loads={"d2": short}).save("a.mmsetup")
+    (entry,) = run("analyze", "lot/tight.s4p", "--setup=a.mmsetup", "--drive=d1", "--drive=d2", "--json").json
+    assert entry["results"][0]["loads"] == {"c1": "short", "d2": "matched", "c2": "short"}

@@ -56,3 +56,16 @@ def test_a_trace_is_drawn_where_the_axes_say():
 def test_ideal_parts_and_dc(tmp_path, f, s):
     save_report([mmvna.PureModeVNA(mmvna.Sweep(f, [s] * len(f)))], tmp_path / "a.html")
     assert not re.search(r"\b(nan|inf)\b", (tmp_path / "a.html").read_text(encoding="utf-8"))
+
+
+def test_a_vna_with_a_balun_is_tested_as_it_is_given(tmp_path):
+    real = mmvna.PureModeVNA(spiral(), hybrid=mmvna.Hybrid(-2, -20))
+    q, path = real.respond("d1", {"c1": "open"}).at(2.45e9).q, tmp_path / "l.toml"
+    assert abs(q - 7.0745) > 0.1
+    limit = 'figure = "Q"\ndrive = "d1"\nloads = { c1 = "open" }\nat = "2.45G"\n'
+    path.write_text(f"version = 1\n[[limit]]\n{limit}min = {q - 0.01}\nmax = {q + 0.01}")
+    vnas = real, mmvna.PureModeVNA(spiral())
+    assert [save_report([vna], tmp_path / "a.html", limits=mmvna.load_limits(path)) for vna in vnas] == [
+        True,
+        False,
+    ]

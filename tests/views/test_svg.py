@@ -6,7 +6,7 @@ import pytest
 
 import mmvna
 from mmvna.views.chart import Chart, Line
-from mmvna.views.colours import THEMES
+from mmvna.views.colours import FAIL, THEMES
 from mmvna.views.svg import sheet
 from tests.reference import random_device, spiral
 
@@ -56,3 +56,20 @@ def test_loads_on_several_ports_each_get_a_colour_and_a_name(tmp_path):
     root = ElementTree.parse(tmp_path / "a.svg").getroot()
     assert "c1 short, d2 open, c2 matched" in root.itertext()
     assert len({path.get("stroke") for path in root.iterfind(".//{*}path[@stroke-width]")}) == 4
+
+
+@pytest.mark.parametrize(("chip", "drawn"), [("20-180j", 1), ("5-25j", 0)])
+def test_a_limit_is_drawn_only_for_its_own_chip(chip, drawn, tmp_path):
+    mask = 'figure = "power_transfer"\nchip = "20-180j"\nf = ["1G", "2G"]\nmin = 0.1'
+    (tmp_path / "l.toml").write_text(f"version = 1\n[[mask]]\n{mask}")
+    result = mmvna.analyze(
+        spiral(), device="antenna", chip=chip, figure="power_transfer", limits=tmp_path / "l.toml"
+    )
+    result.plot(tmp_path / "a.svg")
+    assert (tmp_path / "a.svg").read_text("utf-8").count(FAIL) == drawn
+
+
+def test_a_single_frequency_is_a_dot_and_no_empty_path(tmp_path):
+    mmvna.analyze(spiral([1e9])).plot(tmp_path / "a.svg")
+    svg = (tmp_path / "a.svg").read_text("utf-8")
+    assert ("<circle" in svg, 'd=""' in svg) == (True, False)

@@ -17,6 +17,7 @@ from mmvna.sweeps.sweep import Sweep
 Chain = tuple[Switched | None, tuple[Switched, ...]]
 """The calibration and the de-embedding steps, as a set-up lists them."""
 NO_CHAIN: Chain = (None, ())
+_LAST_TIME = "last time"
 
 
 def chain_of(setup: Setup) -> Chain:
@@ -40,13 +41,20 @@ class Attachments:
         self.chains, self._in_force = BySource(NO_CHAIN), BySource(NO_CHAIN)
         self.offered: tuple[Chain, str] | None = None
         """And whose they are."""
+        self.last_time: tuple[str, Chain] = ("", NO_CHAIN)
+        """An instrument and its corrections from before the restart, until they are declined or replaced."""
         display.adjusted.connect(self._follow)
         session.turned.connect(self._turn_to)
+        session.disowned.connect(self._disown)
 
     def offer(self, chain: Chain, origin: str) -> None:
         if switched_on(chain):
             self.offered = chain, origin
             self._display.adjusted.emit()
+
+    def recall(self, address: str, chain: Chain) -> None:
+        self.last_time = address, chain
+        self.offer(chain, _LAST_TIME)
 
     def accept(self) -> None:
         if self.offered:
@@ -54,6 +62,8 @@ class Attachments:
             self._display.adjust(with_chain(self._display.setup, chain))
 
     def decline(self) -> None:
+        if self.offered and self.offered[1] == _LAST_TIME and self.chains.source == self.last_time[0]:
+            self.last_time = "", NO_CHAIN
         self.offered = None
 
     def keep_for(self, source: str, chain: Chain) -> None:
@@ -76,14 +86,21 @@ class Attachments:
         chain = self.chains.present
         if switched_on(left) and origin not in ("", source):
             self.offered = left, origin
+        if source == self.last_time[0] and switched_on(self.last_time[1]):
+            self.offered = self.last_time[1], _LAST_TIME
         if chain != left:
             self._seen = with_chain(self._seen, self._in_force.present)
             self._display.adjust(with_chain(self._display.setup, chain))
+
+    def _disown(self, source: str) -> None:
+        self.chains[source] = self._in_force[source] = NO_CHAIN
 
     def _follow(self) -> None:
         display = self._display
         seen, setup = self._seen, display.setup
         self._seen, self.chains[self.chains.source] = setup, chain_of(setup)
+        if any(chain_of(setup)) and self.chains.source == self.last_time[0]:
+            self.last_time = "", NO_CHAIN
         if chain_of(setup) != chain_of(seen):
             self.reload_corrections()
         if setup.limits != seen.limits:

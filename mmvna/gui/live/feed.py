@@ -72,7 +72,8 @@ class Feed(QObject):
 
     def __init__(self, name: str, corrections: Corrections | None) -> None:
         super().__init__()
-        self.name = name
+        self.name = self.owner = name
+        """`owner` is what its corrections go by."""
         self._corrections = corrections
         self._wake = threading.Condition()
         self._stopping = False

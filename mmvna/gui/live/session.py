@@ -8,7 +8,7 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, QTimer
 
-from mmvna.analysis.ownership import BySource
+from mmvna.analysis.ownership import BySource, owner_of
 from mmvna.calibration import Corrections
 from mmvna.errors import Error, InstrumentNotice
 from mmvna.gui.live.acquisition import Acquisition, Trigger
@@ -31,6 +31,8 @@ class Session(QObject):
     """A new source has taken the place of the old."""
     turned = Signal(str)
     """With the source whose corrections are now in force."""
+    disowned = Signal(str)
+    """With a source that failed to open with its corrections, and has them no longer."""
     framed = Signal(Frame, bool)
     """With the frame to draw, and whether it is the first of its source."""
     configured = Signal(SweepSettings)
@@ -104,7 +106,8 @@ class Session(QObject):
     def open_stored(self, path: str, pairs: Sequence[Pair] | None = None) -> None:
         """What cannot be read leaves the present source as it is."""
         self._stop_opening()
-        replay = Replay(path, self._corrections[path])
+        replay = Replay(path, self._corrections[owner := owner_of(path)])
+        replay.owner = owner
         replay.paused.connect(self.changed)
         self._opening = replay, pairs
         self._start(replay)
@@ -161,14 +164,12 @@ class Session(QObject):
         """Those of `source`, or else of the present one."""
         source = self._corrections.source if source is None else source
         self._corrections[source] = corrections
-        if self._opening and self._opening[0].name == source:
+        if self._opening and source in ("", self._opening[0].owner):
             self._opening[0].correct(corrections)
-        if source != self._corrections.source:
-            return
-        if self._feed:
+        if self._feed and source in ("", self._feed.owner):
             self._feed.correct(corrections)
             self._await_sweep()
-        elif self.frame:
+        elif self.frame and source == self._corrections.source:
             self._outdated = True
             self._set(Liveness.STALE)
             self.refused.emit(
@@ -189,7 +190,8 @@ class Session(QObject):
         self._stop_feed()
         self._feed, self.stated_pairs, self._first = feed, pairs, True
         self.began.emit()
-        self.turn_to(feed.name)
+        if isinstance(feed, Replay):  # An address may yet prove to be mistyped.
+            self.turn_to(feed.owner)
 
     def _stop_feed(self) -> None:
         if self._feed:
@@ -253,6 +255,8 @@ class Session(QObject):
 
     def _take_settings(self, settings: SweepSettings | None) -> None:
         if self._sent_by(self._feed):
+            if self._feed and self._feed.owner != self._corrections.source:
+                self.turn_to(self._feed.owner)
             if settings and self._feed:
                 self.address, self.settings = self._feed.name, settings
                 if self._awaited[0] == self.address:
@@ -274,7 +278,13 @@ class Session(QObject):
 
     def _take_failure(self, error: Exception) -> None:
         if self._opening and self._sent_by(self._opening[0]):
+            owner = self._opening[0].owner
             self._stop_opening()
+            # Only those of the present source can be edited, so others must not keep their source shut.
+            if self._corrections.source not in ("", owner) and self._corrections[owner]:
+                self._corrections[owner] = None
+                self.disowned.emit(owner)
+                error = Error(f"{error}. Its corrections are set aside, so open it again")
             self.failed.emit(error)
         elif self._sent_by(self._feed):
             # A sweep from before the failure must not come after it, and pass for live.

@@ -23,6 +23,6 @@ class Offer(Notice):
             return
         chain, origin = offered
         steps = "; ".join(map(short_name, switched_on(chain)))
-        text = f"Not applied here: the corrections from {PurePath(origin).name} ({steps})."
+        text = f"Not applied here: the corrections from {PurePath(origin.splitlines()[0]).name} ({steps})."
         if text != self.message.text():
             self.inform(text)

@@ -137,3 +137,57 @@ def test_a_reference_says_that_it_lacks_the_corrections(window, qtbot, spiral):
     corrected(qtbot, window)
     assert "memory 1 lacks corrections that this sweep has" in window.display.doubts.text.text()
     assert "without these corrections" in window.display.plots.tiles["q"].legend.notes.text()
+
+
+def test_a_file_that_is_saved_over_is_another_source(window, qtbot, opened):
+    opened(reference.spiral())
+    extend(qtbot, window)
+    corrected(qtbot, window)
+    opened(window.display.shown)
+    assert (len(window.display.sweep.corrections), window.display.setup.deembedding) == (1, ())
+
+
+def test_a_mistyped_address_takes_no_corrections(window, qtbot):
+    extend(qtbot, window)
+    type_in(window.source_bar.address, "sim:nonesuch")
+    qtbot.waitUntil(lambda: "nonesuch" in notice(window), timeout=PATIENCE)
+    connect(qtbot, window, BENCH)
+    assert window.display.sweep.corrections
+
+
+def test_corrections_that_do_not_fit_do_not_keep_their_file_shut(window, qtbot, opened, tmp_path):
+    reference.random_device(2).save(narrow := tmp_path / "narrow.s2p")
+    first = opened(reference.spiral()) and window.display.sweep.source
+    window.display.adjust(window.display.setup.replace(deembedding=(mmvna.Switched(f"open={narrow}"),)))
+    wait_for(qtbot, window, "STALE")
+    opened(reference.random_device(1))
+    window.open_source(first)
+    qtbot.waitUntil(lambda: "set aside" in notice(window), timeout=PATIENCE)
+    window.open_source(first)
+    qtbot.waitUntil(lambda: window.display.sweep.source == first, timeout=PATIENCE)
+
+
+def test_the_benchs_corrections_outlast_a_day_spent_on_files(window, qtbot, tmp_path):
+    connect(qtbot, window, BENCH)
+    window.display.adjust(window.display.setup.replace(deembedding=(own := mmvna.Switched("extension=5ps"),)))
+    again = restarted(qtbot, window)
+    for name in ("a.s2p", "b.s2p"):
+        reference.spiral().save(tmp_path / name)
+        with qtbot.waitSignal(again.session.framed, timeout=PATIENCE, check_params_cb=lambda _, first: first):
+            again.open_source(str(tmp_path / name))
+        extend(qtbot, again)
+    kept = again.present_setup(bench=True)
+    assert (kept.address, kept.deembedding) == (BENCH, (own,))
+    connect(qtbot, again, BENCH)
+    assert "extension: 5ps" in again.offer.message.text()
+    again.finish()
+
+
+def test_a_restart_does_not_give_one_files_pairs_to_another(window, qtbot, opened, tmp_path):
+    opened(reference.random_device(4), [(1, 3), (2, 4)])
+    again = restarted(qtbot, window)
+    reference.coupled_coils(0.9).save(tmp_path / "other.s4p")
+    again.open_source(str(tmp_path / "other.s4p"))
+    wait_for(qtbot, again, "FILE")
+    assert (again.display.setup.pairs, again.display.scene) == (None, None)
+    again.finish()
