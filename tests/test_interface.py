@@ -94,7 +94,7 @@ def interface():
 
 
 def test_the_interface_is_the_promised_one():
-    assert interface() == PROMISED.read_text(encoding="utf-8").splitlines()
+    assert sorted(interface()) == sorted(PROMISED.read_text(encoding="utf-8").splitlines())
 
 
 def test_the_manual_uses_only_public_packages():
@@ -106,4 +106,7 @@ def test_the_manual_uses_only_public_packages():
 
 
 if __name__ == "__main__":
-    PROMISED.write_text("\n".join(interface()) + "\n", encoding="utf-8")
+    # A promised name keeps its line and its place, so that the difference shows only what is gained.
+    lines = [*PROMISED.read_text(encoding="utf-8").splitlines(), *interface()]
+    by_name = {re.match(r".[^(]*", line)[0]: line for line in lines}
+    PROMISED.write_text("\n".join(by_name.values()) + "\n", encoding="utf-8")
