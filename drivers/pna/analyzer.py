@@ -175,14 +175,6 @@ class PNA(SenseAnalyzer):
             return self._real_references([complex(number(r), number(x)) for r, x in pairs])
         return self._real_references([complex_reply(z if boolean(on) else system) for on, z in pairs])
 
-    def _apply(self, request: Request) -> None:
-        if request.power is not None:
-            self._settings.change_power(self._power_headers(), request.power)
-        self._apply_axis_and_correction(request)
-        if request.ifbw is not None:
-            self._change({f"{self._sense}:BWID": request.ifbw})
-        self._apply_average(request.average)
-
     def _apply_axis(self, request: Request) -> None:
         if request.segments:
             self._load_segments(request.segments)

@@ -56,12 +56,7 @@ class ChannelAnalyzer(SenseAnalyzer):
         return Segment(float(axis[0]), float(axis[-1]), len(axis))
 
     def _apply(self, request: Request) -> None:
-        if request.power is not None:
-            self._settings.change_power(self._power_headers(), request.power)
-        self._apply_axis_and_correction(request)
-        if request.ifbw is not None:
-            self._change({f"{self._sense}:BWID": request.ifbw})
-        self._apply_average(request.average)
+        super()._apply(request)
         if request.power is not None and self._in_segments() and self._segment_overrides()[1]:
             self._warn("its segments may each have a power of their own, which stays as it was")
 

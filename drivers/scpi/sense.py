@@ -135,6 +135,14 @@ class SenseAnalyzer(ScpiAnalyzer):
             f"{reason}: switch it off in the fixture simulator, and choose terminations in mmvna"
         )
 
+    def _apply(self, request: Request) -> None:
+        if request.power is not None:
+            self._settings.change_power(self._power_headers(), request.power)
+        self._apply_axis_and_correction(request)
+        if request.ifbw is not None:
+            self._change({f"{self._sense}:{self._BANDWIDTH}": request.ifbw})
+        self._apply_average(request.average)
+
     def _apply_average(self, average: int | None) -> None:
         if average == 1:
             self._change({f"{self._sense}:AVER": "OFF"})
