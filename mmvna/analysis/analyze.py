@@ -155,9 +155,11 @@ class Analysis:
         return Result(sweep, wired.setup, repeats, self.coverage, self.limits, remarks=wired.remarks)
 
     def result(self, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> Result:
-        """As `unchecked`, but whatever does not suit the sweep is its error now, and not a view's later."""
-        result = self.unchecked(sweep, repeats)
-        with blaming(sweep.source):
+        return self.checked(self.unchecked(sweep, repeats))
+
+    def checked(self, result: Result) -> Result:
+        """Whatever does not suit the sweep is its error now, and not a view's later."""
+        with blaming(result.sweep.source):
             # A part in a fixture has two terminals, but they are no balanced pair.
             if (
                 result.setup.device in ("series", "shunt")

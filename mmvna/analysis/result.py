@@ -118,7 +118,7 @@ class Result:
     def at(self) -> tuple[float, ...]:
         return fixed_frequencies(self.setup)
 
-    @property
+    @cached_property
     def markers(self) -> list[float | None]:
         """Where each is on the first trace; None if it is not on it."""
         return [marker.on(self.traces()[0]) for marker in self.setup.markers]
@@ -164,7 +164,7 @@ class Result:
             )
         return tuple(map(entry.of, self.traces(port) if port else self.responses))
 
-    @property
+    @cached_property
     def chosen(self) -> list[Entry]:
         """The set-up's plots that are quantities of this sweep, beyond the Q and L that every view has."""
         entries = []

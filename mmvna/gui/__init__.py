@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from mmvna.analysis.result import Result
@@ -10,9 +9,8 @@ from mmvna.analysis.setup import Setup
 from mmvna.errors import Error, InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.gui.desktop import has_display as has_display, require_platform, require_qt
-from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.sweeps.ports import Pair
-from mmvna.views.charts import charts_of
+from mmvna.views.charts import charts_of, spaced_as_swept
 from mmvna.views.colours import THEMES
 from mmvna.views.formatting import caption_of
 from mmvna.views.svg import sheet
@@ -52,12 +50,10 @@ def save_plots(result: Result, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".png", ".svg"):
         raise InputError(f"plots are saved as .png or .svg, and {os.fspath(path)} is neither")
-    if is_logarithmic(result.sweep.f):
-        result = replace(result, setup=result.setup.replace(log_frequency=True))
-    if not (charts := charts_of(result)):
+    if not (charts := [spaced_as_swept(chart, result) for chart in charts_of(result).values()]):
         raise InputError(f"this sweep has no plot of {', '.join(result.setup.plots) or 'nothing'}")
     tile = (760, 460) if len(charts) == 1 else (440, 320)
-    svg = sheet(list(charts.values()), caption_of(result), tile=tile, colours=THEMES[result.setup.theme])
+    svg = sheet(charts, caption_of(result), tile=tile, colours=THEMES[result.setup.theme])
     if suffix == ".svg":
         write_atomically(path, svg)
         return

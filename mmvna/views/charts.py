@@ -14,6 +14,7 @@ from mmvna.analysis.result import Result
 from mmvna.errors import InputError
 from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.response import Response
+from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.sweeps.sweep import terminal_names
 from mmvna.units import format_figure
 from mmvna.views.chart import Band, Chart, Line, Points
@@ -65,6 +66,11 @@ def chart_of(kind: str, result: Result, port: str | None = None) -> Chart | None
                 else _single(result, entry)
             )
     return None
+
+
+def spaced_as_swept(chart: Chart, result: Result) -> Chart:
+    """With a logarithmic axis for a logarithmic sweep. In a file, nobody can switch it afterwards."""
+    return replace(chart, log=True) if chart.axis == "Hz" and is_logarithmic(result.sweep.f) else chart
 
 
 def _driven(result: Result, port: str, name: str, entries: Sequence[Driven]) -> Chart:

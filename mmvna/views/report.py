@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from mmvna.analysis.analyze import Analysis
@@ -13,9 +12,8 @@ from mmvna.errors import InputError
 from mmvna.files.atomic import write_atomically
 from mmvna.pure_mode.loads import LoadLike
 from mmvna.pure_mode.vna import PureModeVNA
-from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.version import __version__
-from mmvna.views.charts import chart_of
+from mmvna.views.charts import chart_of, spaced_as_swept
 from mmvna.views.markup import Html, page, table, tag
 from mmvna.views.svg import sheet
 from mmvna.views.tables import Table, drive_table, facts, peak_cell, quantity_tables, resonance_cell
@@ -84,21 +82,18 @@ def _section(result: Result, *, plotted: bool) -> Iterator[Html]:
     yield table((), (known | {topic: text for topic, text in _UNKNOWN.items() if topic not in known}).items())
     yield from (tag("p", doubt, kind="doubt") for doubt in result.doubts)
     yield from _checks(result.verdict)
-    drawn = (
-        replace(result, setup=result.setup.replace(log_frequency=True))
-        if is_logarithmic(result.sweep.f)
-        else result
-    )
     for each in quantity_tables(result):
         yield from _table(each)
     if plotted:
-        yield from _plots(drawn, [entry.spelling for entry in result.chosen if not isinstance(entry, Driven)])
+        yield from _plots(
+            result, [entry.spelling for entry in result.chosen if not isinstance(entry, Driven)]
+        )
     kinds = dict.fromkeys(
         ["r_ohm", "x_ohm", "q", "l_h", *(entry.key for entry in result.chosen if isinstance(entry, Driven))]
     )
     for drive in result.drives:
         yield from _table(drive_table(result, drive, brief=False))
-        yield from _plots(drawn, kinds, drive) if plotted else ()
+        yield from _plots(result, kinds, drive) if plotted else ()
 
 
 def _mark(passed: bool) -> Html:
@@ -121,5 +116,5 @@ def _table(each: Table) -> list[Html]:
 
 def _plots(result: Result, kinds: Iterable[str], drive: str | None = None) -> list[Html]:
     charts = filter(None, (chart_of(kind, result, drive) for kind in kinds))
-    figures = [tag("figure", Html(sheet([chart], tile=_TILE))) for chart in charts]
+    figures = [tag("figure", Html(sheet([spaced_as_swept(chart, result)], tile=_TILE))) for chart in charts]
     return [tag("div", *figures, kind="plots")] if figures else []

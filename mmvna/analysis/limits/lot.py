@@ -166,7 +166,7 @@ def lot_row(analysis: Analysis, view: Callable[[Result], T] | None, sweep: Sweep
             row = _for_a_row(result)
             checks += [check for check in _figures(row) if check.limit.label not in tested]
             doubts += [doubt for response in row.responses for doubt in response.doubts]
-        shown = view(analysis.result(sweep)) if view else None
+        shown = view(analysis.checked(result)) if view else None
     except Error as error:
         return _bad_part(sweep.source, error), None
     for doubt in distinct(doubts):
