@@ -17,6 +17,7 @@ from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.doubts import Doubt, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
+from mmvna.sweeps.ports import spell_ports
 from mmvna.sweeps.settings import PROCESSING, Identity, SweepSettings, correcting
 from mmvna.sweeps.sweep import Sweep
 
@@ -106,8 +107,8 @@ def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
         ours, theirs = calibration.settings.ports, sweep.settings.ports
         if not set(theirs) <= set(ours):
             raise InputError(
-                f"{name} was measured on ports {_listed(theirs)}, but the calibration is for ports "
-                f"{_listed(ours)}: measure on those, or calibrate these"
+                f"{name} was measured on ports {spell_ports(theirs)}, but the calibration is for ports "
+                f"{spell_ports(ours)}: measure on those, or calibrate these"
             )
 
 
@@ -127,10 +128,6 @@ def _check_processing(name: str, earlier: SweepSettings | None, settings: SweepS
 
 def _doubt(text: str) -> None:
     warn_of(Doubt("calibration", text), 4)
-
-
-def _listed(ports: tuple[int, ...]) -> str:
-    return ",".join(map(str, ports))
 
 
 def _history(sweep: Sweep) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from mmvna.drivers.claim import claim_instrument, our_turn
 from mmvna.drivers.held_warnings import HeldWarnings
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Quantity, Request, checked_ports, checked_request, require_span
-from mmvna.drivers.simulated import SERIAL, checked_setup
+from mmvna.drivers.simulated import SERIAL, checked_setup, is_own_simulator
 from mmvna.drivers.stream import persevere
 from mmvna.drivers.switch_terms import idle_and_source, require_measurable, switch_term_sweeps
 from mmvna.drivers.transport.link import Link
@@ -89,8 +89,7 @@ class Analyzer(ABC):
         self._interrupted = False  # The settings that were asked for may be lost.
         self._restarted = False  # The instrument itself says so.
         with ExitStack() as held:
-            # Nobody else knows the address of a simulator that this connection has started.
-            private = self.address.lower().startswith("sim:")
+            private = is_own_simulator(self.address)
             self._claims = [] if private else claim_instrument(link.address, identity, self.address, held)
             journal, first = self._claims[-1].journal(identity) if self._claims else (None, True)
             self._undo = UndoLog(journal, self._claims[-1].originals if self._claims else None)
@@ -137,7 +136,7 @@ class Analyzer(ABC):
     @property
     def simulated(self) -> bool:
         """Whether this is the simulator, at a `sim:` address or served by another process."""
-        return self.identity.serial == SERIAL or self.address.lower().startswith("sim:")
+        return self.identity.serial == SERIAL or is_own_simulator(self.address)
 
     def connect_setup(self, text: str) -> None:
         """Tell the simulator what is on its ports now, such as `open@1 load@2`, `thru@1,2` or `dut`."""

@@ -16,6 +16,7 @@ from mmvna.drivers.nanovna import NanoVNA, find_nanovna
 from mmvna.drivers.pna.analyzer import PNA
 from mmvna.drivers.scpi.protocol import Scpi
 from mmvna.drivers.siglent import Siglent
+from mmvna.drivers.simulated import is_own_simulator
 from mmvna.drivers.transport.link import Link
 from mmvna.drivers.znb.analyzer import ZNB
 from mmvna.errors import InputError, InstrumentError, InstrumentTimeout
@@ -70,7 +71,7 @@ def open_analyzer(
         if resources:
             held.push(resources.pop_all())
         # Before the first byte, which may already disturb a sweep or displace another client.
-        private = address is not None and address.lower().startswith("sim:")
+        private = is_own_simulator(address or "")
         with nullcontext() if private else claim_address(resource, address or resource, held).turn:
             return _open(resource, driver, library, {"address": address, "ports": ports, "resources": held})
 

@@ -12,6 +12,11 @@ _LONGEST_SETUP = 200
 _SETUP = re.compile(r"[A-Za-z0-9@:,.+\- ]*")
 
 
+def is_own_simulator(address: str) -> bool:
+    """Whether the connection has started it, so that nobody else knows where it is."""
+    return address.lower().startswith("sim:")
+
+
 def checked_setup(text: str) -> str:
     """The text, if it is safe inside a command. What its words mean is for the simulator to judge."""
     if not isinstance(text, str) or len(text) > _LONGEST_SETUP or not _SETUP.fullmatch(text):

@@ -35,7 +35,7 @@ class Firmware(ABC):
     def __init__(self, link: Port) -> None:
         self.link = link
         self.warn: Callable[[str], None] = lambda message: None
-        """Tells the user, once a connection."""
+        """Tells the user, once an operation."""
         self._in_step = False
 
     @abstractmethod

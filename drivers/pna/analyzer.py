@@ -21,6 +21,7 @@ from mmvna.drivers.scpi.sense import (
     FIXTURE,
     OUTPUT,
     REFERENCE,
+    SEGMENT_CONTROLS,
     SenseAnalyzer,
     switch,
 )
@@ -34,8 +35,6 @@ _IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
 # Bare REAL is 32-bit, too coarse for frequencies, and SnP data follows the display format unless told.
 _FORMATS: dict[str, str | float] = {"FORM": "REAL,64", "FORM:BORD": "SWAP", "MMEM:STOR:TRAC:FORM:SNP": "RI"}
 _DTYPE = "<f8"
-# Whether each segment has a bandwidth, and a power, of its own.
-_SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
 
 
 class PNA(SenseAnalyzer):
@@ -46,6 +45,7 @@ class PNA(SenseAnalyzer):
         *("SENS:SWE:MODE?", "*OPC?", "CALC:PAR:CAT:EXT?"),
         *("CALC:MEAS:DATA:SNP:PORTS?", "CALC:MEAS:DATA:SDATA?", "CALC:DATA:SNP:PORTS?", "CALC:DATA?"),
     )
+    _HAS_SEGMENT_CONTROLS = True
 
     def _discover(self) -> Limits:
         self._channel = integer(self._ask("SYST:ACT:CHAN?", CHANNEL) or "1")
@@ -97,10 +97,6 @@ class PNA(SenseAnalyzer):
     def _power_headers(self) -> list[str]:
         """If the ports are coupled, each of these sets them all."""
         return [f"SOUR{self._channel}:POW{port}" for port in self._ports]
-
-    def _segment_overrides(self) -> tuple[bool, bool]:
-        ifbw, power = self._ask_all({f"{self._sense}:{control}?": "" for control in _SEGMENT_CONTROLS})
-        return switch(ifbw) is not False, switch(power) is not False
 
     def _segment_span(self) -> Segment:
         """The axis is a trace's, and the user's may be in the time domain."""
@@ -183,7 +179,7 @@ class PNA(SenseAnalyzer):
 
     def _load_segments(self, segments: tuple[Segment, ...]) -> None:
         sense = self._sense
-        self._change({f"{sense}:SWE:TYPE": "LIN", **{f"{sense}:{c}": "OFF" for c in _SEGMENT_CONTROLS}})
+        self._change({f"{sense}:SWE:TYPE": "LIN", **{f"{sense}:{c}": "OFF" for c in SEGMENT_CONTROLS}})
         # Unless segments may overlap, a new one moves the frequencies of the user's.
         if self._repertoire.has(f"{sense}:SEGM:ARB?"):
             self._change({f"{sense}:SEGM:ARB": "ON"})

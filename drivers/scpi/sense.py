@@ -21,6 +21,9 @@ SWEEP_TYPES: dict[str, SweepType] = {
     "ISE": "segmented",
 }
 """By the first three letters of the instrument's word."""
+SEGMENT_CONTROLS = ("SEGM:BWID:CONT", "SEGM:POW:CONT")
+"""Whether each segment has a bandwidth, and a power, of its own."""
+
 # What a sweep warns of if the instrument does not tell it.
 CHANNEL = "its active channel (1 is taken)"
 CORRECTION = "whether its correction is on"
@@ -48,6 +51,7 @@ class SenseAnalyzer(ScpiAnalyzer):
     _BANDWIDTH: ClassVar[str] = "BWID"
     _ALWAYS_TELLS_SPAN: ClassVar[bool] = True
     """Whether start, stop and points can be asked in every sweep type."""
+    _HAS_SEGMENT_CONTROLS: ClassVar[bool] = False
 
     _sense: str
     """The root of the channel's commands, such as SENS1."""
@@ -69,7 +73,10 @@ class SenseAnalyzer(ScpiAnalyzer):
 
     def _segment_overrides(self) -> tuple[bool, bool]:
         """Whether the segments may have a bandwidth, and a power, of their own."""
-        return True, True
+        if not self._HAS_SEGMENT_CONTROLS:
+            return True, True
+        ifbw, power = self._ask_all({f"{self._sense}:{control}?": "" for control in SEGMENT_CONTROLS})
+        return switch(ifbw) is not False, switch(power) is not False
 
     def _read_settings(self) -> SweepSettings:
         sense = self._sense

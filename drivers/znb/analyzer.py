@@ -55,6 +55,7 @@ class ZNB(SenseAnalyzer):
 
     ESSENTIAL = (*SenseAnalyzer.ESSENTIAL, "CALC:DATA:STIM?", "*ESR?", "CALC:PAR:CAT?", "CALC:DATA?")
     _BANDWIDTH = "BAND"
+    _HAS_SEGMENT_CONTROLS = True
     _ALWAYS_TELLS_SPAN = False  # In CW mode the query for the start gets no reply.
 
     def _discover(self) -> Limits:
@@ -105,10 +106,6 @@ class ZNB(SenseAnalyzer):
             raise NoSweep(f"no segment of {self.address} is switched on: give start and stop")
         start, stop = min(row.start for row in rows), max(row.stop for row in rows)
         return Segment(start, stop, sum(row.points for row in rows))
-
-    def _segment_overrides(self) -> tuple[bool, bool]:
-        ifbw, power = self._ask_all({f"{self._sense}:SEGM:{name}:CONT?": "" for name in ("BWID", "POW")})
-        return switch(ifbw) is not False, switch(power) is not False
 
     def _with_state(self, settings: SweepSettings) -> SweepSettings:
         sense, networks, ports = self._sense, f"{self._calc}:TRAN:VNET", self._ports

@@ -16,6 +16,8 @@ from mmvna.analysis.quantity import Driven, Entry
 from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import Error, InputError
+from mmvna.files.spreadsheet import with_unit
+from mmvna.pure_mode.comparison import require_list
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.sources.source import StoredSource, seconds_between
 from mmvna.sweeps.doubts import Doubt
@@ -49,11 +51,11 @@ class Column:
 
     def __str__(self) -> str:
         """`R at 2.45 GHz (ohm) of d1 with c1 open`."""
-        unit, loads = self.entry.unit.replace("Ω", "ohm"), ", ".join(map(" ".join, self.loads))
+        loads = ", ".join(map(" ".join, self.loads))
         conditions = (
             f"; {self.conditions}" if self.conditions else f" of {self.drive}{loads and f' with {loads}'}"
         )
-        return f"{self.title}{unit and f' ({unit})'}{conditions}"
+        return with_unit(self.title, self.entry.unit) + conditions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,8 +97,7 @@ def track(
     """
     listed = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at
     for port, choices in (loads or {}).items():
-        if not isinstance(choices, list | tuple) or not choices:
-            raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
+        require_list(port, choices)
     setup = Setup(
         pairs=None if pairs is None else tuple(pairs),  # type: ignore[arg-type]
         drive=(drives,) if isinstance(drives, str) else tuple(drives),

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from mmvna.errors import DataWarning, InstrumentNotice
+from mmvna.sweeps.doubts import about
 
 FAILED = 1
 """The exit status when a part fails a test."""
@@ -46,7 +47,7 @@ def say_doubts(source: str, doubts: Iterable[str]) -> None:
     """But for those that were a warning already, when their cause was met."""
     for doubt in doubts:
         if doubt not in _said:
-            _say_once(doubt if source in doubt else f"{source}: {doubt}")
+            _say_once(about(source, doubt))
 
 
 def _say_once(message: str) -> None:

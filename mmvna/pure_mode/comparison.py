@@ -66,9 +66,13 @@ def chosen_drives(vna: PureModeVNA, drives: Iterable[str], loads: Mapping[str, o
     for port, choices in loads.items():
         if named == (port,):
             raise InputError(f"{port} is the driven port, so it takes no load")
-        if not isinstance(choices, list | tuple) or not choices:
-            raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
+        require_list(port, choices)
     return named
+
+
+def require_list(port: str, choices: object) -> None:
+    if not isinstance(choices, list | tuple) or not choices:
+        raise InputError(f'give the loads to try on {port} as a list, like ["open", 100]')
 
 
 def cases(vna: PureModeVNA, drive: str, loads: Mapping[str, Sequence[LoadLike]]) -> tuple[Response, ...]:

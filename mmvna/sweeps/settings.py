@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from mmvna.sweeps.doubts import Doubt
+from mmvna.sweeps.ports import spell_ports
 
 SweepType = Literal["linear", "log", "segmented"]
 CorrectionKind = Literal["calibration", "de-embedding", "assembly"]
@@ -96,7 +97,7 @@ def describe_correction(settings: SweepSettings) -> str:
 
 def state_doubts(settings: SweepSettings, *, calibrated: bool = False) -> list[Doubt]:
     """What the instrument's state gives cause to doubt. Most goes once mmvna has `calibrated` on top."""
-    texts, ports = {}, _listed(settings.ports)
+    texts, ports = {}, spell_ports(settings.ports)
     if settings.separate_units:
         texts["separate-units"] = (
             f"ports {ports} may be on separate units, between which the phase is usually set to zero: "
@@ -129,12 +130,8 @@ def differences(before: SweepSettings, after: SweepSettings) -> list[str]:
 
 def _calibration(settings: SweepSettings) -> str:
     kind, ports = settings.calibration_type, settings.calibrated_ports
-    covered = f"port{'s' * (len(ports) > 1)} {_listed(ports)}" if ports else None
+    covered = f"port{'s' * (len(ports) > 1)} {spell_ports(ports)}" if ports else None
     return ", ".join(part for part in (kind, covered) if part and part != "partial")
-
-
-def _listed(ports: tuple[int, ...]) -> str:
-    return ",".join(map(str, ports))
 
 
 def axis_of(settings: SweepSettings) -> dict[str, Any]:

@@ -96,6 +96,11 @@ class Chart:
         ]
         return [*spans, *((y.min(), y.max()) for _, y in self.limits)]
 
+    def spots(self, points: Sequence[Points]) -> list[tuple[float, float, int | None]]:
+        """The dots, and one for each line that is a single point as it is drawn."""
+        drawn = zip(self.lines, points, strict=True)
+        return [*self.dots, *((x[0], y[0], line.colour) for line, (x, y) in drawn if len(x) == 1)]
+
     def outlines(self, band: Band, across: Span, up: Span) -> Iterator[Points]:
         """Closed shapes. A band with no bound fills the plot, and one that is undefined leaves a gap."""
         x, (bottom, top) = self.place(band.x), up

@@ -13,7 +13,7 @@ import numpy as np
 from mmvna.analysis.result import Result
 from mmvna.analysis.trend import Column, Reading
 from mmvna.errors import Error, InputError
-from mmvna.files.spreadsheet import as_text, write_csv
+from mmvna.files.spreadsheet import as_text, with_unit, write_csv
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.uncertainty import Uncertainty
 from mmvna.sweeps.arrays import Reals
@@ -53,9 +53,10 @@ def result_columns(result: Result) -> dict[str, Reals]:
         if band := perfect.uncertainty(response):
             columns |= uncertainty_columns(response, band)
     for each in (*(perfect.figures or ()), *chosen_quantities(result)):
-        unit = f" ({each.unit.replace('Ω', 'ohm')})" if each.unit else ""
         of_response = each.response is not None and each.conditions == each.response.label
-        columns[f"{each.name}{unit}{' of' if of_response else ';'} {each.conditions}"] = each.values
+        columns[f"{with_unit(each.name, each.unit)}{' of' if of_response else ';'} {each.conditions}"] = (
+            each.values
+        )
     return columns
 
 

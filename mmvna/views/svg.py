@@ -119,11 +119,7 @@ class _Plot:
             yield self._stroke(points, colours.of(line.colour, pale=line.reference), line.width, dashes)
         for x, y in chart.limits:
             yield self._stroke((chart.place(x), y), FAIL, 2)
-        pairs = zip(chart.lines, self._points, strict=True)
-        for across, up, colour in [
-            *chart.dots,
-            *((x[0], y[0], line.colour) for line, (x, y) in pairs if len(x) == 1),
-        ]:
+        for across, up, colour in chart.spots(self._points):
             (spot,) = self._pixels((np.array([across]), np.array([up])))
             if ((spot >= 0) & (spot <= self._size)).all():
                 yield f'<circle cx="{spot[0]:.2f}" cy="{spot[1]:.2f}" r="3.5" fill="{colours.of(colour)}"/>'

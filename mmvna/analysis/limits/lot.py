@@ -24,7 +24,7 @@ from mmvna.calibration.chain import Corrections
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.folders import is_folder, sweep_files
 from mmvna.files.limits import MAX_PORTS
-from mmvna.files.spreadsheet import as_text, write_csv
+from mmvna.files.spreadsheet import as_text, with_unit, write_csv
 from mmvna.sweeps.doubts import about, distinct
 from mmvna.sweeps.ports import checked_pairs
 from mmvna.sweeps.sweep import Sweep
@@ -94,10 +94,7 @@ class Lot:
     def save_csv(self, path: _Path) -> None:
         """A row a part, in SI units. A value that is undefined or cannot be trusted is left empty."""
         limits = [spread.limit for spread in self.spread]
-        units = [f" ({each.unit.replace('Ω', 'ohm')})" if each.unit else "" for each in limits]
-        headings = [
-            f"{each.name}{unit} of {each.conditions}" for each, unit in zip(limits, units, strict=True)
-        ]
+        headings = [f"{with_unit(each.name, each.unit)} of {each.conditions}" for each in limits]
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow([*_CSV_OPENING, *map(as_text, headings), "Failed", "Notes"])

@@ -59,11 +59,9 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
                 curve.setSegmentedLineMode("on" if smooth and not line.dashed else "off")
             whole = bool(np.isfinite(y).all() and np.isfinite(x).all())
             curve.setData(x, y, antialias=smooth, connect="all" if whole else "finite", skipFiniteCheck=whole)
-        lone = [(x[0], y[0], line.colour) for line, (x, y) in zip(lines, points, strict=True) if len(x) == 1]
-        dots = [*chart.dots, *lone]
         spots = [
             {"pos": (x, y), "brush": _brush(theme.now.of(colour))}
-            for x, y, colour in dots
+            for x, y, colour in chart.spots(points)
             if np.isfinite(x + y)
         ]
         if spots or len(self._dots.data):
