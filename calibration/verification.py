@@ -6,9 +6,13 @@ import numpy as np
 
 from mmvna.calibration.calibration import Calibration
 from mmvna.errors import InputError
+from mmvna.pure_mode.residuals import BandedResiduals, Residuals
 from mmvna.sweeps.arrays import Reals, frozen
 from mmvna.sweeps.interpolation import SAME_FREQUENCY, describe_band
 from mmvna.sweeps.sweep import Sweep
+
+_BANDS, _LEAST_POINTS = 4, 10
+_FINEST = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,22 @@ class Verification:
     @property
     def passed(self) -> bool:
         return self.worst <= self.tolerance
+
+    @property
+    def residuals(self) -> BandedResiduals:
+        """Residual errors that explain the deviation, in a few bands of equally many points.
+
+        One device cannot tell the three apart, so each is given the RMS deviation of its band.
+        """
+        known = np.isfinite(self.deviation)
+        if not known.any():
+            raise InputError("the corrected sweep is undefined throughout, so it shows no residual errors")
+        f, deviation = self.f[known], self.deviation[known]
+        bands = []
+        for samples in np.array_split(np.arange(len(f)), min(max(len(f) // _LEAST_POINTS, 1), _BANDS)):
+            size = float(np.clip(np.sqrt(np.mean(deviation[samples] ** 2)), _FINEST, 0.49))
+            bands.append((float(f[samples[-1]]), Residuals(directivity=size, match=size, tracking=size)))
+        return BandedResiduals(tuple(bands))
 
 
 def verify(

@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
+from functools import cached_property
 from types import TracebackType
 from typing import ClassVar, Self
 
@@ -37,6 +38,7 @@ from mmvna.errors import (
     StateWarning,
 )
 from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.computed import IDEAL_SIMULATOR
 from mmvna.sweeps.settings import Identity, SweepSettings, SweepType, differences, state_doubts
 from mmvna.sweeps.sweep import Sweep, with_doubts
 
@@ -411,7 +413,13 @@ class Analyzer(ABC):
             time=taken,
             instrument=self.identity,
             settings=settings,
+            comments=[IDEAL_SIMULATOR] * self._is_ideal,
         )
+
+    @cached_property
+    def _is_ideal(self) -> bool:
+        """Whether this is the simulator, with no noise and no errors."""
+        return is_own_simulator(self.address) and "ideal" in self.address.rpartition("?")[2].split("&")
 
     def _current_settings(self) -> SweepSettings:
         settings = self._read_settings()

@@ -28,13 +28,10 @@ from .pure_mode.hybrid import Hybrid as Hybrid
 from .pure_mode.loads import Load as Load
 from .pure_mode.modes import MixedMode as MixedMode
 from .pure_mode.q_range import QRange as QRange
+from .pure_mode.repeats import mean_sweep as mean_sweep
+from .pure_mode.residuals import BandedResiduals as BandedResiduals, Residuals as Residuals
 from .pure_mode.response import Point as Point, Response as Response
-from .pure_mode.uncertainty import (
-    Residuals as Residuals,
-    Uncertainty as Uncertainty,
-    mean_sweep as mean_sweep,
-    uncertainty as uncertainty,
-)
+from .pure_mode.uncertainty import Uncertainty as Uncertainty, uncertainty as uncertainty
 from .pure_mode.vna import PureModeVNA as PureModeVNA
 from .pure_mode.waves import Waves as Waves
 from .sources.connection import connect as connect

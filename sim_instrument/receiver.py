@@ -46,7 +46,7 @@ class Receiver:
         """With `idle_loads`, a device may have more ports than the analyzer."""
         self.nports = nports
         self.noiseless = ideal or noiseless
-        self._ideal, self._pads, self._most_ports = ideal, pads, 4 if idle_loads else nports
+        self.ideal, self._pads, self._most_ports = ideal, pads, 4 if idle_loads else nports
         self.unmeasured = 0
         """So many points at the end of the next reading are left without a value."""
         # How often a channel sweeps by itself depends on the clock. Triggered sweeps draw their noise
@@ -74,7 +74,7 @@ class Receiver:
         @lru_cache(maxsize=4)
         def seen(axis: bytes) -> Waves:
             f, s = np.frombuffer(axis), exact(axis)
-            if self._ideal:
+            if self.ideal:
                 return Waves(np.zeros_like(s) + np.eye(self.nports), s, s)
             a, b = error_boxes.waves(f, s)
             return Waves(a, b, b + error_boxes.leakage(f, self.nports))

@@ -26,9 +26,16 @@ RETURNED = (StoredSource, LiveSource, QBounds, Reading, Check, Part, PointUncert
 """Scripts get these from public functions, and need not import them."""
 OF_A_RESULT = {
     *("sweep", "setup", "vna", "responses", "comparisons", "figures", "verdict", "doubts", "uncertainty"),
-    *("__getitem__", "quantities", "as_json", "to_dataframe", "plot"),
+    *("interval", "__getitem__", "quantities", "as_json", "to_dataframe", "plot"),
 }
 """Its other members are for the views, and only `analyze` makes one."""
+FOR_THE_VIEWS = {
+    "Quantity": {"attribute", "nonpassive_at", "bounded", "driven", "is_coarse"},
+    "Response": {"noise", "landmarks"},
+    "MixedMode": {"plane", "single_ended"},
+    "Reading": {"interval_name"},
+}
+"""Members of other classes that are not promised either."""
 PROTOCOLS = ("__len__", "__getitem__", "__iter__", "__enter__", "__bool__")
 
 
@@ -57,7 +64,7 @@ def members(kind):
         if not dataclasses.is_dataclass(base) and "__init__" in vars(base)
     )
     names |= {name for text in made for name in re.findall(r"self\.(\w+)(?=[\w\s,.:|\[\]]* = )", text)}
-    names &= OF_A_RESULT if kind is mmvna.Result else names - {"attribute", "nonpassive_at"}
+    names &= OF_A_RESULT if kind is mmvna.Result else names - FOR_THE_VIEWS.get(kind.__name__, set())
     return sorted(name for name in names if not name.startswith("_") or name in PROTOCOLS)
 
 

@@ -87,6 +87,10 @@ class ScpiAnalyzer(Analyzer):
     def _takes_no_time(self) -> bool:
         return self.identity.serial == SERIAL and boolean(self._ask("SIM:INST?") or "1")
 
+    @cached_property
+    def _is_ideal(self) -> bool:
+        return self.identity.serial == SERIAL and boolean(self._ask("SIM:IDE?") or "0")
+
     def _sweep_time(self, settings: SweepSettings, query: str | None, delay: float = 0.0) -> float:
         """Seconds for one source port: as told, or else estimated with `delay` at each point."""
         if query and (told := self._ask(query)):

@@ -20,7 +20,8 @@ from mmvna.analysis.setup import Setup
 from mmvna.analysis.wiring import wired_for
 from mmvna.calibration.chain import Corrections
 from mmvna.errors import InputError
-from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.pure_mode.budget import require_coverage
+from mmvna.pure_mode.repeats import mean_sweep
 from mmvna.sources.connection import is_instrument
 from mmvna.sources.source import open_source, warn_of_dropped
 from mmvna.sweeps.doubts import Doubt
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     import skrf
 
 MAX_REPEATS = 1000
-ADDITIONS = ("device", "balun", "residuals")
+ADDITIONS = ("device", "balun")
 """The fields of a set-up that add figures for which the row of a lot has no room."""
 _Path = str | os.PathLike[str]
 
@@ -106,6 +107,8 @@ class Analysis:
             options.pop(name, None) for name in ("coverage", "turned", "mixed_mode_order")
         )
         coverage = parse_quantity(str(95 if coverage is None else coverage))
+        # A percentage, though nobody can mean 0.95 as one.
+        require_coverage(coverage := coverage if coverage < 1 else coverage / 100)
         limits = options.pop("limits") if isinstance(options.get("limits"), LimitTest) else None
         saved = setup if setup is None or isinstance(setup, Setup) else Setup.load(setup)
         if saved:
@@ -122,8 +125,7 @@ class Analysis:
             given=given,
             corrections=corrections,
             limits=limits,
-            # A percentage, though nobody can mean 0.95 as one.
-            coverage=coverage if coverage < 1 else coverage / 100,
+            coverage=coverage,
             turned=turned if turned is None or isinstance(turned, Sweep) else files.load(turned),
             mixed_mode_order=order,
         )
@@ -173,7 +175,7 @@ class Analysis:
             except InputError as error:
                 raise InputError(". Note that ".join([str(error), *result.remarks])) from None
             _ = (
-                result.uncertainty(result.responses[0]),
+                result.interval(result.responses[0]),
                 *map(first.at, result.at),
                 result.figures,
                 result.verdict,

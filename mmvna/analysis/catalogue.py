@@ -5,17 +5,21 @@ It joins those of a driven port, the S terms, and whatever figures the kinds of 
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from mmvna.analysis.parts import PARTS, PartFigures, part_figures, specimens, suits
+from mmvna.analysis.intervals import Intervals
+from mmvna.analysis.parts import PARTS, PartFigures, pairing_doubts, part_figures, specimens, suits
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity, decibels
 from mmvna.errors import InputError
+from mmvna.pure_mode.budget import Budget
 from mmvna.pure_mode.impedance import reflection_between
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import MixedMode, to_mixed_mode
+from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.doubts import Doubt
 
 _TERM = re.compile(r"s(?:([dcs])([dcs]))?(?:([1-9])([1-9])|([1-9]\d?),([1-9]\d?))")
 _TERM_OF_PORTS = re.compile(r"s\(([dcs]?[1-9]\d?),([dcs]?[1-9]\d?)\)")
@@ -89,30 +93,41 @@ def _term(text: str) -> Term | None:
 
 
 class Quantities:
-    """The S terms and the parts' figures of one sweep. Each kind of part is worked out once."""
+    """The quantities of one sweep, with their intervals. Each kind of part is worked out once."""
 
-    def __init__(self, vna: PureModeVNA) -> None:
-        self._vna = vna
+    def __init__(self, vna: PureModeVNA, budget: Budget | None = None) -> None:
+        self.vna, self.intervals = vna, Intervals(vna, budget)
         self._parts: dict[tuple[str, Load | None], PartFigures] = {}
+
+    def driven(self, entry: Driven, response: Response) -> Quantity:
+        return self.intervals.driven(entry.of(response))
 
     def of(self, entry: Entry, chip: Load | None = None) -> Quantity:
         """For any entry but a `Driven`, which needs a response."""
         if isinstance(entry, Term):
             return self._term(entry)
         assert isinstance(entry, OfPart)
-        kind = next((kind for kind in entry.kinds if suits(kind, self._vna)), entry.kinds[0])
-        return self.part(kind, chip)[entry.key]
+        return self.part(self._kind(entry), chip)[entry.key]
+
+    def pairing_doubts(self, entry: Entry) -> tuple[Doubt, ...]:
+        """A part's figure tells the kind of part, and so how its ports should be paired."""
+        return pairing_doubts(self._kind(entry), self.vna) if isinstance(entry, OfPart) else ()
+
+    def _kind(self, entry: OfPart) -> str:
+        return next((kind for kind in entry.kinds if suits(kind, self.vna)), entry.kinds[0])
 
     def part(self, kind: str, chip: Load | None = None) -> PartFigures:
         """Always with a perfect hybrid. Only an antenna has a chip."""
         chip = chip if kind == "antenna" else None
         if (kind, chip) not in self._parts:
-            self._parts[kind, chip] = part_figures(self._vna.sweep, kind, self._vna.pairs, chip=chip)
+            derive = partial(part_figures, kind=kind, pairs=self.vna.pairs, chip=chip)
+            figures = derive(self.vna.sweep)
+            self._parts[kind, chip] = replace(figures, _figures=self.intervals.derived(figures, derive))
         return self._parts[kind, chip]
 
     def offered(self, device: str | None) -> tuple[list[Term], list[Term], list[OfPart]]:
         """Mixed-mode terms, single-ended ones, and the figures of `device` or of any kind that suits."""
-        vna = self._vna
+        vna = self.vna
         numbers = [str(port) for port in range(1, vna.sweep.nports + 1)]
         mixed, single = ([term(i, j) for i in ports for j in ports] for ports in (vna.ports, numbers))
         kinds = [kind for kind in PARTS if device in (None, kind) and suits(kind, vna)]
@@ -120,13 +135,13 @@ class Quantities:
 
     @cached_property
     def _single_ended(self) -> MixedMode:
-        return to_mixed_mode(self._vna.sweep, ())
+        return to_mixed_mode(self.vna.sweep, ())
 
     def _term(self, entry: Term) -> Quantity:
         if entry.out.isdigit():
             mixed, ports = self._single_ended, (f"s{entry.out}", f"s{entry.into}")
         else:
-            mixed, ports = self._vna.mixed_mode, (entry.out, entry.into)
+            mixed, ports = self.vna.mixed_mode, (entry.out, entry.into)
         f, values = mixed.f, mixed[ports]
 
         def between(frequency: float) -> float:
@@ -136,7 +151,8 @@ class Quantities:
             return float(decibels(float(np.interp(frequency, f, np.abs(values)))))
 
         conditions = "all ports matched" + (f", through {mixed.hybrid}" if mixed.hybrid else "")
-        return Quantity(entry.key, entry.name, entry.unit, conditions, f, decibels(values), between)
+        quantity = Quantity(entry.key, entry.name, entry.unit, conditions, f, decibels(values), between)
+        return self.intervals.term(quantity, mixed, *ports)
 
 
 def is_single(entry: Entry) -> bool:

@@ -12,13 +12,13 @@ from typing import Any
 
 from mmvna import files
 from mmvna.analysis.catalogue import lookup
+from mmvna.analysis.residuals_file import read_residuals
 from mmvna.analysis.setup import ALL_STANDARD, Marker, Setup, Switched
 from mmvna.errors import InputError
 from mmvna.files.limits import MAX_PORTS
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.pure_mode.modes import other_mode
-from mmvna.pure_mode.uncertainty import Residuals
 from mmvna.sweeps.ports import NO_PAIRS, Pair, checked_pairs, parse_pair
 from mmvna.units import parse_quantity
 
@@ -107,10 +107,6 @@ def _listed(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
 
 
-def _parsed(kind: type[Hybrid | Residuals]) -> Callable[[Any], Any]:
-    return lambda value: value if isinstance(value, kind) else kind.parse(str(value))
-
-
 _OPTIONS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     # The field of the set-up, and how its value is read.
     "pair": ("pairs", read_pairs),
@@ -119,8 +115,8 @@ _OPTIONS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "at": ("markers", lambda at: tuple(Marker(read_frequency(f)) for f in _listed(at)) or (Marker(),)),
     "device": ("device", str),
     "chip": ("chip", read_load),
-    "balun": ("balun", _parsed(Hybrid)),
-    "residuals": ("residuals", _parsed(Residuals)),
+    "balun": ("balun", lambda value: value if isinstance(value, Hybrid) else Hybrid.parse(str(value))),
+    "residuals": ("residuals", read_residuals),
     "figure": ("plots", lambda keys: [key for each in _listed(keys) for key in _KEYS.findall(str(each))]),
     "limits": ("limits", os.fspath),
     "cal": ("calibration", lambda path: Switched(os.fspath(path))),

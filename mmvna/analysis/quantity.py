@@ -1,14 +1,24 @@
 """A real quantity against frequency, and those that every driven port has."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.response import Point, Response
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.interpolation import locate
+
+
+class Bounds(Protocol):
+    """The interval that holds a quantity's true value. An end that has no bound is infinite."""
+
+    def over_sweep(self) -> tuple[Reals, Reals]: ...
+    def at(self, frequency: float) -> Interval: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,10 +35,16 @@ class Quantity:
     f: Reals
     values: Reals
     _between: Callable[[float], float]
+    bounded: Bounds | None = field(default=None, kw_only=True)
     response: Response | None = None
     """Where it is a figure of one impedance, the response that has that impedance."""
-    attribute: str = ""
-    """Its name in that response, if it has one there."""
+    driven: Driven | None = None
+    """Which figure of that response it is."""
+
+    @property
+    def attribute(self) -> str:
+        """Its name in that response, if it has one there."""
+        return self.driven.attribute if self.driven else ""
 
     def __repr__(self) -> str:
         return f"<Quantity {self.key}: {self.name}; {self.conditions}>"
@@ -37,6 +53,14 @@ class Quantity:
         """The value at one frequency within the band, interpolated if that is not a sample."""
         wanted, sample = locate(self.f, frequency)
         return self._between(wanted) if sample is None else float(self.values[sample])
+
+    def interval(self, frequency: float | str) -> Interval | None:
+        """The low and the high end there, infinite where there is no bound. None for exact data."""
+        return self.bounded.at(locate(self.f, frequency)[0]) if self.bounded else None
+
+    def is_coarse(self, frequency: float) -> bool:
+        """Whether the samples about it are too far apart."""
+        return self.response is not None and self.response.at(frequency).coarse
 
     def nonpassive_at(self, frequency: float) -> bool:
         """Whether it comes from a negative resistance there."""
@@ -75,10 +99,10 @@ class Driven(Entry):
             return float(self.read(response.at(frequency)))
 
         names = self.key, self.name, self.unit, response.label
-        return Quantity(*names, response.f, self.read(response), between, response, self.attribute)
+        return Quantity(*names, response.f, self.read(response), between, response, self)
 
 
-def decibels(ratio: Complexes | complex) -> Reals:
+def decibels(ratio: Complexes | Reals | complex) -> Reals:
     with np.errstate(divide="ignore"):
         return np.asarray(20 * np.log10(np.abs(ratio)))
 

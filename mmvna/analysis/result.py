@@ -12,19 +12,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mmvna.analysis.catalogue import Quantities, is_single, lookup
-from mmvna.analysis.limits.limit_test import LimitTest, Verdict
-from mmvna.analysis.parts import PartFigures
+from mmvna.analysis.doubts import coarse_doubts, negative_doubts, one_for_all, unresolved_doubts
+from mmvna.analysis.intervals import budget_for
+from mmvna.analysis.limits.limit_test import LimitTest, Verdict, judge
+from mmvna.analysis.parts import PartFigures, pairing_doubts
+from mmvna.analysis.parts.figures import impedances_of
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.analysis.references import comparable, reference_doubts
-from mmvna.analysis.setup import Setup, fixed_frequencies, loads_to_compare
+from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import InputError
+from mmvna.pure_mode.budget import Budget
 from mmvna.pure_mode.comparison import Comparison, chosen_drives, compared
+from mmvna.pure_mode.landmarks import Landmark
 from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.q_range import QRange
+from mmvna.pure_mode.residuals import EXACT
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.uncertainty import Uncertainty, uncertainty
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.doubts import Doubt, distinct
+from mmvna.sweeps.interpolation import covers
 from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -106,13 +113,27 @@ class Result:
         return ranges[0] if len(ranges) == 1 else None
 
     def uncertainty(self, response: Response) -> Uncertainty | None:
-        """None without repeats or residual errors."""
-        residuals = self.setup.residuals if self.setup.show_uncertainty else None
+        """From the repeats and the stated residual errors alone; None with neither."""
+        residuals = None if self.setup.residuals == EXACT else self.setup.residuals
         if (self.repeats or residuals) and response not in self._uncertainties:
             self._uncertainties[response] = uncertainty(
                 response, self.repeats, residuals, coverage=self.coverage
             )
         return self._uncertainties.get(response)
+
+    def interval(self, response: Response) -> Uncertainty | None:
+        """What every face shows: with the best case for residuals not stated. None for exact data."""
+        return self.catalogue.intervals.band(response)
+
+    @cached_property
+    def budget(self) -> Budget | None:
+        return budget_for(self.sweep, self.repeats, self.setup.residuals, self.coverage)
+
+    def peak(self, response: Response) -> Landmark:
+        return self.catalogue.intervals.landmark(DRIVEN["peak_q"], response)
+
+    def resonance(self, response: Response) -> Landmark:
+        return self.catalogue.intervals.landmark(DRIVEN["srf_hz"], response)
 
     @property
     def at(self) -> tuple[float, ...]:
@@ -121,11 +142,20 @@ class Result:
     @cached_property
     def markers(self) -> list[float | None]:
         """Where each is on the first trace; None if it is not on it."""
-        return [marker.on(self.traces()[0]) for marker in self.setup.markers]
+        return [self.place(marker, self.traces()[0]) for marker in self.setup.markers]
+
+    def place(self, marker: Marker, response: Response) -> float | None:
+        """As `Marker.on`, but never at a peak that is not resolved."""
+        return None if marker.track == "peak-q" and self.peak(response).unresolved else marker.on(response)
+
+    @property
+    def frequencies(self) -> Sequence[float]:
+        """Where to quote the part's figures and the chosen quantities."""
+        return self.at or [(self.figures or self.perfect.comparisons[0]).typical_frequency]
 
     @cached_property
     def catalogue(self) -> Quantities:
-        return Quantities(self.vna)
+        return Quantities(self.vna, self.budget)
 
     @property
     def figures(self) -> PartFigures | None:
@@ -134,7 +164,8 @@ class Result:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        return self.limits.check(self.tested or self.perfect.vna) if self.limits else None
+        catalogue = Quantities(self.tested, self.budget) if self.tested else self.perfect.catalogue
+        return judge(self.limits, catalogue) if self.limits else None
 
     @property
     def shows_what_is_tested(self) -> bool:
@@ -162,7 +193,8 @@ class Result:
             raise InputError(
                 f"{entry.name} is one number, and no trace: each response has it as {entry.attribute}"
             )
-        return tuple(map(entry.of, self.traces(port) if port else self.responses))
+        responses = self.traces(port) if port else self.responses
+        return tuple(self.catalogue.driven(entry, each) for each in responses)
 
     @cached_property
     def chosen(self) -> list[Entry]:
@@ -179,14 +211,12 @@ class Result:
     def doubts(self) -> tuple[Doubt, ...]:
         """Every reason to distrust any of this. Those of the sweep come first."""
         doubts = [*self.remarks, *self.vna.doubts]
-        doubts += [doubt for each in (*self.perfect.responses, *self.responses) for doubt in each.doubts]
+        doubts += [doubt for view in (self.perfect, self) for doubt in view.figure_doubts]
         if self.repeats and all(
             np.array_equal(each.s, self.repeats[0].s, equal_nan=True) for each in self.repeats
         ):
             text = "the repeats are identical, so the uncertainty holds no noise: measure each anew."
             doubts.append(Doubt("identical-repeats", text))
-        with suppress(InputError):
-            doubts += self.figures.doubts if self.figures else ()
         with suppress(InputError):
             doubts += () if self.verdict is None else self.verdict.doubts
             if self.verdict is not None and self.setup.balun and not self.shows_what_is_tested:
@@ -196,6 +226,48 @@ class Result:
         for name, reference in self.references.items():
             doubts += reference_doubts(name, reference.vna if reference else None, self.vna)
         return distinct(doubts)
+
+    def doubts_of(self, response: Response) -> tuple[Doubt, ...]:
+        """Those that are about this response alone."""
+        at = self._within_band if response.drive in self.judged else ()
+        return negative_doubts(self.catalogue.intervals, response, response.label, at)
+
+    @cached_property
+    def figure_doubts(self) -> tuple[Doubt, ...]:
+        """About the responses, the part's figures and the chosen quantities."""
+        intervals, at = self.catalogue.intervals, self._within_band
+        doubts = [
+            each for drive in self.drives for each in one_for_all(map(self.doubts_of, self.traces(drive)))
+        ]
+        doubts += [doubt for entry in self.chosen for doubt in self.catalogue.pairing_doubts(entry)]
+        qs = [(f"Q of {drive}", q) for drive in self.judged for q in self.of(DRIVEN["q"], drive)]
+        shown = [each for entry in self.chosen if not isinstance(entry, Driven) for each in self.of(entry)]
+        frequencies = at or [self.comparison(self.drive).typical_frequency]
+        with suppress(InputError):
+            if self.figures:
+                shown, frequencies = [*shown, *self.figures], at or [self.figures.typical_frequency]
+                doubts += pairing_doubts(self.figures.kind, self.vna)
+                named = impedances_of(self.figures)
+                doubts += one_for_all(negative_doubts(intervals, each, name, at) for name, each in named)
+        if self is self.perfect:
+            qs += [(each.name, each) for each in shown if each.attribute == "q"]
+            doubts += unresolved_doubts(intervals, qs, frequencies, peaks=True)
+            doubts += coarse_doubts([*shown, *(q for _, q in qs)], at)
+        return tuple(doubts)
+
+    @property
+    def judged(self) -> list[str]:
+        """Without the second mode of a pair.
+
+        That of a coil is a stray capacitance with no measurable loss. Its cells say so, and a doubt
+        would be on every sound part.
+        """
+        drives = self.drives
+        return [each for k, each in enumerate(drives) if other_mode(each) not in drives[:k]]
+
+    @property
+    def _within_band(self) -> list[float]:
+        return [each for each in self.at if covers(self.sweep.f, np.array([each]))]
 
     def beside(self, sweeps: Mapping[str, Sweep]) -> dict[str, Result | None]:
         """These as references to this."""

@@ -14,8 +14,8 @@ from mmvna.pure_mode.comparison import cases, chosen_drives
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import STANDARD_LOADS, Load
 from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.residuals import AnyResiduals
 from mmvna.pure_mode.response import Response
-from mmvna.pure_mode.uncertainty import Residuals
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.interpolation import covers
 from mmvna.sweeps.ports import Pair
@@ -75,7 +75,8 @@ class Setup:
     A tuple is tried in turn whenever its port is not driven, on the other mode in place of `terminations`.
     """
     balun: Hybrid | None = None
-    residuals: Residuals | None = None
+    residuals: AnyResiduals | None = None
+    """None stands for the best case, and `Residuals()` for exact data."""
     device: str | None = None
     chip: Load | None = None
     limits: str | None = None
@@ -89,6 +90,7 @@ class Setup:
     log_frequency: bool = False
     show_range: bool = True
     show_uncertainty: bool = False
+    """Bands about every trace, and not Q alone. The window also takes the mean of its last sweeps."""
     theme: Literal["light", "dark"] = "light"
 
     @classmethod

@@ -14,7 +14,7 @@ from mmvna.files.document import read_document
 from mmvna.files.limits import MAX_PORTS
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import Load
-from mmvna.pure_mode.uncertainty import Residuals
+from mmvna.pure_mode.residuals import AnyResiduals, BandedResiduals, Residuals
 from mmvna.sweeps.ports import checked_pairs
 
 VERSION = 1
@@ -121,6 +121,12 @@ def _marker(fields: Any) -> Marker:
     return Marker(frequency, _one_of(None, "peak-q", "srf")(marker.track), _flag(marker.delta))
 
 
+def _residuals(fields: Any) -> AnyResiduals:
+    if fields.keys() != {"bands"}:
+        return Residuals(**fields)
+    return BandedResiduals(tuple((_number(top), Residuals(**sizes)) for top, sizes in fields["bands"]))
+
+
 def _settings(fields: Any) -> dict[str, Any]:
     readers = dict.fromkeys(_SETTINGS, _typed(int, float, str)) | {"ports": _each(_typed(int), 1, MAX_PORTS)}
     return {_one_of(*_SETTINGS)(name): readers.get(name, _text)(value) for name, value in fields.items()}
@@ -136,7 +142,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "terminations": _each(_load, 1, 3),
     "loads": lambda loads: {port: _load(load) for port, load in loads.items()},
     "balun": _optional(lambda fields: Hybrid(**fields)),
-    "residuals": _optional(lambda fields: Residuals(**fields)),
+    "residuals": _optional(_residuals),
     "device": _optional(_text),
     "chip": _optional(_load),
     "limits": _optional(_text),

@@ -5,22 +5,25 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from mmvna.analysis.analyze import Analysis
 from mmvna.analysis.catalogue import OfPart, is_single, lookup
-from mmvna.analysis.quantity import Driven, Entry
+from mmvna.analysis.doubts import coarse_doubts, unresolved_doubts
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import Error, InputError
 from mmvna.files.spreadsheet import with_unit
 from mmvna.pure_mode.comparison import require_list
+from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.sources.source import StoredSource, seconds_between
-from mmvna.sweeps.doubts import Doubt
+from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.interpolation import covers, describe_band
 from mmvna.sweeps.ports import Pair
 from mmvna.sweeps.sweep import Sweep
@@ -76,6 +79,9 @@ class Reading:
     """Why values are undefined, or are not to be trusted."""
     error: Error | None
     """What left every value undefined."""
+    intervals: Mapping[Column, Interval] = field(default_factory=dict)
+    """The low and the high end for each value that has an interval."""
+    interval_name: str = ""
 
 
 def track(
@@ -122,8 +128,11 @@ def follow(
     return _readings(_streamed(source), analysis, names)
 
 
-def _examine(result: Result, figures: Sequence[str]) -> tuple[dict[Column, float], list[Doubt], bool]:
-    """The values, the doubts about them, and whether the sweep holds any of them."""
+_Examined = tuple[dict[Column, float], dict[Column, Interval], list[Doubt], bool]
+
+
+def _examine(result: Result, figures: Sequence[str]) -> _Examined:
+    """The values, their intervals, the doubts about them, and whether the sweep holds any of them."""
     f, at = result.sweep.f, tuple(dict.fromkeys(result.at))
     inside = [frequency for frequency in at if covers(f, np.array([frequency]))]
     doubts = [
@@ -132,27 +141,44 @@ def _examine(result: Result, figures: Sequence[str]) -> tuple[dict[Column, float
         if frequency not in inside
     ]
     entries = {name: lookup(name) for name in figures}
-    driven = {name: entry for name, entry in entries.items() if isinstance(entry, Driven)}
+    catalogue = result.catalogue
     values: dict[Column, float] = {}
+    intervals: dict[Column, Interval | None] = {}
+
+    def read(name: str, quantity: Quantity, owner: str, *conditions: Any) -> None:
+        for frequency in at:
+            column = Column(name, frequency, *conditions)
+            values[column] = quantity.at(frequency) if frequency in inside else math.nan
+            intervals[column] = quantity.interval(frequency) if frequency in inside else None
+        doubts.extend(_negative(owner, each) for each in inside if quantity.nonpassive_at(each))
+        doubts.extend(coarse_doubts([quantity], inside))
+
+    qs: list[tuple[str, Quantity]] = []
+    driven = {name: entry for name, entry in entries.items() if isinstance(entry, Driven)}
     for response in result.responses if driven else ():
         loads = tuple((port, str(load)) for port, load in response.loads.items())
-        points = {frequency: response.at(frequency) for frequency in inside}
-        doubts += [_negative(response.label, each) for each, point in points.items() if point.nonpassive]
         for name, entry in driven.items():
-            for frequency in (None,) if entry.single else at:
-                holder = response if frequency is None else points.get(frequency)
-                value = None if holder is None else entry.read(holder)
-                values[Column(name, frequency, response.drive, loads)] = (
-                    math.nan if value is None else float(value)
+            if entry.single:
+                column, found = (
+                    Column(name, None, response.drive, loads),
+                    catalogue.intervals.landmark(entry, response),
                 )
+                values[column], intervals[column] = found.value or math.nan, found.interval
+            else:
+                read(name, catalogue.driven(entry, response), response.label, response.drive, loads)
+        if response.drive in result.judged:
+            qs.append((f"Q of {response.drive}", catalogue.driven(DRIVEN["q"], response)))
+    keys = {entry.key for entry in driven.values()}
+    doubts += unresolved_doubts(catalogue.intervals, qs, inside * ("q" in keys), peaks="peak_q" in keys)
     for name in (name for name in entries if name not in driven):
         (quantity,) = result.of(entries[name])
-        doubts += [_negative(quantity.name, each) for each in inside if quantity.nonpassive_at(each)]
-        for frequency in at:
-            value = quantity.at(frequency) if frequency in inside else math.nan
-            values[Column(name, frequency, "", (), quantity.conditions)] = value
+        read(name, quantity, quantity.name, "", (), quantity.conditions)
+        doubts += catalogue.pairing_doubts(entries[name])
+        if quantity.attribute == "q":
+            doubts += unresolved_doubts(catalogue.intervals, [(quantity.name, quantity)], inside, peaks=False)
     held = bool(inside) or any(map(is_single, entries.values()))
-    return values, [*doubts, *result.remarks, *result.vna.doubts], held
+    known = {column: each for column, each in intervals.items() if each}
+    return values, known, list(distinct(doubts, result.remarks, result.vna.doubts)), held
 
 
 def _negative(label: str, frequency: float) -> Doubt:
@@ -189,12 +215,13 @@ def _readings(entries: Iterable[_Taken], analysis: Analysis, figures: Sequence[s
     error: Error | None
     held, obstacle = False, None
     for index, sweep, time, elapsed, note in entries:
-        pairs, error = None, None
+        pairs, error, intervals, name = None, None, dict[Column, Interval](), ""
         try:
             if isinstance(sweep, Error):
                 raise sweep
             result = analysis.unchecked(sweep).perfect
-            pairs, (values, doubts, in_band) = result.vna.pairs, _examine(result, figures)
+            values, intervals, doubts, in_band = _examine(result, figures)
+            pairs, name = result.vna.pairs, result.budget.name if result.budget else ""
             error = None if in_band else InputError(str(doubts[0]))
         except Error as failure:
             values, doubts, error = dict.fromkeys(values, math.nan), [Doubt("error", str(failure))], failure
@@ -209,6 +236,8 @@ def _readings(entries: Iterable[_Taken], analysis: Analysis, figures: Sequence[s
             values=values,
             doubts=tuple(doubts),
             error=error,
+            intervals=intervals,
+            interval_name=name,
         )
     if obstacle and not held:
         raise type(obstacle)(f"no sweep gives these figures. In the first: {obstacle}")

@@ -12,7 +12,7 @@ from mmvna.cli.terminal import say, say_doubts
 from mmvna.errors import InputError
 from mmvna.sweeps.pairing import resolve_pairs
 from mmvna.sweeps.sweep import Sweep
-from mmvna.views.csv import save_results
+from mmvna.views.csv import figure_columns, save_columns
 
 
 @with_groups(analysis=options.analysis_of(*options.OF_A_FILE, "pair", "drive", "load", "figure"))
@@ -42,7 +42,7 @@ def convert(
     if as_csv:
         result = analysis.result(sweep)
         say_doubts(source, result.doubts)
-        save_results([result], output)
+        save_columns([(source, figure_columns(result))], output)
     else:
         _save(sweep if pairs is None else sweep.replace(pairs=pairs), output, touchstone, mixed_mode)
     say(f"Saved {output}")

@@ -18,7 +18,7 @@ def require_room(analysis: Analysis, output: Output) -> None:
     """Refuse what a row cannot show."""
     if analysis.given & {*ADDITIONS} and not output.as_json:
         raise InputError(
-            "the table of a lot has no room for --device, --balun or --residuals: add --json, choose among a "
+            "the table of a lot has no room for --device or --balun: add --json, choose among a "
             "part's figures with --figure, or name the files and give no --limits"
         )
     if "figure" in analysis.given and not (output.as_json or fixed_frequencies(analysis.setup)):
@@ -60,7 +60,7 @@ def _put_out(rows: _Rows, analysis: Analysis, output: Output) -> int:
         else:
             from mmvna.cli.lot_table import print_lot
 
-            print_lot(lot, analysis.corrections, tested=tested)
+            print_lot(lot, analysis, tested=tested)
     finally:  # A reader such as `head` may close the pipe early.
         if output.csv:
             lot.save_csv(output.csv)

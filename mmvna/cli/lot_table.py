@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from mmvna.analysis.limits.limit_test import Check, Limit
+from mmvna.analysis.analyze import Analysis
+from mmvna.analysis.limits.limit_test import STRADDLES, Check, Limit
 from mmvna.analysis.limits.lot import Lot
 from mmvna.cli.terminal import printable
+from mmvna.pure_mode.budget import Budget
+from mmvna.pure_mode.residuals import BEST_CASE
+from mmvna.rounding import format_interval
 from mmvna.units import UNDEFINED, format_figure, format_quantity
 
-if TYPE_CHECKING:
-    from mmvna.calibration.chain import Corrections
-
-_FAILED = "*"
+_FAILED, _MARGINAL = "*", "?"
 _STATISTICS = {
     "Min": "minimum",
     "Median": "median",
@@ -26,7 +26,7 @@ _STATISTICS = {
 _Rows = list[list[str]]
 
 
-def print_lot(lot: Lot, corrections: Corrections, *, tested: bool) -> None:
+def print_lot(lot: Lot, analysis: Analysis, *, tested: bool) -> None:
     spreads = lot.spread
     limits = [spread.limit for spread in spreads]
     heading = [["Part", "Result" * tested, *(limit.name for limit in limits)]]
@@ -45,11 +45,16 @@ def print_lot(lot: Lot, corrections: Corrections, *, tested: bool) -> None:
     summary.append(["Values", "", *(str(spread.count) for spread in spreads)])
     _print_sections([heading, rows, summary] if limits else [rows])
     print()
-    if corrections:
+    if analysis.corrections:
         print("The figures are after the calibration and de-embedding that were given.")
     results, total = Counter(part.result for part in lot.parts), len(lot.parts)
     if results["fail"]:
         print(f"{_FAILED} fails its limit.")
+    checks = [check for part in lot.parts for check in part.checks]
+    if any(check.marginal for check in checks):
+        print(f"{_MARGINAL} {STRADDLES}, so the verdict is not sure.")
+    if any(check.interval for check in checks):
+        print(f"Each {Budget((), analysis.setup.residuals or BEST_CASE, analysis.coverage)}.")
     errors = f"; {results['error']} could not be analyzed" if results["error"] else ""
     if tested:
         share = math.floor(1000 * results["pass"] / total) / 10
@@ -94,8 +99,10 @@ def _cell(check: Check) -> str:
     ):
         digits += 1
     text = format_figure(check.value, limit.unit, digits)
-    if check.note:
+    if check.interval and digits == 4:
+        text = format_interval(check.value, check.interval, limit.unit)
+    if check.note and check.note not in text:
         text = check.note if text == UNDEFINED else f"{text} ({check.note})"
     if len(limit.f) > 1 and check.f is not None:
         text += f" at {format_quantity(check.f, 'Hz')}"
-    return f"{_FAILED} {text}" if failed else text
+    return f"{_FAILED * failed} {text} {_MARGINAL * check.marginal}".strip()

@@ -19,7 +19,7 @@ from mmvna.cli.terminal import progress_bar, say, say_doubts
 from mmvna.errors import Cancelled, StateWarning
 from mmvna.files.atomic import require_folder
 from mmvna.files.touchstone.writer import require_extension
-from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.pure_mode.repeats import mean_sweep
 from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:

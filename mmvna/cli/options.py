@@ -87,12 +87,13 @@ ResidualErrors = Annotated[
     Option(
         "--residuals",
         metavar="ERRORS",
-        help="For the uncertainty: directivity=-45dB,match=-40dB,tracking=0.02dB.",
+        help="What the calibration leaves: directivity=-45dB,match=-40dB,tracking=0.02dB; a .toml file "
+        "with a row for each band; or none. Default: a very good calibration.",
     ),
 ]
 Coverage = Annotated[
     float | None,
-    Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the uncertainty. Default: 95."),
+    Option("--coverage", min=50, max=99.99, metavar="PERCENT", help="That of the intervals. Default: 95."),
 ]
 Plot = Annotated[
     Path | None,

@@ -33,7 +33,18 @@ from mmvna.views.csv import ReadingSheet
 
 @with_groups(
     given=options.flags(
-        "pair", "drive", "load", "at", "setup", "device", "chip", "figure", "cal", "deembed", make=dict
+        "pair",
+        "drive",
+        "load",
+        "at",
+        "setup",
+        "device",
+        "chip",
+        "figure",
+        "cal",
+        "deembed",
+        "residuals",
+        make=dict,
     )
 )
 def replay(

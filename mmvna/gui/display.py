@@ -23,7 +23,7 @@ from mmvna.gui.spelling import pairing_question
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import column, row
 from mmvna.pure_mode.modes import modal_ports, other_mode
-from mmvna.pure_mode.uncertainty import mean_sweep
+from mmvna.pure_mode.repeats import mean_sweep
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.pairing import resolve_pairs
 from mmvna.sweeps.sweep import Sweep
@@ -189,8 +189,10 @@ class Display(QWidget):
         if self.tabs.tabText(self.tabs.currentIndex()) == "Part":
             self.part.show_result(result)
         doubts = [*(text for text in self._warnings if not text.endswith(result.doubts)), *result.doubts]
-        if setup.show_uncertainty and not result.uncertainty(result.responses[0]):
-            doubts.append("No uncertainty is shown: it needs a running instrument, or residual errors.")
+        if setup.show_uncertainty and not result.budget:
+            doubts.append(
+                "No uncertainty is shown: the data counts as exact, unless you give residual errors."
+            )
         self.doubts.show_doubts(doubts)
         self._fit_tables()
 

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from mmvna.files.spreadsheet import as_text
 from mmvna.gui import theme
 
+_INTERVAL = re.compile(r"(\S+) \((\S+) to (\S+)\)")
 _LEAST_ROWS = 3
 _LEAST_PROSE = 200
 """Pixels to which a last column of words may shrink. Its tooltip has the rest."""
@@ -97,7 +98,8 @@ class Table(QTableWidget):
         """The whole table, with its headings."""
         if clipboard := QGuiApplication.clipboard():
             used = [not self.isColumnHidden(index) for index in range(self.columnCount())]
-            rows = [list(compress(row, used)) for row in (self.headings, *self.rows)]
+            columns = compress(zip(self.headings, *self.rows, strict=True), used)
+            rows = list(map(list, zip(*(part for each in columns for part in _parted(each)), strict=True)))
             for row, conditions in zip(
                 rows, ("Conditions", *self.conditions) if self.conditions else (), strict=False
             ):
@@ -113,6 +115,16 @@ class Table(QTableWidget):
     def _alignment(self, index: int) -> Qt.AlignmentFlag:
         side = Qt.AlignmentFlag.AlignLeft if index in self._words else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
+
+
+def _parted(column: Sequence[str]) -> list[Sequence[str]]:
+    """A spreadsheet wants numbers, so the ends of intervals get columns of their own."""
+    heading, *cells = column
+    found = [_INTERVAL.fullmatch(cell) for cell in cells]
+    if not any(found):
+        return [column]
+    rows = (each.groups() if each else (cell, "", "") for cell, each in zip(cells, found, strict=True))
+    return list(zip((heading, f"{heading} low", f"{heading} high"), *rows, strict=True))
 
 
 def _plain(cell: str) -> str:

@@ -12,6 +12,7 @@ Pair k gives the modal ports `dk` and `ck`. A port n in no pair stays single-end
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,8 +20,9 @@ from mmvna.errors import InputError
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import Load
 from mmvna.sweeps.arrays import Complexes, Reals, distinct_rows, frozen
+from mmvna.sweeps.plane import Plane
 from mmvna.sweeps.ports import Pair
-from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.sweep import Sweep, calibration_plane
 
 DEFAULT_REFERENCE = 50.0
 
@@ -64,6 +66,8 @@ class MixedMode:
     """Shape (N, N, P), in the order of `ports`: each term is contiguous, which the live path needs."""
     hybrid: Hybrid | None = None
     """None for the perfect one."""
+    plane: Plane | None = None
+    """Where the sweep was de-embedded, the way back to the calibration plane."""
 
     def __getitem__(self, key: tuple[str, str]) -> Complexes:
         if not isinstance(key, tuple) or len(key) != 2:
@@ -82,6 +86,13 @@ class MixedMode:
             for k, (p, n) in enumerate(self.pairs):
                 m[2 * k : 2 * k + 2, [p - 1, n - 1]] = self.hybrid.matrix
         return m
+
+    @cached_property
+    def single_ended(self) -> Complexes:
+        """S against `terminal_references`, (N, N, P). A term that was not measured is 0."""
+        back = self.matrix.conj().T
+        half = np.tensordot(back, np.nan_to_num(self.terms), 1)
+        return np.asarray(back @ half)
 
     def index(self, port: str) -> int:
         if port not in self.ports:
@@ -131,7 +142,8 @@ def to_mixed_mode(sweep: Sweep, pairs: tuple[Pair, ...], hybrid: Hybrid | None =
         for view in (terms, terms.swapaxes(0, 1)):
             for row in range(0, paired, 2):
                 view[row : row + 2] = np.tensordot(mixing, view[row : row + 2], 1)
-    return MixedMode(sweep.f, pairs, modal_ports(pairs, sweep.nports), references, frozen(terms), hybrid)
+    names = modal_ports(pairs, sweep.nports)
+    return MixedMode(sweep.f, pairs, names, references, frozen(terms), hybrid, calibration_plane(sweep))
 
 
 def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[float, ...]:

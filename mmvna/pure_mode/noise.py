@@ -1,11 +1,12 @@
 """How noisy a trace is, judged from the trace itself."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Flags, Reals
 
 COARSE = 50
 """With fewer samples than this, a spike cannot be told from a feature of the device."""
@@ -16,18 +17,38 @@ _SPIKE = 4.0
 """Gaussian noise takes a residual past this many times its median once in 65,000 samples."""
 
 
-def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
-    """The standard deviation of Re Γ, and of Im Γ, at each sample. `gamma` must be finite.
+@dataclass(frozen=True)
+class Noise:
+    """Standard deviations of Re Γ, and of Im Γ, at each sample."""
 
-    A spike gets a deviation as large as itself, so that nothing leans on it. Fewer than seven samples
-    cannot tell noise from shape, and count as clean.
-    """
-    if len(f) < 7:
-        return np.full(len(f), _ROUND_OFF)
+    typical: Reals
+    each: Reals
+    """With a spike as large as itself, so that nothing leans on it."""
+    dense: bool
+    """There are enough samples to tell it from the shape of the trace."""
+
+
+def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
+    return _of_finite(f, gamma)[1]
+
+
+def trace_noise(f: Reals, gamma: Complexes, usable: Flags) -> Noise:
+    """From the `usable` samples, which must be finite. The others get that of their neighbours."""
+    if usable.all():
+        return Noise(*_of_finite(f, gamma), len(f) >= COARSE)
+    if not usable.any():
+        return Noise(np.zeros(len(f)), np.zeros(len(f)), False)
+    typical, each = (np.interp(f, f[usable], found) for found in _of_finite(f[usable], gamma[usable]))
+    return Noise(typical, each, bool(usable.sum() >= COARSE))
+
+
+def _of_finite(f: Reals, gamma: Complexes) -> tuple[Reals, Reals]:
+    """Fewer than seven samples cannot tell noise from shape, and count as clean."""
     if len(f) < COARSE:
         # So few samples leave much of the shape in the residuals, so the smoothest stretch counts.
-        quartile = np.quantile(_roughness(f, gamma, _difference_weights(f, 4)), 0.25)
-        return np.full(len(f), max(quartile / math.sqrt(2 * math.log(4 / 3)), _ROUND_OFF))
+        quartile = np.quantile(_roughness(f, gamma, _difference_weights(f, 4)), 0.25) if len(f) >= 7 else 0
+        level = np.full(len(f), max(quartile / math.sqrt(2 * math.log(4 / 3)), _ROUND_OFF))
+        return level, level
 
     weights = _difference_weights(f, _ORDER)
     rough = _roughness(f, gamma, weights)
@@ -48,7 +69,7 @@ def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
         spike[k] = min(
             spike[k], ((rough[others] + 3 * typical[k]) / np.abs(weights[k - others, others])).min()
         )
-    return np.where(rough[window] > _SPIKE * median, np.maximum(spike, typical), typical)
+    return typical, np.where(rough[window] > _SPIKE * median, np.maximum(spike, typical), typical)
 
 
 def _difference_weights(f: Reals, order: int) -> Reals:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mmvna.pure_mode.noise import COARSE, reflection_noise
+from mmvna.pure_mode.noise import COARSE
 from mmvna.sweeps.arrays import Complexes, Flags, Reals
 
 ResonanceKind = Literal["parallel", "series"]
@@ -29,21 +29,29 @@ _AGREEMENT = 0.01
 class Landmarks:
     srf: float | None = None
     srf_kind: ResonanceKind | None = None
+    srf_shift: float = 0.0
+    """Hertz by which the resonance moves for each siemens (parallel) or ohm (series)."""
     peak_q: float | None = None
     peak_q_frequency: float | None = None
+    smoothed: bool = False
+    """The peak is that of a curve fitted through noise, and no sample."""
 
 
-def find_landmarks(f: Reals, gamma: Complexes, z: Complexes) -> Landmarks:
+def telling(f: Reals, z: Complexes) -> Flags:
+    """The samples that have a phase."""
+    return np.asarray((f > 0) & np.isfinite(z) & (z != 0))
+
+
+def find_landmarks(f: Reals, gamma: Complexes, z: Complexes, noise: Reals) -> Landmarks:
     """The first resonance and the peak of Q below it, each only where the band shows it."""
-    usable = (f > 0) & np.isfinite(z) & (z != 0)
-    f, gamma, z = f[usable], gamma[usable], z[usable]
-    noise = reflection_noise(f, gamma)
+    usable = telling(f, z)
+    f, gamma, z, noise = f[usable], gamma[usable], z[usable], noise[usable]
     # d(ln Z) = 2·dΓ / (1 − Γ²): the deviation of the phase, and the relative one of |Z|.
     spread = 2 * noise / np.maximum(np.abs(1 - gamma * gamma), 1e-30)
     clear = np.flatnonzero(_signed(gamma, noise) & (z.imag != 0))
     run = _first_run(f[clear], gamma[clear], z[clear])
     if run is None:
-        return Landmarks(None, None, *_peak(f, z, spread, resonates=False))
+        return Landmarks(None, None, 0.0, *_peak(f, z, spread, resonates=False))
 
     below, gap = clear[run], slice(clear[run.stop - 1], clear[run.stop] + 1)
     parallel = bool(z[gap.start].imag > 0)
@@ -51,13 +59,15 @@ def find_landmarks(f: Reals, gamma: Complexes, z: Complexes) -> Landmarks:
     immittance = 1 / z if parallel else z
     line, deviation = -f * immittance.imag, f * np.abs(immittance) * spread
     srf = _zero(f[gap], line[gap], deviation[gap])
+    ends = [gap.start, gap.stop - 1]
+    shift = float(np.ptp(f[ends] ** 2) / (2 * np.ptp(line[ends])))
     if _follows_a_resonance(f[below], line[below], deviation[below], srf, parallel):
         return Landmarks()
     if not parallel:
         # A coil above its resonance is capacitive too. Only a long run can show that this is a capacitor.
-        return Landmarks(srf, "series") if srf > 1.5 * f[below[0]] else Landmarks()
+        return Landmarks(srf, "series", shift) if srf > 1.5 * f[below[0]] else Landmarks()
     coil = f < srf
-    return Landmarks(srf, "parallel", *_peak(f[coil], z[coil], spread[coil], resonates=True))
+    return Landmarks(srf, "parallel", shift, *_peak(f[coil], z[coil], spread[coil], resonates=True))
 
 
 def _signed(gamma: Complexes, noise: Reals) -> Flags:
@@ -118,13 +128,13 @@ def _follows_a_resonance(f: Reals, line: Reals, deviation: Reals, crossing: floa
     return bool(shoots or drops)
 
 
-def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[float, float] | tuple[()]:
-    """(Q, frequency) of the highest inductive Q, if Q falls on both sides and R can be told from zero.
+def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[float, float, bool] | tuple[()]:
+    """(Q, frequency, smoothed) of the highest inductive Q, if Q falls on both sides and R is clear of zero.
 
     Q = tan(phase). The phase stays bounded where noise takes R through zero, and its mean is unbiased.
     """
-    telling = spread < 0.1  # where |Z| is lost in the noise, so is the phase
-    f, phase, spread = f[telling], np.angle(z[telling]), spread[telling]
+    clear = spread < 0.1  # where |Z| is lost in the noise, so is the phase
+    f, phase, spread = f[clear], np.angle(z[clear]), spread[clear]
     if len(f) < 2:
         return ()
     x, mean, deviation = _binned(np.log(f), phase, spread)
@@ -147,8 +157,8 @@ def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[fl
     near = near[spread[near] <= 3 * np.median(spread[near])]
     largest = near[np.argmax(phase[near])]
     if abs(math.tan(phase[largest]) / math.tan(height) - 1) < _AGREEMENT:
-        return math.tan(phase[largest]), float(f[largest])
-    return math.tan(height), math.exp(at)
+        return math.tan(phase[largest]), float(f[largest]), False
+    return math.tan(height), math.exp(at), True
 
 
 def _binned(x: Reals, values: Reals, deviation: Reals) -> tuple[Reals, Reals, Reals]:

@@ -9,7 +9,8 @@ import numpy as np
 from mmvna.pure_mode import impedance
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import MixedMode, other_mode
-from mmvna.pure_mode.resonance import Landmarks, ResonanceKind, find_landmarks
+from mmvna.pure_mode.noise import Noise, trace_noise
+from mmvna.pure_mode.resonance import Landmarks, ResonanceKind, find_landmarks, telling
 from mmvna.pure_mode.termination import incident_waves
 from mmvna.pure_mode.waves import Waves, terminal_waves
 from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
@@ -17,6 +18,8 @@ from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import describe_band, locate
 from mmvna.units import format_quantity
 
+_ROUND_OFF = 1e-4
+"""In |Γ|, of a file with five digits."""
 _BOUNDARIES = {
     ("d", "open"): "floating source, I{p} = −I{n}",
     ("d", "short"): "grounded-centre source, V{p} = −V{n}",
@@ -44,6 +47,12 @@ class Point:
     nonpassive: bool
     interpolated: bool
     """The frequency lies between two samples."""
+    phase_error: float = 0.0
+    """Radians by which interpolation may have put the phase of Z off."""
+    size_error: float = 0.0
+    """The same for |Z|, as a share of it."""
+    coarse: bool = False
+    """The samples are too far apart for these figures."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,39 +129,34 @@ class Response:
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         """Reasons to distrust these figures, one sentence each."""
-        negative = self.nonpassive
-        if not negative.any():
-            return ()
-        lowest = format_quantity(self.resistance[negative].min(), "Ω", 3)
-        text = (
-            f"{self.label}: R is negative at {negative.sum()} of {len(self.f)} points "
-            f"({describe_band(self.f[negative])}, down to {lowest}), "
-            "where Q means nothing. Unless the part or a load is active, that is noise or calibration error."
-        )
-        return (Doubt("negative-r", text),)
+        return negative_r(self, self.label)
 
     @cached_property
-    def _landmarks(self) -> Landmarks:
-        return find_landmarks(self.f, self.gamma, self.z)
+    def noise(self) -> Noise:
+        return trace_noise(self.f, self.gamma, telling(self.f, self.z))
+
+    @cached_property
+    def landmarks(self) -> Landmarks:
+        return find_landmarks(self.f, self.gamma, self.z, self.noise.each)
 
     @property
     def srf(self) -> float | None:
         """The self-resonant frequency; None where the band ends before it or is seen to begin above it."""
-        return self._landmarks.srf
+        return self.landmarks.srf
 
     @property
     def srf_kind(self) -> ResonanceKind | None:
         """`parallel` where the part is a coil below `srf`, and `series` where it is a capacitor there."""
-        return self._landmarks.srf_kind
+        return self.landmarks.srf_kind
 
     @property
     def peak_q(self) -> float | None:
         """The highest inductive Q below resonance, or None where the band shows no peak."""
-        return self._landmarks.peak_q
+        return self.landmarks.peak_q
 
     @property
     def peak_q_frequency(self) -> float | None:
-        return self._landmarks.peak_q_frequency
+        return self.landmarks.peak_q_frequency
 
     @cached_property
     def waves(self) -> Waves:
@@ -182,3 +186,22 @@ class Response:
             nonpassive=bool(z[0].real < 0),
             interpolated=sample is None,
         )
+
+
+def negative_r(response: Response, name: str, allowance: Reals | float = 0.0) -> tuple[Doubt, ...]:
+    """A doubt if |Γ| passes 1 by more than round-off, noise and `allowance` explain."""
+    negative = response.nonpassive
+    excess = np.abs(response.gamma[negative]) - 1
+    if not (excess > _ROUND_OFF).any():
+        return ()
+    # On few samples, the shape of a trace passes for noise.
+    noise = np.minimum(5 * response.noise.typical, 0.2 if response.noise.dense else 0.01)
+    if not (excess > np.fmax(noise, allowance)[negative]).any():
+        return ()
+    lowest = format_quantity(response.resistance[negative].min(), "Ω", 3)
+    text = (
+        f"{name}: R is negative at {negative.sum()} of {len(response.f)} points "
+        f"({describe_band(response.f[negative])}, down to {lowest}), where Q means nothing. "
+        "Unless the part or a load is active, the calibration or the de-embedding is at fault: check both."
+    )
+    return (Doubt("negative-r", text),)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.ports import Pair, checked_pairs
 from mmvna.sweeps.sweep import Sweep
 
@@ -23,18 +24,41 @@ def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[
     )
 
 
-def _suggestion(sweep: Sweep) -> str:
-    def mean_size(share: int) -> Reals:
-        return np.asarray(np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // share)])).mean(axis=0))
+def pairing_doubt(sweep: Sweep, pairs: Sequence[Pair], *, windings: bool) -> tuple[Doubt, ...]:
+    """Whether two pairs defy the paths in the data. `windings` says that each pair should be one path."""
+    paths = through_paths(sweep) if len(pairs) == 2 and sweep.nports == 4 else []
+    if len(paths) < 2 or ({*map(frozenset, pairs)} == {*map(frozenset, paths)}) == windings:
+        return ()
+    (a, b), (c, d) = paths
+    fault, right = "run along them, where each should be one end of both", [(a, c), (b, d)]
+    if windings:
+        fault, right = "lie across them, where each should be one winding", paths
+    text = (
+        f"the data shows that the {'windings' if windings else 'through paths'} are {a}→{b} and {c}→{d}, and "
+        f"the pairs {_spelled(pairs)} {fault}: use the pairs {_spelled(right)}."
+    )
+    return (Doubt("pairs", text),)
 
-    if sweep.nports == 3:
-        return _suggest_mirrored_ports(mean_size(4))
+
+def through_paths(sweep: Sweep) -> list[Pair]:
     # Crosstalk grows with frequency until it outweighs the through paths, so the wiring shows best at
     # the very bottom of the band. A part that blocks low frequencies needs the rest.
-    paths = _through_paths(mean_size(100))
-    if len(paths) < 2:
-        paths = _through_paths(mean_size(1))
-    if len(paths) < 2:
+    paths = _strongest(_mean_size(sweep, 100))
+    return paths if len(paths) > 1 else _strongest(_mean_size(sweep, 1))
+
+
+def _mean_size(sweep: Sweep, share: int) -> Reals:
+    return np.asarray(np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // share)])).mean(axis=0))
+
+
+def _spelled(pairs: Iterable[Pair]) -> str:
+    return " and ".join(f"{p},{n}" for p, n in pairs)
+
+
+def _suggestion(sweep: Sweep) -> str:
+    if sweep.nports == 3:
+        return _suggest_mirrored_ports(_mean_size(sweep, 4))
+    if len(paths := through_paths(sweep)) < 2:
         return "No through paths stand out in the data: give --pair P,N for each pair"
     (a, b), (c, d) = paths[:2]
     return (
@@ -53,7 +77,7 @@ def _suggest_mirrored_ports(size: Reals) -> str:
     return f"Ports {p} and {n} look most alike: try {_options([(p, n)])}"
 
 
-def _through_paths(size: Reals) -> list[Pair]:
+def _strongest(size: Reals) -> list[Pair]:
     """Ports that are each other's strongest partner, and strongly so."""
     transmission = np.maximum(size, size.T)
     np.fill_diagonal(transmission, 0)

@@ -16,6 +16,7 @@ from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals, distinct_rows, frozen
 from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.interpolation import describe_band, interpolate, require_cover
+from mmvna.sweeps.plane import Plane
 from mmvna.sweeps.ports import Pair, checked_pairs
 from mmvna.sweeps.references import WaveDefinition, renormalize
 from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings, state_doubts
@@ -52,6 +53,7 @@ class Sweep:
     """The balanced pairs, where the file or recording states them."""
     carried_doubts: tuple[Doubt, ...]
     """Those of `doubts` that a driver, a reader or a correction has found, and no other field shows."""
+    _plane: Plane | None
 
     def __init__(
         self,
@@ -68,6 +70,7 @@ class Sweep:
         corrections: Sequence[AppliedCorrection] = (),
         pairs: Iterable[Sequence[int]] | None = None,
         carried_doubts: Iterable[Doubt] = (),
+        _plane: Plane | None = None,
     ) -> None:
         if wave_definition not in get_args(WaveDefinition):
             raise InputError(f"wave_definition is {wave_definition!r}: use power, pseudo or traveling")
@@ -86,6 +89,7 @@ class Sweep:
             corrections=tuple(corrections),
             pairs=None if pairs is None else checked_pairs(pairs, matrices.shape[1]),
             carried_doubts=_checked_doubts(carried_doubts),
+            _plane=_plane,
         )
 
     @property
@@ -196,6 +200,14 @@ class Sweep:
 
 def with_doubts(sweep: Sweep, doubts: Sequence[Doubt]) -> Sweep:
     return sweep.replace(carried_doubts=(*sweep.carried_doubts, *doubts)) if doubts else sweep
+
+
+def calibration_plane(sweep: Sweep) -> Plane | None:
+    """None unless de-embedding has led to this very sweep. A file does not keep it."""
+    plane = sweep._plane
+    if plane is None or (plane.nports, plane.corrections) != (sweep.nports, sweep.corrections):
+        return None
+    return plane if np.array_equal(plane.f, sweep.f) else None
 
 
 def terminal_names(sweep: Sweep) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmvna.analysis.catalogue import OfPart, Term, is_single, lookup, term
 from mmvna.analysis.limits.limit_test import Limit
-from mmvna.analysis.quantity import DRIVEN, Driven, Entry
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.analysis.references import lacking
 from mmvna.analysis.result import Result
 from mmvna.errors import InputError
@@ -16,10 +16,9 @@ from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.response import Response
 from mmvna.sweeps.interpolation import is_logarithmic
 from mmvna.sweeps.sweep import terminal_names
-from mmvna.units import format_figure
 from mmvna.views.chart import Band, Chart, Line, Points
 from mmvna.views.colours import MOST_COLOURS
-from mmvna.views.formatting import balun_note, legend_of, shared_conditions
+from mmvna.views.formatting import balun_note, legend_of, quantity_cell, shared_conditions
 
 KINDS = {
     "q": "Q",
@@ -34,6 +33,8 @@ KINDS = {
     "conversion": "Mode conversion",
 }
 
+_WIDE = 0.25
+"""The share of Q from which its interval is drawn."""
 _MODES = {"d": "differential", "c": "common mode", "s": "single-ended"}
 _FORMS = {"": ("{}", "r_ohm", "x_ohm"), "magnitude": ("|{}|", "z_ohm"), "phase": ("Phase of {}", "phase_deg")}
 
@@ -81,19 +82,15 @@ def _driven(result: Result, port: str, name: str, entries: Sequence[Driven]) -> 
         for source in _sources(result)
         for entry in entries
         for response, colour, layer in _overlaid(source, port, colours)
-        if (each := entry.of(response))
+        if (each := source.catalogue.driven(entry, response))
     ]
     bands, notes = [], [*chart.notes, *["R solid, X dashed"] * (len(entries) > 1)]
     if entries[0].key == "q" and result.setup.show_range and (q_range := result.q_range(port)) is not None:
         bands.append(Band(q_range.f, *q_range))
         notes.append("grey: any passive load")
-    for entry in entries if port == result.drive else ():
-        for response, colour in zip(traces, colours, strict=True):
-            if (band := result.uncertainty(response)) and hasattr(band, entry.attribute):
-                value, width = entry.read(response), getattr(band, entry.attribute)
-                width = np.where(band.unreliable, np.nan, width) if entry.key == "q" else width
-                bands.append(Band(response.f, value - width, value + width, colour))
-                notes.append(f"tinted: {100 * band.coverage:g} % band")
+    for line in lines:
+        if line.quantity and not line.reference:
+            bands += _band(result, line.quantity, line.colour, notes)
     limits = [
         line for limit in _limits(result, entries) if _under(limit, traces) for line in _limit_lines(limit)
     ]
@@ -128,7 +125,7 @@ def _single(result: Result, entry: Entry, prefix: str = "") -> Chart:
             (each,) = (own,) if source is result else source.of(entry)
             lines.append(Line(each.f, each.values, reference=source is not result, quantity=each))
     markers = result.markers
-    notes = [f"{k}: {format_figure(own.at(f), own.unit)}" for k, f in enumerate(markers, 1) if f is not None]
+    notes = [f"{k}: {quantity_cell(own, f)}" for k, f in enumerate(markers, 1) if f is not None]
     if not isinstance(entry, Term):
         notes += [own.conditions, *["without the balun"] * bool(result.setup.balun)]
     elif entry.out.isdigit():
@@ -138,9 +135,22 @@ def _single(result: Result, entry: Entry, prefix: str = "") -> Chart:
     else:
         notes += ["all ports matched", *balun_note(result)]
     limits = [line for limit in _limits(result, [entry]) for line in _limit_lines(limit)]
+    bands = _band(result, own, None, notes)
     notes += _reference_note(result)
-    log = result.setup.log_frequency
-    return Chart(prefix + own.name, own.unit, lines, log=log, notes=notes, limits=limits, markers=markers)
+    chart = Chart(prefix + own.name, own.unit, lines, log=result.setup.log_frequency, notes=notes)
+    return replace(chart, bands=bands, limits=limits, markers=markers)
+
+
+def _band(result: Result, quantity: Quantity, colour: int | None, notes: list[str]) -> list[Band]:
+    """Its interval, with a note that says so. Unasked, only a Q has it, and only if it is wide somewhere."""
+    asked = result.setup.show_uncertainty
+    if not (quantity.bounded and result.budget and (asked or quantity.attribute == "q")):
+        return []
+    low, high = quantity.bounded.over_sweep()
+    if not (asked or (high - low > _WIDE * np.clip(np.abs(quantity.values), 5, 1e9)).any()):
+        return []
+    notes.append(f"tinted: {result.budget.name}")
+    return [Band(quantity.f, low, high, colour)]
 
 
 def _frame(result: Result, port: str, name: str) -> Chart:

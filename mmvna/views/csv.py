@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mmvna.analysis.quantity import DRIVEN, Quantity
 from mmvna.analysis.result import Result
 from mmvna.analysis.trend import Column, Reading
 from mmvna.errors import Error, InputError
@@ -46,18 +47,35 @@ def data_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(result_columns(result)).set_index(_FREQUENCY)
 
 
-def result_columns(result: Result) -> dict[str, Reals]:
+def figure_columns(result: Result) -> dict[str, Reals]:
     perfect = result.perfect
     columns = columns_of([*perfect.responses, *result.responses])
     for response in perfect.responses:
         if band := perfect.uncertainty(response):
             columns |= uncertainty_columns(response, band)
-    for each in (*(perfect.figures or ()), *chosen_quantities(result)):
-        of_response = each.response is not None and each.conditions == each.response.label
-        columns[f"{with_unit(each.name, each.unit)}{' of' if of_response else ';'} {each.conditions}"] = (
-            each.values
-        )
+    return columns | {_heading(each): each.values for each in _quantities(result)}
+
+
+def result_columns(result: Result) -> dict[str, Reals]:
+    """The figures, and then the ends of their intervals."""
+    columns = figure_columns(result)
+    for each in (*result.perfect.of(DRIVEN["q"]), *result.of(DRIVEN["q"]), *_quantities(result)):
+        if result.budget and each.bounded:
+            columns |= zip(_ends(result.budget.name, _heading(each)), each.bounded.over_sweep(), strict=True)
     return columns
+
+
+def _quantities(result: Result) -> list[Quantity]:
+    return [*(result.perfect.figures or ()), *chosen_quantities(result)]
+
+
+def _ends(interval: str, heading: object) -> list[str]:
+    return [f"{side} end of the {interval}: {heading}" for side in ("Low", "High")]
+
+
+def _heading(quantity: Quantity) -> str:
+    of_response = quantity.response is not None and quantity.conditions == quantity.response.label
+    return f"{with_unit(quantity.name, quantity.unit)}{' of' if of_response else ';'} {quantity.conditions}"
 
 
 def columns_of(responses: Sequence[Response]) -> dict[str, Reals]:
@@ -111,7 +129,8 @@ class ReadingSheet:
 
     def __init__(self) -> None:
         self._columns: dict[Column, None] = {}
-        self._rows: list[tuple[str, int, str]] = []
+        self._intervals: dict[tuple[str, Column], None] = {}
+        self._rows: list[tuple[str, int, str, int]] = []
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -127,11 +146,22 @@ class ReadingSheet:
             "; then ".join(map(str, reading.sweep.corrections if reading.sweep else ())),
             " ".join(reading.doubts),
         ]
-        self._rows.append((_csv(numbers), len(values), _csv(map(as_text, texts))))
+        own = {(reading.interval_name, column): each for column, each in reading.intervals.items()}
+        self._intervals |= dict.fromkeys(own)
+        ends = _cells(np.array([[end for key in self._intervals for end in own.get(key, (np.nan, np.nan))]]))[
+            0
+        ]
+        self._rows.append((_csv(numbers), len(values), _csv([*map(as_text, texts), *ends]), len(ends)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        heading = _csv([*self._LEADING, *(as_text(str(each)) for each in self._columns), *self._TRAILING])
-        rows = (f"{left}{',' * (1 + len(self._columns) - n)}{right}" for left, n, right in self._rows)
+        ends = [heading for each in self._intervals for heading in _ends(*each)]
+        heading = _csv(
+            [*self._LEADING, *(as_text(str(each)) for each in self._columns), *self._TRAILING, *ends]
+        )
+        rows = (
+            f"{left}{',' * (1 + len(self._columns) - values)}{right}{',' * (len(ends) - known)}"
+            for left, values, right, known in self._rows
+        )
         content = "\r\n".join([heading, *rows, ""])
         write_csv(path, content)
 

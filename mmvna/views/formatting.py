@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from pathlib import PurePath
 
+from mmvna.analysis.quantity import Quantity
 from mmvna.analysis.result import Result
 from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import PointUncertainty
+from mmvna.rounding import format_interval
 from mmvna.sweeps.settings import partly_corrected, processing
 from mmvna.sweeps.sweep import Sweep
-from mmvna.units import format_number, format_quantity, plus_minus
+from mmvna.units import format_quantity
 from mmvna.views.colours import colours_of
 
 _CORRECTIONS = {
@@ -35,14 +37,39 @@ def impedance_cells(point: Point, band: PointUncertainty | None = None) -> tuple
     if band is None:
         return tuple(map(format_quantity, values, units))
     widths = band.resistance, band.reactance, abs(element * band.reactance / (point.reactance or math.nan))
-    return tuple(map(plus_minus, values, widths, units))
+    intervals = ((value - width, value + width) for value, width in zip(values, widths, strict=True))
+    return tuple(map(format_interval, values, intervals, units))
 
 
 def q_cell(point: Point, band: PointUncertainty | None = None) -> str:
-    flag = " (R < 0)" if point.nonpassive else ""
-    if band and band.unreliable:
-        return f"{format_number(point.q)} ± ?{flag or ' (R may be 0)'}"
-    return plus_minus(point.q, band.q) if band else format_number(point.q) + flag
+    text = format_interval(point.q, (band.q_low, band.q_high) if band else None)
+    return text + " (R < 0)" * point.nonpassive
+
+
+def quantity_cell(quantity: Quantity, frequency: float) -> str:
+    text = format_interval(quantity.at(frequency), quantity.interval(frequency), quantity.unit)
+    return text + " (R < 0)" * quantity.nonpassive_at(frequency)
+
+
+def peak_cells(result: Result, response: Response) -> tuple[str, str]:
+    """Its Q and its frequency. Both are empty where the band shows none."""
+    peak = result.peak(response)
+    if peak.f is None:
+        return "", ""
+    text = format_interval(peak.value or math.nan, peak.interval) + ", smoothed" * peak.smoothed
+    return text, "" if peak.unresolved else format_quantity(peak.f, "Hz")
+
+
+def resonance_cell(result: Result, response: Response) -> str:
+    """Empty where the band shows none."""
+    srf = result.resonance(response)
+    series = " (series)" * (response.srf_kind == "series")
+    return "" if srf.value is None else format_interval(srf.value, srf.interval, "Hz") + series
+
+
+def interval_note(result: Result) -> str:
+    """What the intervals mean. Empty where there are none."""
+    return f"each {result.budget}" if result.budget else ""
 
 
 def loads_of(response: Response, between: str = ", ") -> str:

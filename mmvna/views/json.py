@@ -6,17 +6,23 @@ from typing import Any
 
 from mmvna.analysis.limits.limit_test import Check
 from mmvna.analysis.limits.lot import Part
-from mmvna.analysis.quantity import Quantity
+from mmvna.analysis.quantity import DRIVEN, Quantity
 from mmvna.analysis.result import Result
 from mmvna.analysis.trend import Reading
+from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.q_range import QBounds
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import PointUncertainty
 from mmvna.sweeps.doubts import doubt_fields
-from mmvna.views.tables import chosen_quantities, typical_frequencies
+from mmvna.views.tables import chosen_quantities
 
 Json = dict[str, Any]
+_ENDS = {
+    "q": ("q_low", "q_high"),
+    "peak_q": ("peak_q_low", "peak_q_high"),
+    "srf_hz": ("srf_low_hz", "srf_high_hz"),
+}
 
 
 def result_json(result: Result) -> Json:
@@ -26,6 +32,8 @@ def result_json(result: Result) -> Json:
         "pairs": _pairs(result.vna.pairs),
         "corrections": list(map(str, result.sweep.corrections)),
         "doubts": doubt_fields(result.doubts),
+        "interval": (budget := result.budget)
+        and {"coverage": budget.coverage, "basis": budget.basis, "best_case": budget.best_case},
         "results": [
             _response(result, *each) for each in zip(perfect.responses, result.responses, strict=True)
         ],
@@ -40,12 +48,10 @@ def result_json(result: Result) -> Json:
         ],
     }
     if perfect.figures is not None:
-        figures = {each.key: _quantity(each, typical_frequencies(result)) for each in perfect.figures}
+        figures = {each.key: _quantity(each, result.frequencies) for each in perfect.figures}
         entry["device"] = {"kind": result.setup.device, "figures": figures}
     if chosen := chosen_quantities(result):
-        entry["quantities"] = [
-            {"key": each.key, **_quantity(each, typical_frequencies(result))} for each in chosen
-        ]
+        entry["quantities"] = [{"key": each.key, **_quantity(each, result.frequencies)} for each in chosen]
     if result.verdict is not None:
         entry |= _verdict(Part(result.sweep.source, result.verdict.checks))
     return entry
@@ -71,13 +77,16 @@ def reading_json(reading: Reading) -> Json:
                 "conditions": column.conditions,
                 "at": [],
             }
-            quantities.setdefault(column.figure, blank)["at"].append(_numbers(f_hz=column.f, value=value))
+            spot = _numbers(f_hz=column.f, value=value) | _ends(reading.intervals.get(column))
+            quantities.setdefault(column.figure, blank)["at"].append(spot)
             continue
         blank = {"drive": column.drive, "loads": dict(column.loads), "at": {}}
         holder = results.setdefault((column.drive, column.loads), blank)
         if column.f is not None:
             holder = holder["at"].setdefault(column.f, {"f_hz": column.f})
         holder |= _numbers(**{entry.key: value})
+        if entry.key in _ENDS:
+            holder |= _ends(reading.intervals.get(column), *_ENDS[entry.key])
     return {
         "sweep": reading.index + 1,
         "time": reading.time and reading.time.isoformat(),
@@ -94,10 +103,11 @@ def reading_json(reading: Reading) -> Json:
 
 
 def _response(result: Result, response: Response, through_balun: Response) -> Json:
-    points = []
+    perfect, points = result.perfect, []
+    peak, srf = perfect.peak(response), perfect.resonance(response)
     for frequency in result.at:
-        point: Json = {"f_hz": frequency, **_figures(response.at(frequency))}
-        if uncertainty := result.perfect.uncertainty(response):
+        point: Json = {"f_hz": frequency, **_point(perfect, response, frequency)}
+        if uncertainty := perfect.uncertainty(response):
             band = uncertainty.at(frequency)
             point["uncertainty"] = {
                 **_figures(band),
@@ -105,22 +115,34 @@ def _response(result: Result, response: Response, through_balun: Response) -> Js
                 "unreliable": band.unreliable,
             }
         if through_balun is not response:
-            point["through_balun"] = _figures(through_balun.at(frequency))
+            point["through_balun"] = _point(result, through_balun, frequency)
         points.append(point)
     return {
         "drive": response.drive,
         "loads": _loads(response.loads),
         "srf_hz": response.srf,
+        **_ends(srf.interval, *_ENDS["srf_hz"]),
         "srf_kind": response.srf_kind,
-        "peak_q": response.peak_q,
-        "peak_q_hz": response.peak_q_frequency,
+        "peak_q": peak.value,
+        **_ends(peak.interval, *_ENDS["peak_q"]),
+        "peak_q_hz": None if peak.unresolved else peak.f,
+        "peak_q_smoothed": peak.smoothed,
         "at": points,
-        "warnings": list(map(str, (*result.remarks, *result.vna.doubts, *response.doubts))),
+        "warnings": list(map(str, (*result.remarks, *result.vna.doubts, *perfect.doubts_of(response)))),
     }
 
 
+def _point(result: Result, response: Response, frequency: float) -> Json:
+    interval = result.catalogue.driven(DRIVEN["q"], response).interval(frequency)
+    return _figures(response.at(frequency)) | _ends(interval, *_ENDS["q"])
+
+
+def _ends(interval: Interval | None, low: str = "low", high: str = "high") -> Json:
+    return _numbers(**dict(zip((low, high), interval or (None, None), strict=True)))
+
+
 def _quantity(quantity: Quantity, frequencies: Sequence[float]) -> Json:
-    at = [_numbers(f_hz=f, value=quantity.at(f)) for f in frequencies]
+    at = [_numbers(f_hz=f, value=quantity.at(f)) | _ends(quantity.interval(f)) for f in frequencies]
     return {"name": quantity.name, "unit": quantity.unit, "conditions": quantity.conditions, "at": at}
 
 
@@ -138,7 +160,9 @@ def _check(check: Check) -> Json:
         "unit": limit.unit,
         **_numbers(f_hz=check.f, value=check.value, min=check.bounds[0], max=check.bounds[1]),
         "passed": check.passed,
-        "note": check.note or None,
+        "note": check.remark or None,
+        **_ends(check.interval),
+        "marginal": check.marginal,
     }
 
 

@@ -6,14 +6,23 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from mmvna.analysis.catalogue import OfPart
-from mmvna.analysis.quantity import Driven, Entry
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry
 from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker
 from mmvna.errors import InputError
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import Uncertainty
-from mmvna.units import UNDEFINED, format_figure, format_number, format_quantity, plus_minus
-from mmvna.views.formatting import element_of, impedance_cells, legend_of
+from mmvna.rounding import format_interval, without_width
+from mmvna.units import UNDEFINED, format_figure, format_number, format_quantity
+from mmvna.views.formatting import (
+    element_of,
+    impedance_cells,
+    legend_of,
+    peak_cells,
+    q_cell,
+    quantity_cell,
+    resonance_cell,
+)
 
 HEADINGS = (
     "Marker",
@@ -44,12 +53,9 @@ def readings(result: Result) -> Iterator[Row]:
         title = f"{number}{' − 1' * marker.delta}{_TRACKED[marker.track]}"
         for origin, source in sources.items():
             for response, (load, colour) in zip(source.traces(), legend, strict=True):
-                frequency, *figures = _figures(result, marker, response, source is result)
-                landmarks = (
-                    format_number(response.peak_q),
-                    format_quantity(response.peak_q_frequency, "Hz"),
-                    format_quantity(response.srf, "Hz") + " series" * (response.srf_kind == "series"),
-                )
+                frequency, *figures = _figures(source, marker, result.setup.markers[0], response)
+                found = (*peak_cells(source, response), resonance_cell(source, response))
+                landmarks = [each or UNDEFINED for each in found]
                 name = f"{port} {load}".strip() or result.drive
                 yield (title, frequency, name + origin, "", *figures, *landmarks), colour, ""
         for entry in chosen:
@@ -68,12 +74,17 @@ def _values(
 ) -> Iterator[Row]:
     driven = isinstance(entry, Driven)
     for k, quantity in enumerate(source.of(entry, source.drive)):
-        f, first = (each.on(source.traces()[k]) for each in (marker, source.setup.markers[0]))
+        f, first = (source.place(each, source.traces()[k]) for each in (marker, source.setup.markers[0]))
         cells = UNDEFINED, UNDEFINED
         if f is not None and not (marker.delta and first is None):
             start, zero = (first, quantity.at(first)) if marker.delta and first is not None else (0.0, 0.0)
-            value = format_figure(quantity.at(f) - zero, quantity.unit)
-            cells = format_quantity(f - start, "Hz", 7), value + " (R < 0)" * quantity.nonpassive_at(f)
+            change = format_figure(
+                quantity.at(f) - zero, quantity.unit
+            ) + " (R < 0)" * quantity.nonpassive_at(f)
+            cells = (
+                format_quantity(f - start, "Hz", 7),
+                change if marker.delta else quantity_cell(quantity, f),
+            )
         # A part's conditions are long, and stand over its plot.
         name = (
             f"{quantity.name}, {'with its own loads' if isinstance(entry, OfPart) else quantity.conditions}"
@@ -82,8 +93,9 @@ def _values(
         yield row + ("",) * (len(HEADINGS) - len(row)), legend[k][1] if driven else None, quantity.conditions
 
 
-def _figures(result: Result, marker: Marker, response: Response, own: bool) -> tuple[str, ...]:
-    point, origin = (_point(each, response) for each in (marker, result.setup.markers[0]))
+def _figures(result: Result, marker: Marker, reference: Marker, response: Response) -> tuple[str, ...]:
+    point, origin = (_point(result, each, response) for each in (marker, reference))
+    uncertainty = result.interval(response)
     if point is None or (marker.delta and origin is None):
         return (UNDEFINED,) * 6
     if marker.delta and origin:
@@ -94,25 +106,30 @@ def _figures(result: Result, marker: Marker, response: Response, own: bool) -> t
             format_quantity(point.reactance - origin.reactance, "Ω"),
             format_quantity(abs(point.z) - abs(origin.z), "Ω"),
             format_quantity(element - first if unit == first_unit else None, unit),
-            UNDEFINED if point.nonpassive or origin.nonpassive else format_number(point.q - origin.q),
+            format_number(point.q - origin.q)
+            if _has_q(point, origin, uncertainty=uncertainty)
+            else UNDEFINED,
         )
-    return _absolute(point, result.uncertainty(response) if own else None)
+    band = uncertainty.at(point.f) if uncertainty else None
+    r, x, lc = impedance_cells(point, band)
+    size = result.catalogue.driven(DRIVEN["z_ohm"], response)
+    magnitude = format_interval(size.at(point.f), size.interval(point.f), size.unit)
+    shown = not point.nonpassive or (band and not band.resolved)
+    q = q_cell(point, None if marker.track == "srf" else band) if shown else f"{UNDEFINED} (R < 0)"
+    cells = map(str if result.setup.show_uncertainty else without_width, (r, x, magnitude, lc))
+    return format_quantity(point.f, "Hz", 7), *cells, q
 
 
-def _point(marker: Marker, response: Response) -> Point | None:
-    frequency = marker.on(response)
+def _has_q(*points: Point, uncertainty: Uncertainty | None) -> bool:
+    bands = [uncertainty.at(each.f) for each in points] if uncertainty else []
+    return not any([*(each.nonpassive for each in points), *(not band.resolved for band in bands)])
+
+
+def _point(result: Result, marker: Marker, response: Response) -> Point | None:
+    frequency = result.place(marker, response)
     if frequency is None:
         return None
     point = response.at(frequency)
     if marker.track == "srf":  # What is left of X there is rounding error.
         return replace(point, reactance=0.0, q=0.0)
     return point
-
-
-def _absolute(point: Point, uncertainty: Uncertainty | None) -> tuple[str, ...]:
-    band = uncertainty.at(point.f) if uncertainty else None
-    (r, x, lc), q = impedance_cells(point, band), format_number(point.q)
-    if band:
-        q = f"{q} ± ?" if band.unreliable else plus_minus(point.q, band.q)
-    q = f"{UNDEFINED} (R < 0)" if point.nonpassive else q
-    return format_quantity(point.f, "Hz", 7), r, x, format_quantity(abs(point.z), "Ω"), lc, q

@@ -14,9 +14,10 @@ from mmvna.pure_mode.loads import LoadLike
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.version import __version__
 from mmvna.views.charts import chart_of, spaced_as_swept
+from mmvna.views.formatting import peak_cells, resonance_cell
 from mmvna.views.markup import Html, page, table, tag
 from mmvna.views.svg import sheet
-from mmvna.views.tables import Table, drive_table, facts, peak_cell, quantity_tables, resonance_cell
+from mmvna.views.tables import ABSENT, Table, drive_table, facts, quantity_tables
 
 MAX_PLOTTED = 50
 """Later parts get their tables but no plots, so that the page stays quick to open."""
@@ -62,7 +63,8 @@ def save_report(
         sections += [tag("h2", name), *_section(result, plotted=count < MAX_PLOTTED)]
         verdicts += [] if verdict is None else [verdict.passed]
         mark = "" if verdict is None else _mark(verdict.passed)
-        summary.append((name, first.label, peak_cell(first), resonance_cell(first), mark))
+        peak = " at ".join(filter(None, peak_cells(result, first)))
+        summary.append((name, first.label, peak or ABSENT, resonance_cell(result, first) or ABSENT, mark))
     if not summary:
         raise InputError("there is no part to report on")
     opening = [tag("p", f"Made by mmvna {__version__} on {datetime.now().astimezone():%Y-%m-%d %H:%M %z}.")]
@@ -103,7 +105,7 @@ def _mark(passed: bool) -> Html:
 def _checks(verdict: Verdict | None) -> list[Html]:
     if verdict is None:
         return []
-    rows = [(*check.cells, _mark(check.passed), check.note) for check in verdict.checks]
+    rows = [(*check.cells, _mark(check.passed), check.remark) for check in verdict.checks]
     headings = ("Limit", "Conditions", "Value", "Min", "Max", "Result", "")
     return [tag("h3", "Limits: ", _mark(verdict.passed)), table(headings, rows)]
 

@@ -8,14 +8,23 @@ from dataclasses import dataclass
 from mmvna.analysis.quantity import Quantity
 from mmvna.analysis.result import Result
 from mmvna.pure_mode.comparison import Comparison
-from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.response import Point
+from mmvna.pure_mode.uncertainty import PointUncertainty
 from mmvna.sweeps.interpolation import describe_band
 from mmvna.sweeps.ports import spell_ports
 from mmvna.sweeps.settings import SweepSettings, describe_correction
-from mmvna.units import format_figure, format_number, format_quantity
-from mmvna.views.formatting import impedance_cells, loads_of, q_cell
+from mmvna.units import format_quantity
+from mmvna.views.formatting import (
+    impedance_cells,
+    loads_of,
+    peak_cells,
+    q_cell,
+    quantity_cell,
+    resonance_cell,
+)
 
 Rows = list[Sequence[str]]
+ABSENT = "none found"
 _MODES = {"d": "Differential", "c": "Common-mode", "s": "Single-ended"}
 
 
@@ -29,7 +38,7 @@ class Table:
 
 def facts(result: Result) -> dict[str, str]:
     """What was measured, and how. Only what is known."""
-    sweep, settings, band = result.sweep, result.sweep.settings, result.uncertainty(result.responses[0])
+    sweep, settings = result.sweep, result.sweep.settings
     pairs = (f"pair {k} is ports {p} (+) and {n} (−)" for k, (p, n) in enumerate(result.vna.pairs, start=1))
     known = {
         "Sweep": f"{sweep.nports}-port, {sweep.points} points, {describe_band(sweep.f)}",
@@ -39,7 +48,7 @@ def facts(result: Result) -> dict[str, str]:
         "Settings": settings and _settings(settings),
         "Instrument's correction": settings and describe_correction(settings),
         "Corrections by mmvna": "; then ".join(map(str, sweep.corrections)),
-        "Uncertainty": band and f"± covers {100 * band.coverage:g} %, from {band.basis} alone",
+        "Uncertainty": result.budget and f"Each {result.budget}",
         "Balun": result.vna.mixed_mode.hybrid,
     }
     return {topic: str(text) for topic, text in known.items() if text}
@@ -53,18 +62,13 @@ def _settings(settings: SweepSettings) -> str:
     )
 
 
-def typical_frequencies(result: Result) -> Sequence[float]:
-    """Where to quote the part's figures and the chosen quantities."""
-    return result.at or [(result.figures or result.perfect.comparisons[0]).typical_frequency]
-
-
 def chosen_quantities(result: Result) -> list[Quantity]:
     return [quantity for entry in result.perfect.chosen for quantity in result.perfect.of(entry)]
 
 
 def quantity_tables(result: Result) -> Iterator[Table]:
     """The figures of the kind of part, and the other chosen quantities."""
-    figures, frequencies = list(result.perfect.figures or ()), typical_frequencies(result)
+    figures, frequencies = list(result.perfect.figures or ()), result.frequencies
     others = [each for each in chosen_quantities(result) if each not in figures]
     for title, quantities in ((f"As {result.setup.device}", figures), ("Quantity", others)):
         if quantities:
@@ -73,11 +77,7 @@ def quantity_tables(result: Result) -> Iterator[Table]:
 
 
 def quantity_row(quantity: Quantity, frequencies: Sequence[float]) -> Sequence[str]:
-    values = (
-        format_figure(quantity.at(f), quantity.unit) + " (R < 0)" * quantity.nonpassive_at(f)
-        for f in frequencies
-    )
-    return quantity.name, *values, quantity.conditions
+    return quantity.name, *(quantity_cell(quantity, f) for f in frequencies), quantity.conditions
 
 
 def drive_table(result: Result, drive: str, *, brief: bool) -> Table:
@@ -87,50 +87,49 @@ def drive_table(result: Result, drive: str, *, brief: bool) -> Table:
     responses, frequencies = comparison.responses, result.at or [comparison.typical_frequency]
     same = [each.boundary.rpartition(", ")[2] if brief else each.boundary for each in responses]
     sections: list[Rows] = [[("Same as", *same)] if any(same) else []]
+    peaks, places = zip(*(peak_cells(perfect, each) for each in responses), strict=True)
     sections[0] += [
-        ("Peak Q", *map(peak_cell, responses)),
-        ("Self-resonance", *map(resonance_cell, responses)),
+        ("Peak Q", *(each or ABSENT for each in peaks)),
+        *[("  at", *places)] * any(places),
+        ("Self-resonance", *(resonance_cell(perfect, each) or ABSENT for each in responses)),
     ]
     for frequency in frequencies:
         points = [each.at(frequency) for each in responses]
-        bands = [band.at(frequency) if band else None for band in map(perfect.uncertainty, responses)]
+        bands = [band.at(frequency) if band else None for band in map(perfect.interval, responses)]
         rows: Rows = [(f"Q at {_hertz(frequency)}", *map(q_cell, points, bands))]
         rows += zip(("R", "X", "L or C"), *map(impedance_cells, points, bands), strict=True)
         if perfect is not result:
             real = [each.at(frequency) for each in result.traces(drive)]
-            rows.append(("Q through the balun", *map(_q_error, real, points)))
-            rows.append(("L or C through it", *(impedance_cells(point)[2] for point in real)))
+            widths = [
+                band.at(frequency) if band else None for band in map(result.interval, result.traces(drive))
+            ]
+            rows.append(("Q through the balun", *map(_q_error, real, widths, points)))
+            rows.append(("L or C through it", *(cells[2] for cells in map(impedance_cells, real, widths))))
         sections.append(rows + [("(interpolated)", *[""] * len(points))] * points[0].interpolated)
     headings = (
         f"{_MODES[drive[0]]} drive {drive}",
         *(loads_of(each, "\n") if brief else each.label for each in responses),
     )
-    return Table(headings, sections, [line for f in frequencies for line in _conclusions(comparison, f)])
-
-
-def peak_cell(response: Response) -> str:
-    where = _landmark(response.peak_q_frequency)
-    return where if response.peak_q is None else f"{format_number(response.peak_q)} at {where}"
-
-
-def resonance_cell(response: Response) -> str:
-    return _landmark(response.srf) + (" (series)" if response.srf_kind == "series" else "")
+    return Table(
+        headings, sections, [line for f in frequencies for line in _conclusions(perfect, comparison, f)]
+    )
 
 
 def _hertz(frequency: float) -> str:
     return format_quantity(frequency, "Hz", 7)
 
 
-def _landmark(frequency: float | None) -> str:
-    return "none found" if frequency is None else format_quantity(frequency, "Hz")
-
-
-def _q_error(real: Point, ideal: Point) -> str:
+def _q_error(real: Point, band: PointUncertainty | None, ideal: Point) -> str:
     error = 100 * (real.q / ideal.q - 1) if ideal.q else math.nan
-    return q_cell(real) + (f" ({error:+.1f} %)" if math.isfinite(error) else "")
+    return q_cell(real, band) + (f" ({error:+.1f} %)" if math.isfinite(error) else "")
 
 
-def _conclusions(comparison: Comparison, frequency: float) -> Iterator[str]:
+def _conclusions(result: Result, comparison: Comparison, frequency: float) -> Iterator[str]:
+    bands = [band.at(frequency) for band in map(result.interval, comparison.responses) if band]
+    if not all(band.resolved for band in bands):
+        if len(bands) > 1 or comparison.q_ranges:
+            yield f"At {_hertz(frequency)} Q is not resolved, so neither is the effect of the load on it."
+        return
     if len(comparison.responses) > 1:
         if (spread := comparison.q_spread(frequency)) is None:
             yield f"At {_hertz(frequency)} these Q values cannot be compared as a percentage."

@@ -53,6 +53,7 @@ class ScpiDialect(Dialect):
         add("SYSTem:ERRor[:NEXT]?", self._next_error)
         add("SIMulator:CONNect", self.connect_setup)
         add("SIMulator:INSTant?", lambda: BOOLEAN.show(analyzer.receiver.noiseless))
+        add("SIMulator:IDEal?", lambda: BOOLEAN.show(analyzer.receiver.ideal))
 
     def connect_setup(self, text: str) -> None:
         """No real instrument has this command."""

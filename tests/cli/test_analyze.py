@@ -22,11 +22,11 @@ def test_json_gives_both_drives_under_the_three_loads(run):
     assert list(found) == list(SPIRAL_TABLE)
     for case, (z, q) in SPIRAL_TABLE.items():
         expected = {"f_hz": 2.45e9, "r_ohm": z.real, "x_ohm": z.imag, "l_h": z.imag / (4.9e9 * np.pi), "q": q}
-        assert found[case] == pytest.approx(expected, rel=1e-4)
+        assert {key: found[case][key] for key in expected} == pytest.approx(expected, rel=1e-4)
 
 
 def test_table_puts_the_loads_side_by_side_and_says_how_far_q_differs(run):
-    outcome = run("analyze", "spiral.s2p", "--at", "2.45G")
+    outcome = run("analyze", "spiral.s2p", "--at", "2.45G", "--residuals", "none")
     assert (outcome.status, outcome.err) == (0, "")
     assert row(outcome.out, "Differential drive d1") == ["c1", "open", "c1", "short", "c1", "matched"]
     assert list(map(float, row(outcome.out, "Q at 2.45 GHz"))) == pytest.approx(
@@ -98,7 +98,8 @@ def test_undefined_values_are_null_and_negative_r_is_flagged(run):
     sweep_from_y(f, 1 / (-1 + 2j * np.pi * f * 1e-9)[:, None, None]).save("active.s1p")
     outcome = run("analyze", "active.s1p", "--at", "0", "--json")
     (result,) = outcome.json[0]["results"]
-    assert result["at"] == [{"f_hz": 0, "r_ohm": pytest.approx(-1), "x_ohm": 0, "l_h": None, "q": None}]
+    undefined = dict.fromkeys(("l_h", "q", "q_low", "q_high"))
+    assert result["at"] == [{"f_hz": 0, "r_ohm": pytest.approx(-1), "x_ohm": 0, **undefined}]
     assert (result["srf_hz"], result["peak_q"]) == (None, None)
     assert "R is negative" in result["warnings"][0]
     assert outcome.err.startswith("warning: active.s1p: ")

@@ -47,7 +47,7 @@ def test_a_failed_limit_exits_1(run):
     table = rows(outcome.out)
     assert outcome.status == 1
     assert [table[name].split()[1] for name in SCALES] == ["pass", "pass", "FAIL"]
-    assert "* 3.714 nH" in table["p10"]
+    assert "* 3.714 ± 0.013 nH" in table["p10"]
     assert "3.444 nH" in table["Median"]
     assert "2 of 3 (66.6 %)" in outcome.out
     assert run("analyze", "wafer/p1.s2p", *LIMITS).status == 0
@@ -56,7 +56,7 @@ def test_a_failed_limit_exits_1(run):
 def test_a_folder_needs_no_limits(run):
     outcome = run("analyze", "wafer", "--at", "2.45G", "--load", "c1=short")
     assert outcome.status == 0
-    assert "6.198" in rows(outcome.out)["p1"]
+    assert "6.20 (6.07 to 6.34)" in rows(outcome.out)["p1"]
     assert "pass" not in outcome.out.lower()
 
 

@@ -79,7 +79,7 @@ def test_a_limit_and_a_mask_on_a_chokes_common_mode_impedance(run, coils):
     loose, tight = json.loads(outcome.out)
     assert (outcome.status, loose["passed"], tight["passed"]) == (1, False, True)
     assert [check["value"] for check in tight["checks"]] == pytest.approx([z_cm(0.9)] * 2)
-    assert "* 47.13 Ω" in run("analyze", "lot", "--limits", "l.toml").out
+    assert "* 47.13 ± 0." in run("analyze", "lot", "--limits", "l.toml").out
     assert run("report", "lot", "--limits", "l.toml", "--figure", "z_cm_ohm", "-o", "a.html").status == 1
     assert 'stroke="#b3261e"' in Path("a.html").read_text("utf-8")
 
@@ -89,7 +89,7 @@ def test_a_transformers_k_is_plotted_followed_and_exported(run, coils):
     (entry,) = run("analyze", "lot/tight.s4p", *asked, "--plot", "k.svg", "--csv", "k.csv", "--json").json
     assert entry["quantities"][0]["at"][0]["value"] == pytest.approx(0.9)
     assert {"k", "1: 0.9000"} <= {
-        text.split(";")[0] for text in ElementTree.parse("k.svg").getroot().itertext()
+        text.split(" (")[0] for text in ElementTree.parse("k.svg").getroot().itertext()
     }
     with Path("k.csv").open(encoding="utf-8-sig") as file:
         assert [

@@ -1,6 +1,7 @@
 """The options for the Q range, a real balun, the uncertainty and the kind of part."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -34,8 +35,9 @@ def test_repeats_give_a_band_that_holds_the_truth(run):
     assert "± covers 99 %, from the noise of 8 sweeps" in run(*measure, "--coverage=99").out
 
 
-def test_a_q_that_may_be_anything_gets_no_band(run):
-    assert "± ? (R may be 0)" in run("analyze", "spiral.s2p", *AT, "--residuals", "directivity=-15dB").out
+def test_a_q_that_may_be_anything_has_a_lower_bound_only(run):
+    table = run("analyze", "spiral.s2p", *AT, "--residuals", "directivity=-15dB").out
+    assert re.search(r"Q at 2.45 GHz +> 2\.\d, not resolved", table)
 
 
 def test_a_transformers_figures(run, data):

@@ -21,7 +21,7 @@ def test_demo_without_a_display_prints_the_table():
     outcome = without_display("demo")
     assert outcome.returncode == 0
     assert "warning" not in outcome.stderr
-    q = next(line for line in outcome.stdout.splitlines() if line.startswith("Q at 2.45 GHz")).split()[-3:]
+    q = next(line for line in outcome.stdout.splitlines() if line.startswith("Q at 2.45 GHz")).split()[4::4]
     assert list(map(float, q)) == pytest.approx([7.07, 6.20, 6.22], abs=0.1)
 
 

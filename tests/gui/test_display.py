@@ -11,6 +11,7 @@ from tests.gui.user import (
     choose,
     click,
     notice,
+    number,
     pick,
     plot_of,
     readout,
@@ -44,7 +45,7 @@ def test_the_switch_puts_the_common_mode_in_q_l_and_the_readout(window, spiral):
     row = readout(window)["d1 short"]
     # 113.25988 − 130.14104j Ω, from the reference table.
     assert (row["R"], row["X"], row["|Z|"]) == ("113.3 Ω", "-130.1 Ω", "172.5 Ω")
-    assert (row["L or C"], row["Q"]) == ("499.2 fF", "-1.149")
+    assert (row["L or C"], row["Q"]) == ("499 fF", "-1.149 (-1.173 to -1.126)")
 
 
 def test_a_load_keeps_its_colour_and_is_drawn_at_once(window, spiral):
@@ -113,7 +114,7 @@ def test_dragging_the_marker_moves_it_in_every_plot(window, spiral, qtbot):
     assert marker == pytest.approx(12e9, abs=0.3e9)
     assert {each.markers[0].value() for each in window.display.plots.all} == {marker}
     q = mmvna.PureModeVNA(spiral).drive("d1", c1="open").at(marker).q
-    assert float(readout(window)["c1 open"]["Q"]) == pytest.approx(q, rel=1e-3)
+    assert number(readout(window)["c1 open"]["Q"]) == pytest.approx(q, rel=1e-3)
 
 
 def test_zoom_is_linked_and_autoscale_undoes_it(window, spiral):
@@ -207,8 +208,8 @@ def test_a_measured_coil_shows_its_published_figures_and_not_its_pole(window, qt
     window.open_source(str(data / "inductors" / "ihp_L2n0_measured_x2y7.S2P"))
     wait_for(qtbot, window, "FILE")
     row = readout(window)["c1 open"]
-    assert float(row["Peak Q"]) == pytest.approx(23.5, abs=0.1)
-    assert float(row["SRF"].removesuffix(" GHz")) == pytest.approx(25.5, abs=0.1)
+    assert number(row["Peak Q"]) == pytest.approx(23.5, abs=0.1)
+    assert number(row["SRF"]) == pytest.approx(25.5, abs=0.1)
     q, inductance = plot_of(window, "q"), plot_of(window, "l")
     assert 23.5 < q.viewRange()[1][1] < 40
     assert inductance.viewRange()[1][1] < 4e-9 < inductance.curves[0].getData()[1].max()

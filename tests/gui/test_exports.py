@@ -34,10 +34,10 @@ def test_pictures_and_csv(window, qtbot, spiral, tmp_path):
     assert any("device.s2p" in text and "Correction not stated" in text for text in svg.itertext())
     vna = mmvna.PureModeVNA(spiral)
     mmvna.save_csv([r for each in mmvna.compare(vna) for r in each.responses], tmp_path / "expected.csv")
-    assert (
-        save(qtbot, window, "Save CSV…", tmp_path / "a.csv").read_text()
-        == (tmp_path / "expected.csv").read_text()
-    )
+    saved = save(qtbot, window, "Save CSV…", tmp_path / "a.csv").read_text().splitlines()
+    expected = (tmp_path / "expected.csv").read_text().splitlines()
+    assert all(line.startswith(f"{start},") for line, start in zip(saved, expected, strict=True))
+    assert saved[0].endswith("High end of the 95 % best-case interval: Q of c1 with d1 matched")
 
 
 def test_an_svg_holds_each_trace_in_the_pixels_of_its_own_plot(window, qtbot, spiral, tmp_path):

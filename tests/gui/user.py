@@ -92,3 +92,8 @@ def assert_plotted(window, kind, responses):
         np.testing.assert_allclose(curve.yData, values, rtol=1e-6)
     if kind == "q":
         assert_plotted(window, "l", responses)
+
+
+def number(cell):
+    """The value before its interval or its unit."""
+    return float(cell.split()[0])

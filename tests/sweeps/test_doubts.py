@@ -61,7 +61,7 @@ def test_it_survives_saving_recording_replay_and_a_mean(origin, code, words, tmp
     with mmvna.Recorder(tmp_path / "run.mmvna") as recorder:
         recorder.append(sweep)
     with mmvna.open_source(tmp_path / "run.mmvna") as source:
-        replayed, (reading,) = source[0], mmvna.track(source)
+        replayed, (reading,) = source[0], mmvna.track(source, figures="srf")
     mean = mmvna.mean_sweep([sweep, sweep.replace(carried_doubts=())])
     for later in (mmvna.load(saved), replayed, reading, mean, pickle.loads(pickle.dumps(sweep))):
         assert coded(later.doubts) == coded(sweep.doubts)

@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mmvna.analysis.catalogue import OfPart, Quantities, Term, lookup
+from mmvna.analysis.doubts import coarse_doubts, negative_doubts, unresolved_doubts
+from mmvna.analysis.intervals import budget_for
 from mmvna.analysis.limits.resonance import resonates_above_band
-from mmvna.analysis.quantity import Driven, Entry, Quantity
+from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.errors import InputError
+from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.resonance import ResonanceKind
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.rounding import UNRESOLVED, format_interval
 from mmvna.sweeps.arrays import Reals
 from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.interpolation import covers, describe_band
 from mmvna.sweeps.ports import Pair
 from mmvna.units import format_figure, format_quantity
 
+STRADDLES = "the interval straddles the limit"
 _NEGATIVE_R = "R is negative"
 
 
@@ -94,6 +99,13 @@ class Check:
     f: float | None = None
     note: str = ""
     """Why the value is missing or cannot be trusted."""
+    interval: Interval | None = None
+    marginal: bool = False
+    """The interval straddles a bound, so the true value may get the other verdict."""
+
+    @property
+    def remark(self) -> str:
+        return "; ".join(filter(None, (self.note, STRADDLES * self.marginal)))
 
     @property
     def name(self) -> str:
@@ -105,7 +117,12 @@ class Check:
         unit = self.limit.unit
         where = f" at {format_quantity(self.f, 'Hz')}" if len(self.limit.f) > 1 and self.f is not None else ""
         bounds = (format_figure(bound, unit) if math.isfinite(bound) else "" for bound in self.bounds)
-        return self.name, self.limit.conditions, format_figure(self.value, unit) + where, *bounds
+        return (
+            self.name,
+            self.limit.conditions,
+            format_interval(self.value, self.interval, unit) + where,
+            *bounds,
+        )
 
 
 @dataclass(frozen=True)
@@ -137,20 +154,7 @@ class LimitTest:
     def check(self, vna: PureModeVNA) -> Verdict:
         if not isinstance(vna, PureModeVNA):
             raise InputError(f"check() takes a PureModeVNA, not a {type(vna).__name__}")
-        self.require_pairs(vna.pairs)
-        checks, doubts, quantities = [], list(vna.doubts), Quantities(vna)
-        responses: dict[str, Response] = {}
-        for limit in self.limits:
-            try:
-                if not isinstance(limit.entry, Driven):
-                    checks.append(check_trace(limit, quantities.of(limit.entry, limit.chip)))
-                    continue
-                if limit.conditions not in responses:
-                    responses[limit.conditions] = vna.respond(limit.drive, limit.loads)
-            except InputError as error:
-                raise InputError(f"the limit on {limit.name}: {error}") from None
-            checks.append(check_response(limit, responses[limit.conditions]))
-        return Verdict(tuple(checks), distinct(doubts, *(each.doubts for each in responses.values())))
+        return judge(self, Quantities(vna, budget_for(vna.sweep)))
 
     def require_pairs(self, pairs: tuple[Pair, ...] | None) -> None:
         if pairs is not None and self.pairs is not None and pairs != self.pairs:
@@ -158,25 +162,58 @@ class LimitTest:
             raise InputError(f"the limits are for pairs = {stated}, not {given}: use the same pairs in both")
 
 
-def check_response(limit: Limit, response: Response) -> Check:
+def judge(test: LimitTest, catalogue: Quantities) -> Verdict:
+    vna, intervals = catalogue.vna, catalogue.intervals
+    test.require_pairs(vna.pairs)
+    checks, doubts = [], list(vna.doubts)
+    responses: dict[str, Response] = {}
+    for limit in test.limits:
+        entry = limit.entry
+        try:
+            if not isinstance(entry, Driven):
+                quantity = catalogue.of(entry, limit.chip)
+                checks.append(check_trace(limit, quantity))
+                doubts += catalogue.pairing_doubts(entry)
+            else:
+                if limit.conditions not in responses:
+                    responses[limit.conditions] = vna.respond(limit.drive, limit.loads)
+                response = responses[limit.conditions]
+                checks.append(check_response(limit, response, catalogue))
+                quantity = catalogue.driven(DRIVEN["q"] if entry.single else entry, response)
+                doubts += negative_doubts(intervals, response, response.label)
+        except InputError as error:
+            raise InputError(f"the limit on {limit.name}: {error}") from None
+        read = [f for f in (checks[-1].f,) if limit.f and f is not None]
+        if quantity.attribute == "q" and limit.figure != "SRF":
+            name = f"Q of {limit.drive}" if limit.drive else quantity.name
+            doubts += unresolved_doubts(intervals, [(name, quantity)], read, peaks=not limit.f)
+        doubts += coarse_doubts([quantity], limit.f if read else ())
+    return Verdict(tuple(checks), distinct(doubts))
+
+
+def check_response(limit: Limit, response: Response, catalogue: Quantities) -> Check:
     entry = limit.entry
     assert isinstance(entry, Driven)
     if limit.f:
-        return check_trace(limit, entry.of(response))
-    low, high = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
-    value, f = response.srf, response.srf
-    if limit.figure == "peak Q":
-        value, f = response.peak_q, response.peak_q_frequency
-    if value is None or f is None:
+        return check_trace(limit, catalogue.driven(entry, response))
+    bounds = low, high = min(limit.low, default=-math.inf), max(limit.high, default=math.inf)
+    found = catalogue.intervals.landmark(entry, response)
+    least, most = found.interval or (math.nan, math.nan)
+    marginal = least < low <= most or least <= high < most
+    if found.unresolved:
+        shown = low <= least and high == math.inf
+        return Check(limit, math.nan, bounds, shown, found.f, UNRESOLVED, found.interval, marginal)
+    if found.value is None or found.f is None:
         if limit.figure == "SRF" and resonates_above_band(response, limit.kind or "parallel"):
             top = response.f[-1]
             shown = bool(low <= top and high == math.inf)
-            return Check(limit, math.nan, (low, high), shown, note=f"above {format_quantity(top, 'Hz')}")
-        return Check(limit, math.nan, (low, high), False, note="none found")
-    note = _NEGATIVE_R if response.at(f).nonpassive else ""
+            return Check(limit, math.nan, bounds, shown, note=f"above {format_quantity(top, 'Hz')}")
+        return Check(limit, math.nan, bounds, False, note="none found")
+    note = _NEGATIVE_R if response.at(found.f).nonpassive else ""
     if limit.figure == "SRF" and limit.kind not in (None, response.srf_kind):
         note = f"{response.srf_kind}, not {limit.kind}"
-    return Check(limit, value, (low, high), not note and low <= value <= high, f, note)
+    passed = not note and low <= found.value <= high
+    return Check(limit, found.value, bounds, passed, found.f, note, found.interval, marginal)
 
 
 def check_trace(limit: Limit, quantity: Quantity) -> Check:
@@ -199,4 +236,13 @@ def check_trace(limit: Limit, quantity: Quantity) -> Check:
     note = _NEGATIVE_R if negative[worst] else "undefined" if undefined[worst] else ""
     passed = bool(margin[worst] >= 0 and not note)
     bounds = float(low[worst]), float(high[worst])
-    return Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
+    check = Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
+    if quantity.bounded is None:
+        return check
+    ends = np.array([quantity.bounded.at(corner) for corner in limit.f]).T
+    least, most = (
+        np.hstack([ends, np.array(quantity.bounded.over_sweep())[:, inside]]) if inside.any() else ends
+    )
+    surely_out = (most < low) | (least > high)
+    marginal = bool(((least < low) | (most > high)).any() and not surely_out.any())
+    return replace(check, interval=(float(least[worst]), float(most[worst])), marginal=marginal)

@@ -97,14 +97,24 @@ class Lot:
         headings = [f"{with_unit(each.name, each.unit)} of {each.conditions}" for each in limits]
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow([*_CSV_OPENING, *map(as_text, headings), "Failed", "Notes"])
+        bounds = [f"{side} end of {heading}" for heading in headings for side in ("Low", "High")]
+        writer.writerow([*_CSV_OPENING, *map(as_text, headings), "Failed", "Notes", *bounds])
         for part in self.parts:
             values = {check.limit.label: check.value for check in part.checks if _trusted(check)}
             failed = " | ".join(check.limit.label for check in part.limited if not check.passed)
-            notes = " | ".join(f"{check.limit.label}: {check.note}" for check in part.checks if check.note)
+            notes = " | ".join(f"{each.limit.label}: {each.remark}" for each in part.checks if each.remark)
+            intervals = {check.limit.label: check.interval or () for check in part.checks}
+            ends = [_end(intervals.get(limit.label, ()), k) for limit in limits for k in (0, 1)]
             cells = [values.get(limit.label, "") for limit in limits]
             writer.writerow(
-                [as_text(part.source), part.result, *cells, as_text(failed), as_text(part.error or notes)]
+                [
+                    as_text(part.source),
+                    part.result,
+                    *cells,
+                    as_text(failed),
+                    as_text(part.error or notes),
+                    *ends,
+                ]
             )
         write_csv(path, text.getvalue())
 
@@ -162,7 +172,7 @@ def lot_row(analysis: Analysis, view: Callable[[Result], T] | None, sweep: Sweep
             tested = {check.limit.label for check in checks}
             row = _for_a_row(result)
             checks += [check for check in _figures(row) if check.limit.label not in tested]
-            doubts += [doubt for response in row.responses for doubt in response.doubts]
+            doubts += row.figure_doubts
         shown = view(analysis.checked(result)) if view else None
     except Error as error:
         return _bad_part(sweep.source, error), None
@@ -211,13 +221,17 @@ def _figures(result: Result) -> Iterator[Check]:
     for response in result.responses:
         for figure, f in (*spots, ("peak Q", ()), ("SRF", ())):
             limit = Limit(figure=figure, drive=response.drive, loads=response.loads, f=f, kind=None)
-            yield check_response(limit, response)
+            yield check_response(limit, response, result.catalogue)
     for entry in (entry for entry in result.chosen if not isinstance(entry, Driven)):
         figure, drive = (entry.name, entry.drive) if isinstance(entry, Term) else (entry.spelling, "")
         for frequency in result.at:
             yield check_trace(
                 Limit(figure=figure, drive=drive, loads={}, f=(frequency,)), result.of(entry)[0]
             )
+
+
+def _end(interval: Sequence[float], side: int) -> float | str:
+    return interval[side] if interval and math.isfinite(interval[side]) else ""
 
 
 def _trusted(check: Check) -> bool:

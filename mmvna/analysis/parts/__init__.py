@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from mmvna.analysis.parts.figures import PartFigures as PartFigures
 from mmvna.errors import InputError
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.doubts import Doubt
+from mmvna.sweeps.pairing import pairing_doubt
 from mmvna.sweeps.sweep import Sweep
 
 
@@ -47,6 +49,10 @@ def suits(kind: str, vna: PureModeVNA) -> bool:
     return len(vna.pairs) in _KINDS[kind].pair_counts.get(vna.sweep.nports, ())
 
 
+def pairing_doubts(kind: str, vna: PureModeVNA) -> tuple[Doubt, ...]:
+    return pairing_doubt(vna.sweep, vna.pairs, windings=kind == "transformer")
+
+
 def specimens(kind: str) -> Iterator[PartFigures]:
     """Of a blank sweep in each wiring that the kind may have: they tell its keys, names and units."""
     for nports, counts in _KINDS[kind].pair_counts.items():
@@ -77,4 +83,6 @@ def part_figures(
     if len(vna.pairs) not in counts:
         given = {0: "no pair was", 1: "one pair was"}.get(len(vna.pairs), f"{len(vna.pairs)} pairs were")
         raise InputError(f"{needs}; but {given} given")
-    return part.figures(vna) if chip is None else balanced.antenna(vna, Load.of(chip))
+    figures = part.figures(vna) if chip is None else balanced.antenna(vna, Load.of(chip))
+    doubts = pairing_doubts(kind, vna)
+    return replace(figures, doubts=(*doubts, *figures.doubts)) if doubts else figures

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mmvna.analysis.parts.figures import PartFigures, peak_frequency
-from mmvna.analysis.parts.impedances import View, doubts_of, driven
+from mmvna.analysis.parts.figures import PartFigures, figures_of, peak_frequency
+from mmvna.analysis.parts.impedances import View, driven
 from mmvna.analysis.parts.traces import Trace, derive, term, transfer
 from mmvna.analysis.quantity import Quantity, decibels
 from mmvna.errors import InputError
@@ -29,7 +29,7 @@ def antenna(vna: PureModeVNA, chip: Load | None = None) -> PartFigures:
     view = View(response, "_diff", "{} differential", driven(response))
     figures = view.figures("rxz")
     if chip is None:
-        return PartFigures("antenna", figures, doubts_of([view]))
+        return figures_of("antenna", figures, [view])
     conditions = f"{view.conditions}; chip {chip}"
     ends = view.z, _chip_impedance(chip, response)
     figures += (
@@ -37,7 +37,7 @@ def antenna(vna: PureModeVNA, chip: Load | None = None) -> PartFigures:
         derive("power_transfer_db", "Power transfer", "dB", conditions, _power_transfer_db, *ends),
         derive("power_reflection_db", "Power reflection", "dB", conditions, _power_reflection_db, *ends),
     )
-    return PartFigures("antenna", figures, doubts_of([view]), peak_frequency(figures[-3]))
+    return figures_of("antenna", figures, [view], peak_frequency(figures[-3]))
 
 
 def balun(vna: PureModeVNA) -> PartFigures:

@@ -6,8 +6,10 @@ from typing import overload
 
 import numpy as np
 
+from mmvna.analysis.parts.impedances import View
 from mmvna.analysis.quantity import Quantity
 from mmvna.errors import InputError
+from mmvna.pure_mode.response import Response, negative_r
 from mmvna.sweeps.arrays import Reals
 from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import describe_band
@@ -22,6 +24,7 @@ class PartFigures(Sequence[Quantity]):
     doubts: tuple[Doubt, ...] = ()
     """Reasons to distrust these figures, one sentence each."""
     _telling_frequency: float | None = None
+    _impedances: tuple[tuple[str, Response], ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -58,6 +61,20 @@ class PartFigures(Sequence[Quantity]):
         if self._telling_frequency is None:
             return float(f[len(f) // 2])
         return float(f[np.abs(f - self._telling_frequency).argmin()])
+
+
+def figures_of(
+    kind: str, figures: Sequence[Quantity], views: Sequence[View], telling_frequency: float | None = None
+) -> PartFigures:
+    """With the doubts of each view's response, under the name that its figures have."""
+    named = tuple((view.name.format("Z"), view.response) for view in views)
+    doubts = tuple(doubt for name, response in named for doubt in negative_r(response, name))
+    return PartFigures(kind, tuple(figures), doubts, telling_frequency, named)
+
+
+def impedances_of(figures: PartFigures) -> tuple[tuple[str, Response], ...]:
+    """Those that the figures come from, by name."""
+    return figures._impedances
 
 
 def peak_frequency(figure: Quantity) -> float | None:

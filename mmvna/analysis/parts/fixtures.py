@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from mmvna.analysis.parts.figures import PartFigures
-from mmvna.analysis.parts.impedances import View, doubts_of
+from mmvna.analysis.parts.figures import PartFigures, figures_of
+from mmvna.analysis.parts.impedances import View
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.arrays import Complexes
 from mmvna.sweeps.sweep import Sweep
@@ -55,4 +55,4 @@ def _through(sweep: Sweep, kind: str) -> PartFigures:
         numerator = ((1 + sign * s11) * (1 + sign * s22) - s12 * s21) / 2
         views.append(view(key, name, f"{kind} part, port 1 driven and {conditions}", numerator))
     figures = tuple(figure for each in views for figure in each.figures("zrxlcq"))
-    return PartFigures(kind, figures, doubts_of(views))
+    return figures_of(kind, figures, views)

@@ -1,12 +1,10 @@
 """The impedance that a part shows under one set of boundary conditions, and its figures."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from mmvna.analysis.parts.traces import Trace
 from mmvna.analysis.quantity import DRIVEN, Quantity
 from mmvna.pure_mode.response import Response
-from mmvna.sweeps.doubts import Doubt
 
 _BY_LETTER = {key[0]: DRIVEN[key] for key in ("z_ohm", "r_ohm", "x_ohm", "l_h", "c_f", "q")}
 
@@ -34,15 +32,6 @@ class View:
             )
             for entry in map(_BY_LETTER.__getitem__, letters)
         )
-
-
-def doubts_of(views: Iterable[View]) -> tuple[Doubt, ...]:
-    """Each response's doubts, under the name that its figures have."""
-    return tuple(
-        Doubt(doubt.code, view.name.format("Z") + doubt.removeprefix(view.response.label))
-        for view in views
-        for doubt in view.response.doubts
-    )
 
 
 def driven(response: Response) -> str:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mmvna.analysis.parts.balanced import transmission
-from mmvna.analysis.parts.figures import PartFigures, peak_frequency
-from mmvna.analysis.parts.impedances import View, doubts_of, driven
+from mmvna.analysis.parts.figures import PartFigures, figures_of, peak_frequency
+from mmvna.analysis.parts.impedances import View, driven
 from mmvna.analysis.parts.traces import derive, transfer
 from mmvna.pure_mode.impedance import inductance
 from mmvna.pure_mode.modes import unpaired
@@ -33,7 +33,7 @@ def inductor(vna: PureModeVNA) -> PartFigures:
             conditions = f"{response.label}: port {other} grounded, 1/Y{port}{port}{name}"
             views.append(View(response, f"_se{end}{key}", f"{{}} at port {port}{name}", conditions))
     figures = tuple(figure for view in views for figure in view.figures("lqr"))
-    return PartFigures("inductor", figures, doubts_of(views), _working_frequency(views[0].response))
+    return figures_of("inductor", figures, views, _working_frequency(views[0].response))
 
 
 def transformer(vna: PureModeVNA) -> PartFigures:
@@ -62,8 +62,8 @@ def transformer(vna: PureModeVNA) -> PartFigures:
         derive("turns_ratio", "Turns ratio", "", f"{both}; √(Lp / Ls)", _turns_ratio, *own),
         *leakage.figures("l"),
     )
-    doubts = doubts_of([primary, secondary, leakage])
-    return PartFigures("transformer", figures, doubts, _working_frequency(primary.response))
+    views = primary, secondary, leakage
+    return figures_of("transformer", figures, views, _working_frequency(primary.response))
 
 
 def choke(vna: PureModeVNA) -> PartFigures:
@@ -78,7 +78,7 @@ def choke(vna: PureModeVNA) -> PartFigures:
         *differential.figures("zrxl"),
         *(transmission(vna, f"{out}2", f"{into}1") for out, into in ("cc", "dd", "cd", "dc")),
     )
-    return PartFigures("choke", figures, doubts_of([common, differential]), peak_frequency(figures[0]))
+    return figures_of("choke", figures, [common, differential], peak_frequency(figures[0]))
 
 
 def _coil(f: Reals, z: Complexes) -> Reals:

@@ -7,7 +7,10 @@ import numpy as np
 from typer import Argument, Exit, Option
 
 from mmvna import files
+from mmvna.analysis.residuals_file import save_residuals
 from mmvna.cli.terminal import printable
+from mmvna.errors import InputError
+from mmvna.pure_mode.residuals import BandedResiduals
 from mmvna.sweeps.interpolation import describe_band
 from mmvna.sweeps.settings import SweepSettings, describe_correction
 from mmvna.units import format_quantity
@@ -50,10 +53,16 @@ def verify(
         int | None, Option(metavar="N", help="The calibration's port that a one-port device was on.")
     ] = None,
     tolerance: Annotated[float, Option(metavar="NUMBER", help="The largest |ΔS| that passes.")] = 0.02,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="F.toml", help="Save the residual errors seen, for --residuals."),
+    ] = None,
 ) -> None:
     """Compare a known device with its reference data. Exits with 1 if they differ by too much."""
     from mmvna.calibration import storage, verification
 
+    if output and output.suffix.lower() != ".toml":
+        raise InputError(f"--output: name a .toml file, not {output}")
     result = verification.verify(
         storage.load(file), files.load(raw), files.load(reference), port=port, tolerance=tolerance
     )
@@ -62,8 +71,21 @@ def verify(
         f"{result.worst:.3g}, at {format_quantity(result.worst_frequency, 'Hz')}; "
         f"the tolerance is {tolerance:g}"
     )
+    if output or np.isfinite(result.deviation).any():
+        _offer(result.residuals, output)
     if not result.passed:
         raise Exit(FAILED)
+
+
+def _offer(residuals: BandedResiduals, output: Path | None) -> None:
+    print("Residual errors that explain it:")
+    for top, each in residuals.bands:
+        print(f"  up to {format_quantity(top, 'Hz'):>9}: --residuals {each}")
+    if output:
+        save_residuals(residuals, output)
+        print(printable(f"Saved them by band, for --residuals {output}"))
+    else:
+        print("-o F.toml saves them by band, for --residuals F.toml")
 
 
 def describe_sweep(settings: SweepSettings) -> str:

@@ -7,13 +7,14 @@ from pathlib import PurePath
 from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
+from mmvna.analysis.residuals_file import read_residuals
 from mmvna.analysis.setup import Switched
 from mmvna.errors import InputError
 from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.live.session import Session
 from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.widgets import Entry, Text, button, column, menu_box, row
-from mmvna.pure_mode.uncertainty import Residuals
+from mmvna.pure_mode.residuals import BEST_CASE
 from mmvna.sweeps.settings import correcting
 
 _DUMMIES = {
@@ -69,11 +70,14 @@ class CorrectionsPanel(Section):
         self.typed.setPlaceholderText("or type one: extension=50ps")
         self.typed.submits_on_leaving = False
         self.uncertain = QCheckBox("Show the uncertainty")
-        self.uncertain.setToolTip("The mean of the last ten live sweeps, with 95 % bands")
+        self.uncertain.setToolTip("The mean of the last ten live sweeps, with 95 % bands about every trace")
         self.uncertain.clicked.connect(lambda on: self._change(show_uncertainty=on))
         self.residuals = Entry("Residual errors", self._type_residuals)
-        self.residuals.setPlaceholderText("directivity=-45dB,match=-40dB")
-        self.residuals.setToolTip("What the calibration leaves: directivity, match and tracking")
+        self.residuals.setPlaceholderText("best case, or directivity=-45dB,…")
+        self.residuals.setToolTip(
+            f"What the calibration leaves. Empty is the best case, {BEST_CASE}.\n"
+            "Type none for computed data, or the path of a .toml file with a row for each band."
+        )
         for entry in (self.typed, self.residuals):
             entry.refused.connect(self.refused)
         hint = (
@@ -122,8 +126,7 @@ class CorrectionsPanel(Section):
                     self.steps.addItem(item)
         self.remove.setEnabled(bool(setup.deembedding))
         self.uncertain.setChecked(setup.show_uncertainty)
-        sizes = vars(setup.residuals) if setup.residuals else {}
-        self.residuals.show_value(",".join(f"{name}={size:.3g}" for name, size in sizes.items() if size))
+        self.residuals.show_value(str(setup.residuals or ""))
 
     def _switch_calibration(self, on: bool) -> None:
         if entry := self._viewer.setup.calibration:
@@ -161,6 +164,6 @@ class CorrectionsPanel(Section):
 
     def _type_residuals(self, text: str) -> None:
         if text.strip():
-            self._change(residuals=Residuals.parse(text), show_uncertainty=True)
+            self._change(residuals=read_residuals(text), show_uncertainty=True)
         else:
             self._change(residuals=None)

@@ -9,6 +9,7 @@ from mmvna.gui import theme
 from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import Badge, ElidedText, button, column, row
+from mmvna.views.formatting import interval_note
 
 
 class LimitsPage(Section):
@@ -31,6 +32,7 @@ class LimitsPage(Section):
             if (verdict := result.verdict) is not None:
                 rows = list(map(_row, verdict.checks))
                 badge = ("PASS", theme.PASS) if verdict else ("FAIL", theme.FAIL)
+                remark += f"; {note}" if (note := interval_note(result)) else ""
         except Error as error:
             remark, badge = str(error), ("NOT TESTED", theme.FAIL)
         self.badge.say(*badge)
@@ -40,4 +42,4 @@ class LimitsPage(Section):
 
 
 def _row(check: Check) -> tuple[str, ...]:
-    return *check.cells, ("pass" if check.passed else "FAIL") + (f": {check.note}" if check.note else "")
+    return *check.cells, ("pass" if check.passed else "FAIL") + (f": {check.remark}" if check.remark else "")

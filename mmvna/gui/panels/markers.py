@@ -13,7 +13,7 @@ from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.table import Table
 from mmvna.gui.widgets import ElidedText, Entry, button, column, row
 from mmvna.units import UNDEFINED, format_quantity, parse_quantity
-from mmvna.views.formatting import shared_conditions
+from mmvna.views.formatting import interval_note, shared_conditions
 from mmvna.views.markers import HEADINGS, readings
 
 MAX_MARKERS = 6
@@ -66,10 +66,8 @@ class Readout(Section):
         remarks = [conditions]
         if frequency is not None and result.traces()[0].at(frequency).interpolated:
             remarks.append("interpolated between two points")
-        if band := result.uncertainty(result.traces()[0]):
-            remarks.append(
-                f"± covers 95 %, from {band.basis}" + "; their mean is shown" * bool(result.repeats)
-            )
+        if note := interval_note(result):
+            remarks.append(note + "; their mean is shown" * bool(result.repeats))
         self.remark.setText("; ".join(remarks))
         rows = list(readings(result))
         self.table.conditions = [own or conditions for _, _, own in rows]

@@ -10,6 +10,7 @@ from mmvna.gui.table import Table
 from mmvna.gui.widgets import ElidedText, Entry, button, column, row
 from mmvna.pure_mode.loads import Load
 from mmvna.units import format_quantity
+from mmvna.views.formatting import interval_note
 from mmvna.views.tables import quantity_row
 
 
@@ -39,6 +40,7 @@ class PartPage(Section):
             try:
                 rows = [quantity_row(figure, [frequency]) for figure in result.figures or ()]
                 remark = f"At marker 1, {format_quantity(frequency, 'Hz', 7)}, with a perfect hybrid"
+                remark += f"; {note}" if (note := interval_note(result)) else ""
             except Error as error:
                 remark = str(error)
         self.remark.setText(remark)

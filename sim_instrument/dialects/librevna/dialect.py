@@ -212,6 +212,7 @@ class LibreVna(ScpiDialect):
         add("*IDN?", self._identity)
         add("SIMulator:CONNect", lambda *words: self.connect_setup(" ".join(words)))
         add("SIMulator:INSTant?", lambda: TRUTH.show(self.analyzer.receiver.noiseless))
+        add("SIMulator:IDEal?", lambda: TRUTH.show(self.analyzer.receiver.ideal))
         add("*RST", self.reset)
         add("*CLS", self._clear_status)
         add("*ESR?", lambda: self._read_events().removeprefix("+"))

@@ -9,7 +9,7 @@ from mmvna.gui.memory import Memory
 from mmvna.gui.window import Window
 from tests import reference
 from tests.gui.panels.test_corrections import assert_true_spiral, shows
-from tests.gui.user import PATIENCE, click, connect, notice, readout, settle, type_in, wait_for
+from tests.gui.user import PATIENCE, click, connect, notice, number, readout, settle, type_in, wait_for
 
 BENCH = "sim:spiral?noiseless"
 
@@ -63,7 +63,7 @@ def test_the_measured_inductor_keeps_its_q_after_a_restart(window, qtbot, data):
     again = restarted(qtbot, window)
     again.open_source(str(data / "inductors/ihp_L2n0_measured_x2y7.S2P"))
     wait_for(qtbot, again, "FILE")
-    assert float(readout(again)["c1 open"]["Q"]) == pytest.approx(23.5, abs=0.1)
+    assert number(readout(again)["c1 open"]["Q"]) == pytest.approx(23.5, abs=0.1)
     again.finish()
 
 

@@ -44,14 +44,14 @@ def test_delta_and_tracking_markers_and_a_copy(window, spiral):
     click(markers.add)
     pick(markers.track, "Tracks peak Q")
     row = readout(window, "3 peak Q")["c1 open"]
-    assert (row["Frequency"], row["Q"]) == ("2.85 GHz", "7.198")
+    assert (row["Frequency"], row["Q"]) == ("2.85 GHz", "7.20 (7.02 to 7.39)")
     pick(markers.track, "Tracks resonance")
     assert plot_of(window, "q").markers[2].value() == pytest.approx(13.23e9, rel=1e-3)
     assert {(row["L or C"], float(row["Q"])) for row in readout(window, "3 SRF").values()} == {("—", 0)}
     click(markers.copy)
     lines = QGuiApplication.clipboard().text().splitlines()
     assert len(lines) == 10
-    assert lines[1].split("\t")[:4] == ["1", "2.45 GHz", "c1 open", "7.347 Ω"]
+    assert lines[1].split("\t")[:4] == ["1", "2.45 GHz", "c1 open", "7.35 Ω"]
     click(markers.remove)
     assert len(plot_of(window, "q").markers) == 2
 
@@ -79,7 +79,7 @@ def test_references_from_memory_and_files_have_traces_and_marker_values(
     sweeps = (other, spiral, reference.random_device(2, seed=1))
     assert_plotted(window, "q", [mmvna.PureModeVNA(each).drive("d1", c1=x) for each in sweeps for x in LOADS])
     type_in(window.display.readout.marker, "2.45G")
-    assert readout(window)["c1 open of memory 1"]["Q"] == "7.075"
+    assert readout(window)["c1 open of memory 1"]["Q"] == "7.07 (6.89 to 7.27)"
     assert "c1 short of golden.s2p" in readout(window)
     opened(reference.random_device(3), [(1, 2)])
     assert "has other ports" in window.display.doubts.text.text()
@@ -94,7 +94,7 @@ def test_limits_are_drawn_and_judged(window, qtbot, spiral, opened, tmp_path):
     click(limits.load)
     answer_dialog(window, tmp_path / "limits.toml")
     settle(qtbot, window)
-    assert (limits.badge.text(), rows(limits.table)[0]["Value"]) == ("PASS", "7.075")
+    assert (limits.badge.text(), rows(limits.table)[0]["Value"]) == ("PASS", "7.07 (6.89 to 7.27)")
     assert np.nanmax(plot_of(window, "q").limit_lines.yData) == 7
     assert len(plot_of(window, "l").limit_lines.yData) == 0
     opened(spiral.replace(s=0.95 * spiral.s))

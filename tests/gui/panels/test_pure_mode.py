@@ -69,7 +69,7 @@ def test_the_figures_of_a_kind_of_part(window, spiral):
     type_in(window.display.readout.marker, "2.45G")
     window.display.tabs.setCurrentIndex(1)
     pick(window.display.part.kind, "inductor")
-    assert "7.075" in [
+    assert "7.07 (6.89 to 7.27)" in [
         row["Value"] for row in rows(window.display.part.table) if "I1 = −I2" in row["Conditions"]
     ]
     pick(window.display.part.kind, "transformer")

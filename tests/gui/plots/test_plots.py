@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF, Qt
@@ -55,8 +57,10 @@ def test_the_uncertainty_is_that_of_the_last_live_sweeps(window, qtbot):
     type_in(window.display.readout.marker, "2.45G")
     repeats = window.display.scene.repeats
     response = mmvna.PureModeVNA(mmvna.mean_sweep(repeats)).respond("d1", {"c1": "open"})
-    band = mmvna.uncertainty(response, repeats).at(2.45e9)
-    assert readout(window)["c1 open"]["Q"] == mmvna.plus_minus(response.at(2.45e9).q, band.q)
+    best_case = mmvna.Residuals.parse("directivity=-55dB,match=-55dB,tracking=0.01dB")
+    band = mmvna.uncertainty(response, repeats, best_case).at(2.45e9)
+    shown = map(float, re.findall(r"[\d.]+", readout(window)["c1 open"]["Q"]))
+    assert list(shown) == pytest.approx([response.at(2.45e9).q, band.q_low, band.q_high], abs=0.01)
     assert len(plot_of(window, "q").bands) == 4
     type_in(window.sweep_bar.entries["points"], "11")
     qtbot.waitUntil(lambda: window.display.sweep.points == 11, timeout=PATIENCE)

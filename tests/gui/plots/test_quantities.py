@@ -6,7 +6,7 @@ from PyQt6.QtGui import QGuiApplication
 
 import mmvna
 from tests import reference
-from tests.gui.user import PATIENCE, click, plot_of, readout, rows, settle, type_in, wait_for
+from tests.gui.user import PATIENCE, click, number, plot_of, readout, rows, settle, type_in, wait_for
 
 CHOKE, TRANSFORMER = [(1, 2), (3, 4)], [(1, 3), (2, 4)]
 
@@ -26,7 +26,7 @@ def test_k_is_plotted_and_read_at_a_marker_beside_a_reference(window, opened):
         [curve.yData for curve in plot_of(window, "transformer.k").curves], [[0.9] * 9, [0.5] * 9], 1e-5
     )
     values = [readout(window)[f"k, with its own loads{origin}"]["Value"] for origin in ("", " of memory 1")]
-    assert values == ["0.9000", "0.5000"]
+    assert list(map(number, values)) == [0.9, 0.5]
     click(window.display.readout.copy)
     assert "\tboth windings floating" in QGuiApplication.clipboard().text().splitlines()[-1]
 
@@ -41,11 +41,9 @@ def test_a_marker_on_an_s_term_has_a_value_and_a_delta(window, opened):
     click(markers.delta)
     # The windings in parallel, in series between two 25 Ω.
     at_1, at_2 = (20 * np.log10(abs(50 / (50 + 1 + 2j * np.pi * f * 9.5e-6))) for f in (1e6, 2e6))
-    values = [
-        float(readout(window, each)["Scc21, all ports matched"]["Value"][:-3]) for each in ("1", "2 − 1")
-    ]
+    values = [number(readout(window, each)["Scc21, all ports matched"]["Value"]) for each in ("1", "2 − 1")]
     assert values == pytest.approx([at_1, at_2 - at_1], abs=2e-3)
-    assert window.display.plots.tiles["S(c2,c1)"].legend.notes.text().startswith(f"1: {at_1:.3f} dB")
+    assert window.display.plots.tiles["S(c2,c1)"].legend.notes.text().startswith(f"1: {at_1:.3f} ± 0.0")
 
 
 def test_a_limit_on_a_parts_figure_is_drawn_and_judged(window, qtbot, opened, tmp_path):
@@ -58,7 +56,7 @@ def test_a_limit_on_a_parts_figure_is_drawn_and_judged(window, qtbot, opened, tm
     add_plot(window, "|Z| common mode")
     assert (window.display.limits.badge.text(), rows(window.display.limits.table)[0]["Value"]) == (
         "PASS",
-        "59.7 Ω at 1 MHz",
+        "59.70 ± 0.22 Ω at 1 MHz",
     )
     assert np.nanmax(plot_of(window, "choke.z_cm_ohm").limit_lines.yData) == 55
     opened(reference.coupled_coils(0.5), CHOKE)
@@ -66,8 +64,8 @@ def test_a_limit_on_a_parts_figure_is_drawn_and_judged(window, qtbot, opened, tm
 
 
 def test_a_parts_figure_is_followed_over_time(window, qtbot, tmp_path):
-    for number, k in enumerate((0.9, 0.8)):
-        reference.coupled_coils(k).replace(pairs=TRANSFORMER).save(tmp_path / f"{number}.s4p")
+    for marker, k in enumerate((0.9, 0.8)):
+        reference.coupled_coils(k).replace(pairs=TRANSFORMER).save(tmp_path / f"{marker}.s4p")
     window.use_setup(mmvna.Setup(plots=("k",)))
     window.open_source(str(tmp_path))
     wait_for(qtbot, window, "REPLAY")

@@ -1,0 +1,85 @@
+"""Doubts about figures: those that their errors swamp, and those that lie too far between samples."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from mmvna.analysis.intervals import Intervals
+from mmvna.analysis.quantity import DRIVEN, Quantity
+from mmvna.pure_mode.response import Response, negative_r
+from mmvna.sweeps.doubts import Doubt
+from mmvna.units import format_quantity
+
+_MOST_NAMED = 4
+
+
+def negative_doubts(
+    intervals: Intervals, response: Response, name: str, frequencies: Iterable[float] = ()
+) -> tuple[Doubt, ...]:
+    """At the frequencies asked for, any negative R. Elsewhere, only one that no error explains."""
+    if negative_r(response, name):
+        band = intervals.band(response)
+        if doubts := negative_r(response, name, band.gamma if band else 0.0):
+            return doubts
+    where = _listed(_hertz(f) for f in frequencies if response.at(f).nonpassive)
+    text = (
+        f"{name}: R is negative at {where}, where Q means nothing. It is smaller than the noise or the "
+        "calibration's error: average more, or calibrate again."
+    )
+    return (Doubt("negative-r", text),) if where else ()
+
+
+def one_for_all(groups: Iterable[Sequence[Doubt]]) -> tuple[Doubt, ...]:
+    """The first of several doubts about negative R, which names the others."""
+    doubts = tuple(doubt for group in groups for doubt in group)
+    if len(doubts) < 2:
+        return doubts
+    first, *others = doubts
+    names = _listed(each.partition(": R is")[0] for each in others)
+    return (Doubt(first.code, f"{first} R is negative for {names} too."),)
+
+
+def unresolved_doubts(
+    intervals: Intervals, named: Iterable[tuple[str, Quantity]], frequencies: Sequence[float], *, peaks: bool
+) -> tuple[Doubt, ...]:
+    """One for all of these Qs, each with the name that it goes by."""
+    found = [
+        (name, place) for name, each in named for place in _unresolved(intervals, each, frequencies, peaks)
+    ]
+    if not found or intervals.budget is None:
+        return ()
+    names, places = map(_listed, zip(*found, strict=True))
+    cause, advice = "the noise or the stated residual errors", ""
+    if intervals.budget.best_case:
+        cause = "the noise, or the error of even a very good calibration"
+        advice = " If the data is computed, set the residual errors to none."
+    text = (
+        f"{names} is not resolved at {places}: R is smaller than {cause}. For a Q this high, resonate the "
+        f"part with a low-loss capacitor or coil and measure the bandwidth, or use an impedance analyzer."
+    )
+    return (Doubt("q-unresolved", text + advice),)
+
+
+def _unresolved(intervals: Intervals, q: Quantity, frequencies: Sequence[float], peak: bool) -> Iterator[str]:
+    yield from (_hertz(f) for f in frequencies if any(map(math.isinf, q.interval(f) or ())))
+    if peak and q.response and intervals.landmark(DRIVEN["peak_q"], q.response).unresolved:
+        yield "its peak"
+
+
+def coarse_doubts(quantities: Sequence[Quantity], frequencies: Iterable[float]) -> tuple[Doubt, ...]:
+    where = _listed(_hertz(f) for f in frequencies if any(each.is_coarse(f) for each in quantities))
+    text = (
+        f"the samples are too far apart to tell the figures at {where}, which lies between them: sweep a "
+        "narrower band, with more points or on a logarithmic axis, or read at a sample."
+    )
+    return (Doubt("coarse-sweep", text),) if where else ()
+
+
+def _hertz(frequency: float) -> str:
+    return format_quantity(frequency, "Hz")
+
+
+def _listed(items: Iterable[str]) -> str:
+    *first, last = list(dict.fromkeys(items)) or [""]
+    if len(first) >= _MOST_NAMED:
+        first, last = first[: _MOST_NAMED - 1], f"{len(first) + 2 - _MOST_NAMED} more"
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,227 @@
+"""The interval of every quantity of one sweep, from one error budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from mmvna.analysis.quantity import Driven, Quantity, decibels
+from mmvna.errors import InputError
+from mmvna.pure_mode.budget import EVERY, Budget, Samples, Spread
+from mmvna.pure_mode.landmarks import Interval, Landmark, peak_of, resonance_of
+from mmvna.pure_mode.modes import MixedMode
+from mmvna.pure_mode.residuals import BEST_CASE, EXACT, AnyResiduals
+from mmvna.pure_mode.response import Point, Response
+from mmvna.pure_mode.uncertainty import (
+    PointUncertainty,
+    Uncertainty,
+    at_least_scatter,
+    bands_of,
+    gradient_of,
+    neighbours,
+)
+from mmvna.pure_mode.vna import PureModeVNA
+from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.computed import is_computed
+from mmvna.sweeps.sweep import Sweep
+
+_STEP = 1e-8
+"""In S, for a derivative."""
+
+
+def budget_for(
+    sweep: Sweep, repeats: Sequence[Sweep] = (), stated: AnyResiduals | None = None, coverage: float = 0.95
+) -> Budget | None:
+    """With the best case for residuals that are not stated. None for data that counts as exact."""
+    residuals = stated or (EXACT if is_computed(sweep) else BEST_CASE)
+    budget = Budget(repeats, None if residuals == EXACT else residuals, coverage)
+    return budget if budget.repeats or budget.residuals else None
+
+
+class Intervals:
+    """Each is worked out when first asked for. With no budget, there are none."""
+
+    def __init__(self, vna: PureModeVNA, budget: Budget | None) -> None:
+        self.vna, self.budget = vna, budget
+        self._spreads: dict[Response, Callable[[], Spread]] = {}
+        self._bands: dict[Response, Uncertainty] = {}
+
+    def band(self, response: Response) -> Uncertainty | None:
+        if self.budget is None or response in self._bands:
+            return self._bands.get(response)
+        if response in self._spreads:
+            spread = self._spreads[response]()
+        else:
+            spread = self.budget.spread(response.mixed_mode, gradient_of(response))
+        self._bands[response] = bands_of(response, at_least_scatter(spread, response), self.budget.basis)
+        return self._bands[response]
+
+    def landmark(self, entry: Driven, response: Response) -> Landmark:
+        return (peak_of if entry.key == "peak_q" else resonance_of)(response, self.band(response))
+
+    def driven(self, quantity: Quantity) -> Quantity:
+        """One that is a figure of an impedance, with its interval."""
+        return replace(quantity, bounded=_OfImpedance(self, quantity)) if self.budget else quantity
+
+    def derived(
+        self, quantities: Sequence[Quantity], derive: Callable[[Sweep], Sequence[Quantity]]
+    ) -> tuple[Quantity, ...]:
+        """These, which `derive` gives for the sweep, with their intervals."""
+        if self.budget is None:
+            return tuple(quantities)
+        differences = _Differences(self.vna, self.budget, quantities, derive)
+        for k, each in enumerate(quantities):
+            # The impedance of a part in a fixture is worked out from all terms, and then made a one-port.
+            if each.response and len(each.response.mixed_mode.ports) != self.vna.sweep.nports:
+                self._spreads[each.response] = partial(differences.spread, k, EVERY)
+        return tuple(
+            self.driven(each) if each.response else _with_spread(each, partial(differences.spread, k))
+            for k, each in enumerate(quantities)
+        )
+
+    def term(self, quantity: Quantity, mixed: MixedMode, out: str, into: str) -> Quantity:
+        """One that is this term in decibels, with its interval."""
+        if (budget := self.budget) is None:
+            return quantity
+
+        def spread(samples: Samples) -> Spread:
+            term, (u, v) = mixed[out, into][samples], mixed.matrix[[mixed.index(out), mixed.index(into)]]
+            slope = np.exp(-1j * np.angle(term)) * np.maximum(np.abs(term), 1) ** -2
+            return budget.spread(mixed, np.outer(u, v)[:, :, None] * slope, samples)
+
+        return _with_spread(quantity, spread)
+
+
+def _with_spread(quantity: Quantity, spread: Callable[[Samples], Spread]) -> Quantity:
+    return replace(quantity, bounded=_OfFormula(spread, quantity))
+
+
+@dataclass(frozen=True)
+class _OfImpedance:
+    intervals: Intervals
+    quantity: Quantity
+
+    def over_sweep(self) -> tuple[Reals, Reals]:
+        return self._ends(*self._parts())
+
+    def at(self, frequency: float) -> Interval:
+        response, band = self._parts()
+        low, high = self._ends(response.at(frequency), band.at(frequency))
+        return float(low), float(high)
+
+    def _parts(self) -> tuple[Response, Uncertainty]:
+        response = self.quantity.response
+        assert response is not None
+        band = self.intervals.band(response)
+        assert band is not None
+        return response, band
+
+    def _ends(self, held: Response | Point, band: Uncertainty | PointUncertainty) -> tuple[Any, Any]:
+        entry = self.quantity.driven
+        assert entry is not None
+        value, size, widest = entry.read(held), np.abs(held.z), np.maximum(band.resistance, band.reactance)
+        with np.errstate(all="ignore"):
+            match entry.key:
+                case "q":
+                    return band.q_low, band.q_high
+                case "c_f":
+                    share = np.divide(band.reactance, np.abs(held.reactance))
+                    near = np.where(share < np.inf, value / (1 + share), -value * np.inf)
+                    far = np.where(share < 1, value / (1 - share), value * np.inf)
+                    return np.minimum(near, far), np.maximum(near, far)
+                case "gamma_db":
+                    size = np.abs(held.gamma)
+                    return decibels(np.maximum(size - band.gamma, 0)), decibels(size + band.gamma)
+                case "phase_deg":
+                    width = np.where(widest < size, np.degrees(np.arcsin(widest / size)), np.inf)
+                case "z_ohm":
+                    # With an open among the possible values, there is still a least |Z|.
+                    apart = [np.abs(1 + sign * held.gamma) for sign in (1, -1)]
+                    least = size * (1 - band.gamma / apart[0]) / (1 + band.gamma / apart[1])
+                    return np.fmax(np.where(widest < size, size - widest, least), 0), size + widest
+                case _:
+                    width = getattr(band, entry.attribute)
+        return value - width, value + width
+
+
+@dataclass(frozen=True)
+class _OfFormula:
+    spread: Callable[[Samples], Spread]
+    quantity: Quantity
+
+    def over_sweep(self) -> tuple[Reals, Reals]:
+        return self._ends(self.quantity.values, self.spread(EVERY).half_width())
+
+    def at(self, frequency: float) -> Interval:
+        near = np.array(neighbours(self.quantity.f, frequency)[1])
+        width = self.spread(near).half_width().max()
+        low, high = self._ends(np.array(self.quantity.at(frequency)), width)
+        return float(low), float(high)
+
+    def _ends(self, values: Reals, width: Reals) -> tuple[Reals, Reals]:
+        if self.quantity.unit != "dB":
+            return values - width, values + width
+        small, sign = _amplitude(values, values), np.where(values > 0, -1, 1)
+        ends = sign * decibels(np.maximum(small - width, 0)), sign * decibels(small + width)
+        return np.minimum(*ends), np.maximum(*ends)
+
+
+class _Differences:
+    """The gradients of figures that have none in closed form, from a small step in each term of S."""
+
+    def __init__(
+        self,
+        vna: PureModeVNA,
+        budget: Budget,
+        quantities: Sequence[Quantity],
+        derive: Callable[[Sweep], Sequence[Quantity]],
+    ) -> None:
+        self._vna, self._budget, self._quantities, self._derive = vna, budget, quantities, derive
+        self._gradients: dict[object, np.ndarray] = {}
+
+    def spread(self, index: int, samples: Samples) -> Spread:
+        key = None if isinstance(samples, slice) else tuple(samples)
+        if key not in self._gradients:
+            try:
+                self._gradients[key] = self._at(samples)
+            except InputError:  # A load with one value a sample needs them all.
+                self._gradients[key] = self._at(EVERY)[..., samples]
+        return self._budget.spread(self._mixed, self._gradients[key][:, :, index], samples)
+
+    @property
+    def _mixed(self) -> MixedMode:
+        return self._vna.mixed_mode
+
+    @cached_property
+    def _s(self) -> np.ndarray:
+        return self._vna.sweep.renormalized(self._mixed.terminal_references).s
+
+    def _at(self, samples: Samples) -> np.ndarray:
+        """(N, N, figures, samples)."""
+        s, count = self._s[samples], self._vna.sweep.nports
+
+        def values(step: np.ndarray | float) -> Reals:
+            moved = self._derive(Sweep(self._mixed.f[samples], s + step, self._mixed.terminal_references))
+            return np.array([_linear(a, b, samples) for a, b in zip(moved, self._quantities, strict=True)])
+
+        steps, middle = _STEP * np.eye(count**2).reshape(-1, count, count), values(0.0)
+        with np.errstate(invalid="ignore"):
+            changes = np.array([[values(step) - middle, values(1j * step) - middle] for step in steps])
+            changes = np.where(np.abs(changes) > 180, changes - 360 * np.sign(changes), changes)  # a phase
+        return np.reshape((changes[:, 0] - 1j * changes[:, 1]) / _STEP, (count, count, *middle.shape))
+
+
+def _linear(moved: Quantity, own: Quantity, samples: Samples) -> Reals:
+    """The form of a figure in which it is nearest to linear in S."""
+    if moved.response:
+        return moved.response.gamma.real
+    return _amplitude(moved.values, own.values[samples]) if moved.unit == "dB" else moved.values
+
+
+def _amplitude(levels: Reals, own: Reals) -> Reals:
+    """Of the smaller wave over the larger, which passes smoothly through a null."""
+    return np.asarray(10 ** (np.where(own > 0, -levels, levels) / 20))

@@ -1,0 +1,41 @@
+"""The mean of repeated sweeps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmvna.errors import InputError
+from mmvna.sweeps.settings import processing
+from mmvna.sweeps.sweep import Sweep
+
+
+def mean_sweep(sweeps: Sequence[Sweep]) -> Sweep:
+    """The mean of repeated sweeps of one part, with the metadata of the last and the doubts of all."""
+    if not sweeps:
+        raise InputError("there are no sweeps to take the mean of")
+    last = sweeps[-1]
+    for sweep in sweeps:
+        if sweep.s.shape != last.s.shape or not (
+            np.allclose(sweep.f, last.f, rtol=1e-9, atol=0) and np.array_equal(sweep.z0, last.z0)
+        ):
+            raise InputError(
+                f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: their ports, "
+                "frequencies or references differ"
+            )
+        if not _taken_alike(sweep, last):
+            raise InputError(
+                f"{sweep.source or 'a sweep'} and {last.source or 'the last'} are no repeats: they were "
+                "corrected differently, or have other ports or pairs"
+            )
+    doubts = [doubt for sweep in sweeps for doubt in sweep.carried_doubts]
+    return last.replace(s=sum(sweep.s for sweep in sweeps) / len(sweeps), carried_doubts=doubts)
+
+
+def _taken_alike(sweep: Sweep, other: Sweep) -> bool:
+    """As far as both tell."""
+    one, two = sweep.settings, other.settings
+    if one and two and len({(each.ports, each.correction, *processing(each)) for each in (one, two)}) > 1:
+        return False
+    return sweep.corrections == other.corrections and (
+        sweep.pairs == other.pairs or None in (sweep.pairs, other.pairs)
+    )

@@ -1,0 +1,59 @@
+"""A figure with its interval, to no more digits than the interval supports."""
+
+import math
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal, localcontext
+
+from mmvna.units import format_figure, plus_minus
+
+UNRESOLVED = "not resolved"
+_PREFIXED = ("Ω", "H", "F", "Hz")
+_MOST_DIGITS = 7
+
+
+def format_interval(value: float, interval: tuple[float, float] | None, unit: str = "") -> str:
+    """`62 (48 to 87)`, `> 140, not resolved` or `3.377 ± 0.012 nH`. The ends are rounded outwards."""
+    if interval is None or not interval[0] < interval[1]:
+        return format_figure(value, unit)
+    low, high = interval
+    if math.isinf(low) and math.isinf(high):
+        return UNRESOLVED
+    if math.isinf(high):
+        return f"> {_bound(low, ROUND_FLOOR, unit)}, {UNRESOLVED}"
+    if math.isinf(low):
+        return f"< {_bound(high, ROUND_CEILING, unit)}, {UNRESOLVED}"
+    if not math.isfinite(value):
+        return format_figure(value, unit)
+    below, above = value - low, high - value
+    if unit in _PREFIXED:
+        return plus_minus(value, max(below, above), unit)
+    if unit and abs(above - below) < 0.2 * above:
+        return f"{plus_minus(value, max(below, above))} {unit}"
+    # An end that is far off has fewer digits than the value.
+    step = _step(max(min(below, above), abs(value) * 10.0**-_MOST_DIGITS) or high - low)
+    ends = (
+        _rounded(end, _step(abs(end - value)) if abs(end - value) > 100 * step else step, way)
+        for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    )
+    return "{} {}({} to {})".format(_rounded(value, step, ROUND_HALF_EVEN), unit and f"{unit} ", *ends)
+
+
+def _step(width: float) -> Decimal:
+    """That of its first digit, or of its second after a 1 or a 2."""
+    rounded = Decimal(f"{width:.3e}")
+    return Decimal(1).scaleb(rounded.adjusted() - (rounded.as_tuple().digits[0] < 3))
+
+
+def _rounded(value: float, step: Decimal, way: str) -> str:
+    with localcontext(prec=700):
+        return f"{Decimal(f'{value:.12g}').quantize(step, way) + 0:f}"
+
+
+def _bound(end: float, way: str, unit: str) -> str:
+    text = _rounded(end, Decimal(1).scaleb(Decimal(end).adjusted() - 1), way)
+    return format_figure(float(text), unit) if unit in _PREFIXED else f"{text} {unit}".rstrip()
+
+
+def without_width(text: str) -> str:
+    """`3.377 nH` from `3.377 ± 0.012 nH`: the digits that hold, where there is no room for more."""
+    return re.sub(r"^(\S+) ± [\d.]+", r"\1", text)
