@@ -29,6 +29,7 @@ class Quantity:
     """Where it is a figure of one impedance, the response that has that impedance."""
     attribute: str = ""
     """Its name in that response, if it has one there."""
+    coarse: Callable[[float], bool] = lambda _: False
 
     def __repr__(self) -> str:
         return f"<Quantity {self.key}: {self.name}; {self.conditions}>"

@@ -2,12 +2,10 @@
 
 import numpy as np
 
+from mmvna.pure_mode.between import LOSSLESS, estimate_reflection
 from mmvna.sweeps.arrays import Complexes, Reals
-from mmvna.sweeps.interpolation import interpolate
 
 _ROUND_OFF = 2e-14
-_LOSSLESS = 1e-12
-"""A share of absorbed power below this is the round-off of a lossless part, and of either sign."""
 
 
 def impedance(gamma: Complexes, reference: float) -> Complexes:
@@ -21,8 +19,8 @@ def impedance(gamma: Complexes, reference: float) -> Complexes:
         absorbed *= 2
         absorbed -= distance  # 1 − |Γ|²
         imag[imag_squared < _ROUND_OFF**2] = 0
-        absorbed[np.abs(absorbed, out=imag_squared) < _LOSSLESS] = 0
-        distance[distance < _LOSSLESS**2] = np.nan
+        absorbed[np.abs(absorbed, out=imag_squared) < LOSSLESS] = 0
+        distance[distance < LOSSLESS**2] = np.nan
         scale = np.divide(reference, distance, out=distance)
         np.multiply(absorbed, scale, out=z.real)
         scale *= 2
@@ -52,26 +50,5 @@ def capacitance(f: Reals, z: Complexes) -> Reals:
 
 
 def reflection_between(f: Reals, gamma: Complexes, wanted: float) -> complex:
-    """Γ between two samples, interpolated as Z, Y, ln Γ or Γ: whichever runs straightest there.
-
-    Q hangs on the small distance from Γ to the unit circle, so a coil is best followed in Z, a
-    capacitor or a parallel resonance in Y, a line in ln Γ, and a near match in Γ.
-    """
-    above = int(np.searchsorted(f, wanted))
-    passive = np.abs(gamma[above - 1 : above + 1]).max() <= 1 + _LOSSLESS
-    near = slice(max(above - 2, 0), above + 2)
-    f, gamma = f[near], gamma[near]
-    with np.errstate(all="ignore"):
-        logarithm = np.log(np.abs(gamma)) + 1j * np.unwrap(np.angle(np.nan_to_num(gamma)))
-        forms = np.stack([(1 + gamma) / (1 - gamma), (1 - gamma) / (1 + gamma), logarithm, gamma], axis=1)
-        forms[~np.isfinite(forms)] = np.nan
-        curved, straight = (
-            np.array([(z - 1) / (z + 1), (1 - y) / (1 + y), np.exp(ln), g])
-            for z, y, ln, g in (
-                interpolate(f, forms, np.array([wanted]))[0],
-                np.array([np.interp(wanted, f, form) for form in forms.T]),
-            )
-        )
-    best = np.argmin(np.nan_to_num(np.abs(curved - straight), nan=np.inf))
-    # A curve can overshoot into negative R between passive samples; a straight line cannot.
-    return complex(straight[best] if passive and abs(curved[best]) > 1 + _LOSSLESS / 4 else curved[best])
+    """Γ between two samples, without the estimate of its error."""
+    return estimate_reflection(f, gamma, wanted).gamma

@@ -5,13 +5,16 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mmvna.errors import InputError
+from mmvna.pure_mode.between import reflections_between
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.interpolation import require_cover
 from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity, parse_quantity
 
@@ -109,7 +112,9 @@ class Load:
         """Γ against a real `reference` in ohms: one for each frequency, or a single one for all."""
         value = self._value
         if isinstance(value, Sweep):
-            return value.interpolated(f).renormalized(reference).s[:, 0, 0]
+            if np.array_equal(f, value.f):
+                return value.renormalized(reference).s[:, 0, 0]
+            return _measured_reflection(value, np.asarray(f, dtype=float).tobytes(), reference)
         if isinstance(value, dict):
             return _circuit_reflection(self._kind == "series", value, f, reference)
         if value.ndim and value.shape != f.shape:
@@ -152,6 +157,14 @@ def _values(given: ArrayLike) -> Complexes:
             f"cannot use {given!r:.60} as a load: give a number, one a frequency, or {_SPELLINGS}"
         )
     return frozen(values.astype(complex))
+
+
+@lru_cache(maxsize=16)
+def _measured_reflection(load: Sweep, grid: bytes, reference: float) -> Complexes:
+    """On another grid than its own. That is slow, and every live sweep asks for the same grid."""
+    f = np.frombuffer(grid)
+    require_cover(load.f, f, load.source or "the sweep")
+    return frozen(reflections_between(load.f, load.renormalized(reference).s[:, 0, 0], f))
 
 
 def _reflection(immittance: Complexes, reference: float) -> Complexes:

@@ -13,15 +13,26 @@ from numpy.typing import ArrayLike
 
 from mmvna.errors import InputError
 from mmvna.pure_mode import impedance
+from mmvna.pure_mode.between import estimate_reflection
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import other_mode
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
-from mmvna.sweeps.interpolation import interpolate, locate
+from mmvna.sweeps.best_form import TRANSFER
+from mmvna.sweeps.interpolation import locate
 from mmvna.units import format_number, format_quantity
 
 INDIFFERENT = 0.01
 """A range of Q within this share of its size, or within this much of Q = 0, does not matter."""
 _ROUND_OFF = 1e-12
+
+
+def _seen(terms: Complexes, load: Complexes) -> Complexes:
+    """The driven mode's reflection, with this one on the other mode."""
+    own, other, coupling = terms
+    with np.errstate(all="ignore"):
+        loop = 1 - other * load
+        idle = (np.abs(loop) < _ROUND_OFF) & (np.abs(coupling) < _ROUND_OFF)
+        return np.asarray(own + np.where(idle, 0, coupling * load / loop), dtype=complex)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,26 +126,32 @@ class QRange:
     def plane(self, frequency: float | str, gamma: ArrayLike) -> Reals:
         """Q at one frequency for each reflection of the load, in an array of any shape."""
         one = self._narrowed(frequency)
-        own, other, coupling = one._terms[:, 0]
         try:
             loads = np.asarray(gamma, dtype=complex)
         except (TypeError, ValueError):
             raise InputError("gamma is not an array of reflection coefficients") from None
-        with np.errstate(all="ignore"):
-            loop = 1 - other * loads.ravel()
-            idle = (np.abs(loop) < _ROUND_OFF) & (abs(coupling) < _ROUND_OFF)
-            seen = own + np.where(idle, 0, coupling * loads.ravel() / loop)
+        seen = _seen(one._terms, loads.ravel())
         return impedance.quality(one.f, impedance.impedance(seen, self._references[0])).reshape(loads.shape)
 
     def _narrowed(self, frequency: float | str) -> "QRange":
         wanted, sample = locate(self.f, frequency)
         f = np.array([wanted])
-        if sample is None:
-            reflections = (impedance.reflection_between(self.f, term, wanted) for term in self._terms[:2])
-            terms = np.array([*reflections, interpolate(self.f, self._terms[2], f)[0]])
-        else:
-            terms = self._terms[:, sample]
+        terms = self._terms_between(wanted) if sample is None else self._terms[:, sample]
         return QRange(f, self.drive, self.loads, terms[:, None], self._references)
+
+    def _terms_between(self, wanted: float) -> Complexes:
+        own, other = (estimate_reflection(self.f, term, wanted).gamma for term in self._terms[:2])
+        coupling = TRANSFER.follow_one(self.f, self._terms[2], wanted)[0]
+        # That product has every pole twice, and is hard to follow. So it is taken from the response to an
+        # open or a short, whichever tells more of it, unless it is so weak as to be lost in that.
+        load = 1 if other.real > 0 else -1
+        seen = estimate_reflection(self.f, self._shorted_and_open[load > 0], wanted).gamma
+        implied = (seen - own) * (load - other)
+        return np.array([own, other, implied if abs(implied - coupling) < abs(coupling) / 2 else coupling])
+
+    @cached_property
+    def _shorted_and_open(self) -> tuple[Complexes, Complexes]:
+        return _seen(self._terms, np.array(-1)), _seen(self._terms, np.array(1))
 
     @cached_property
     def _limits(self) -> tuple[Reals, Complexes]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mmvna.errors import InputError
-from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Flags, Reals
 from mmvna.units import format_quantity, parse_quantity
 
 SAME_FREQUENCY = 1e-9
@@ -54,6 +54,24 @@ def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
     start = np.where((below == 0).reshape(column), -end, start)
     end = np.where((above == len(f) - 1).reshape(column), -start, end)
     return np.asarray(values[below] + t * (rise + (1 - t) * ((1 - t) * start - t * end)), dtype=complex)
+
+
+def interval_ends(f: Reals, wanted: Reals) -> np.ndarray:
+    """The index of the sample that ends the interval in which each frequency lies."""
+    return np.minimum(np.maximum(f.searchsorted(wanted), 1), len(f) - 1)
+
+
+def nearest_samples(f: Reals, wanted: Reals) -> tuple[np.ndarray, Flags]:
+    """The index of the sample nearest to each frequency, and whether the frequency is that sample's."""
+    nearest = np.rint(np.interp(wanted, f, np.arange(len(f)))).astype(int)
+    return nearest, np.abs(f[nearest] - wanted) <= SAME_FREQUENCY * wanted
+
+
+def lagrange_weights(nodes: Reals, wanted: Reals) -> Reals:
+    """The weight of each of `nodes` (..., n) in the value at `wanted` (...) of a polynomial through them."""
+    own = np.eye(nodes.shape[-1], dtype=bool)
+    gaps = nodes[..., :, None] - nodes[..., None, :] + own
+    return np.asarray(np.where(own, 1, (wanted[..., None] - nodes)[..., None, :] / gaps).prod(axis=-1))
 
 
 def locate(f: Reals, frequency: float | str) -> tuple[float, int | None]:

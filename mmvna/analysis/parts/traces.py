@@ -6,17 +6,20 @@ have nulls, and a phase wraps.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mmvna.analysis.quantity import Quantity
 from mmvna.pure_mode.modes import MixedMode
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
-from mmvna.sweeps.interpolation import interpolate
+from mmvna.sweeps.best_form import MOST_NOISE, TRANSFER
+from mmvna.sweeps.forms import UNDEFINED
+from mmvna.sweeps.interpolation import locate
 
 _ROUND_OFF = 1e-14
-_UNDEFINED = complex(np.nan, np.nan)
-"""A plain NaN has an imaginary part of 0, which would pass for a reactance."""
+_COARSE = 0.01
+"""A misfit of this share of a value may mean an error of 5 %."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,8 @@ class Trace:
     f: Reals
     values: Complexes
     between: Callable[[float], complex]
+    coarse: Callable[[float], bool] = lambda _: False
+    """Whether the samples are too far apart to give the value at a frequency. Never at a sample."""
 
 
 def derive(
@@ -38,16 +43,28 @@ def derive(
     def between(wanted: float) -> float:
         return float(evaluate(np.array([wanted]), [np.array([each.between(wanted)]) for each in traces])[0])
 
+    def coarse(wanted: float) -> bool:
+        return any(each.coarse(wanted) for each in traces)
+
     f = traces[0].f
-    return Quantity(key, name, unit, conditions, f, frozen(evaluate(f, [t.values for t in traces])), between)
+    values = frozen(evaluate(f, [each.values for each in traces]))
+    return Quantity(key, name, unit, conditions, f, values, between, coarse=coarse)
 
 
 def transfer(f: Reals, numerator: Complexes, denominator: Complexes | float = 1.0) -> Trace:
     """The ratio of two waves, or of a voltage and a current; NaN where the denominator is zero."""
     with np.errstate(all="ignore"):
         values = numerator / denominator
-    values[~np.isfinite(values)] = _UNDEFINED
-    return Trace(f, values, lambda wanted: _transfer_between(f, values, wanted))
+    values[~np.isfinite(values)] = UNDEFINED
+
+    @lru_cache(maxsize=16)  # Several figures read one trace at each marker.
+    def estimate(wanted: float) -> tuple[complex, bool]:
+        wanted, sample = locate(f, wanted)
+        if sample is not None:
+            return complex(values[sample]), False
+        return _transfer_between(f, values, np.broadcast_to(denominator, f.shape), wanted)
+
+    return Trace(f, values, lambda wanted: estimate(wanted)[0], lambda wanted: estimate(wanted)[1])
 
 
 def term(mixed: MixedMode, out: str, into: str) -> Complexes:
@@ -56,21 +73,13 @@ def term(mixed: MixedMode, out: str, into: str) -> Complexes:
     return np.where(np.abs(values) < _ROUND_OFF, 0, values)
 
 
-def _transfer_between(f: Reals, values: Complexes, wanted: float) -> complex:
-    """Interpolated as it is (best at a null), inverted (at a pole) or as a logarithm (along a line).
-
-    The form that runs straightest is taken, as `impedance.reflection_between` does for a reflection.
-    """
-    above = int(np.searchsorted(f, wanted))
-    near = slice(max(above - 2, 0), above + 2)
-    f, values = f[near], values[near]
+def _transfer_between(
+    f: Reals, values: Complexes, denominator: Complexes, wanted: float
+) -> tuple[complex, bool]:
+    """The value, and whether the sweep is too coarse there."""
+    above = int(f.searchsorted(wanted))
     with np.errstate(all="ignore"):
-        logarithm = np.log(np.abs(values)) + 1j * np.unwrap(np.angle(np.nan_to_num(values)))
-        forms = np.stack([values, 1 / values, logarithm], axis=1)
-        forms[~np.isfinite(forms)] = _UNDEFINED
-        cubic = interpolate(f, forms, np.array([wanted]))[0]
-        chord = np.array([np.interp(wanted, f, form) for form in forms.T])
-        curved, straight = (np.array([x[0], 1 / x[1], np.exp(x[2])]) for x in (cubic, chord))
-        bend = np.nan_to_num(np.abs(curved - straight), nan=np.inf)
-    # Two samples cannot show which form is straight, and only the logarithm adds no loss to a line.
-    return complex(curved[2 if len(f) == 2 and np.isfinite(bend[2]) else bend.argmin()])
+        # A small denominator magnifies the noise of both waves.
+        most_noise = MOST_NOISE * (1 + abs(values[above])) / abs(denominator[above])
+    value, offsets, _ = TRANSFER.follow_one(f, values, wanted, most_noise)
+    return value, bool(np.abs(offsets).max() > _COARSE * abs(value) + _ROUND_OFF)
