@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
-from mmvna.sweeps.interpolation import describe_band, interpolate, require_cover
+from mmvna.sweeps.interpolation import describe_band, interpolate, positions, require_cover
+from mmvna.sweeps.resampling import resample
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class ErrorTerms:
         weak = self.weak.astype(bool) if self.weak.size else np.zeros(points, dtype=bool)
         object.__setattr__(self, "weak", weak)
         shapes = {"f": (points,), "weak": (points,), "z0": (points, nports)}
-        for name in (item.name for item in fields(self)):
+        for name in (item.name for item in fields(ErrorTerms)):
             array = frozen(np.array(getattr(self, name)))
             if array.shape != shapes.get(name, (points, nports, nports)):
                 raise InputError(f"the error terms do not fit together: {name} has shape {array.shape}")
@@ -65,13 +67,16 @@ class ErrorTerms:
         if np.array_equal(f, self.f):
             return self
         require_cover(self.f, f, "the calibration")
-        # Tracking turns with the delay of the cables, so that turn is taken out while interpolating.
-        turns = np.nan_to_num(np.angle(self.tracking[1:] * self.tracking[:-1].conj()))
-        slope = np.median(turns / np.diff(self.f)[:, None, None], axis=0) if len(self.f) > 1 else 0.0
-        still = self.tracking * np.exp(-1j * slope * self.f[:, None, None])
-        tracking = interpolate(self.f, still, f) * np.exp(1j * slope * f[:, None, None])
-        z0, leakage, match = (interpolate(self.f, x, f) for x in (self.z0, self.leakage, self.match))
-        return ErrorTerms(f, z0, leakage, tracking, match, np.interp(f, self.f, self.weak) > 1e-3)
+        scale = np.abs([self.tracking, self.tracking, np.ones_like(self.match)]).swapaxes(0, 1)
+        found, errors = resample(self.f, np.stack([self.leakage, self.tracking, self.match], 1), f, scale)
+        leakage, tracking, match = found.swapaxes(0, 1)
+        with np.errstate(all="ignore"):
+            errors[:, :2] /= tracking[:, None]
+        sizes = frozen(np.nan_to_num(np.abs(errors.swapaxes(0, 1)), posinf=0))
+        z0, weak = interpolate(self.f, self.z0, f), np.interp(f, self.f, self.weak) > 1e-3
+        return InterpolatedTerms(
+            f, z0, leakage, tracking, match, weak, errors=sizes, position=positions(self.f, f)
+        )
 
     def correct(self, raw: Complexes) -> Complexes:
         """S from raw ratios (P, N, N); NaN where it is undefined."""
@@ -89,6 +94,21 @@ class ErrorTerms:
             s = b / (1 + self.match[:, :1, :1] * b[:, :1, :1])
         s[:, :, 1] = np.nan
         return _defined(s)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class InterpolatedTerms(ErrorTerms):
+    """Terms between the frequencies at which they were measured, with what that has cost."""
+
+    errors: Reals
+    """How far leakage, tracking and match may be off, (3, P, N, N): the first two as shares of tracking."""
+    position: Reals
+    """Of each frequency among those of the calibration, counted from 0."""
+
+    @cached_property
+    def worst_error(self) -> Reals:
+        """The largest of `errors` at each frequency."""
+        return np.asarray(self.errors.max(axis=(0, 2, 3)))
 
 
 def _defined(s: Complexes) -> Complexes:

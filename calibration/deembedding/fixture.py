@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mmvna.calibration.deembedding.step import Layer, checked_ports, describe_ports, require_ports
-from mmvna.calibration.deembedding.transfer import Transfer, identity, product, quotient, terms
+from mmvna.calibration.deembedding.transfer import Transfer, identity, product, quotient
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.sweep import Sweep
@@ -22,6 +22,7 @@ class Fixture(Layer):
     """
 
     method = "fixture"
+    _may_be_long = True
 
     def __init__(
         self,
@@ -72,15 +73,15 @@ class Fixture(Layer):
             raise InputError(f"{name} is a {fixture.nports}-port: name {half} of its ports as facing")
         return [port - 1 for port in facing] + [k for k in range(fixture.nports) if k + 1 not in facing]
 
-    def _transfer(self, f: Reals, nports: int) -> tuple[Transfer, list[str]]:
+    def _transfer(self, f: Reals, known: list[Complexes], nports: int) -> tuple[Transfer, list[str]]:
         require_ports(self._ports, nports, self.label)
         # One network on all ports, which is a flush thru where there is no fixture.
         whole = np.repeat(np.roll(identity(2 * nports), nports, axis=0), len(f), axis=2)
         ports = iter(self._ports)
-        for fixture, order in zip(self.sweeps, self._orders, strict=True):
-            outer = [next(ports) - 1 for _ in range(fixture.nports // 2)]
+        for s, order in zip(known, self._orders, strict=True):
+            outer = [next(ports) - 1 for _ in range(len(s) // 2)]
             place = outer + [k + nports for k in outer]
-            whole[np.ix_(place, place)] = terms(fixture.interpolated(f))[np.ix_(order, order)]
+            whole[np.ix_(place, place)] = s[np.ix_(order, order)]
         doubts = []
         if not self._named and len(self._ports) < nports:
             doubts.append(

@@ -44,16 +44,16 @@ class _Lumped(Layer):
         elif odd:
             self._warn(f"the {odd[0]} dummy looks more like {'a short' if odd[0] == 'open' else 'an open'}")
 
-    def _dummies(self, f: Reals) -> list[Complexes]:
-        return [terms(sweep.interpolated(f)) for sweep in self.sweeps]
+    def _dummies(self, known: list[Complexes]) -> list[Complexes]:
+        return known
 
-    def _transfer(self, f: Reals, nports: int) -> tuple[Transfer, list[str]]:
+    def _transfer(self, f: Reals, known: list[Complexes], nports: int) -> tuple[Transfer, list[str]]:
         if nports != self.sweeps[0].nports:
             raise InputError(
                 f"{self.label} is for a {self.sweeps[0].nports}-port, but the sweep is a {nports}-port: "
                 "measure the dummies on the ports of the device"
             )
-        dummies = self._dummies(f)
+        dummies = self._dummies(known)
         transfer, outer = _layer(self._order[0], dummies[0])
         size, limit, share = outer, _LONGEST_ALONE, "a tenth"
         if len(dummies) == 2:
@@ -148,8 +148,8 @@ class _SplitThru(_Lumped):
                 f"the thru's two directions differ by over {_LOPSIDED}, but it is split in equal halves"
             )
 
-    def _dummies(self, f: Reals) -> list[Complexes]:
-        (s,) = super()._dummies(f)
+    def _dummies(self, known: list[Complexes]) -> list[Complexes]:
+        (s,) = known
         reflection, transmission = (s[0, 0] + s[1, 1]) / 2, (s[0, 1] + s[1, 0]) / 2
         modal = {"open": reflection + transmission, "short": reflection - transmission}
         return [identity(2) * modal[kind] for kind in self._order]

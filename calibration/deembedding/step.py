@@ -3,18 +3,21 @@
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any, ClassVar
 
 import numpy as np
 
+from mmvna.calibration.coarseness import CODE, NEGLIGIBLE, hidden_turns, visible_error
 from mmvna.calibration.deembedding.passivity import new_gain
 from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer, terms
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.doubts import Doubt, gathering, warn_of
-from mmvna.sweeps.interpolation import SAME_FREQUENCY, require_cover
+from mmvna.sweeps.interpolation import nearest_samples, positions, require_cover
 from mmvna.sweeps.references import renormalize
+from mmvna.sweeps.resampling import resample
 from mmvna.sweeps.settings import AppliedCorrection
 from mmvna.sweeps.sweep import Sweep, with_doubts
 
@@ -78,28 +81,77 @@ class Deembedding(ABC):
     def _remove(self, sweep: Sweep) -> Complexes:
         """The device's S-parameters, (P, N, N), against the references of `sweep`."""
 
-    def _warn(self, cause: str) -> None:
-        if not warn_of(doubt := Doubt("de-embedding", f"{self.label}: {cause}"), 4):
+    def _warn(self, cause: str, code: str = "de-embedding") -> None:
+        if not warn_of(doubt := Doubt(code, f"{self.label}: {cause}"), 4):
             self._standing += (doubt,)
+
+
+@dataclass(frozen=True, eq=False)
+class _Removal:
+    """What a `Layer` has worked out for one grid."""
+
+    f: Reals
+    nports: int
+    transfer: Transfer
+    doubts: list[str]
+    rough: np.ndarray
+    """The points at which the error of interpolation could matter."""
+    other: Transfer | None
+    """At those points, from data that is off by that error."""
+    positions: list[Reals]
+    """Of `f` among the samples of each sweep that is interpolated, and may hold a long line."""
+
+    def coarseness(self, measured: Complexes, s: Complexes) -> str:
+        """What interpolation may have done to `s`, the device in `measured`; empty if nothing visible."""
+        for position in self.positions:
+            if turns := hidden_turns(self.f, s, position):
+                return turns
+        if self.other is None:
+            return ""
+        moved = self.other.inner(measured[:, :, self.rough]).transpose(2, 0, 1)
+        return visible_error(self.f, s, self.rough, np.abs(moved - s[self.rough]))
 
 
 class Layer(Deembedding):
     """A step that removes a known network. That is worked out once for a frequency grid."""
 
-    _cached: tuple[Reals, int, Transfer, list[str]] | None = None
+    _may_be_long: ClassVar[bool] = False
+    _cached: _Removal | None = None
+
+    @property
+    def _known(self) -> tuple[Sweep, ...]:
+        """The sweeps that describe the network."""
+        return self.sweeps
 
     @abstractmethod
-    def _transfer(self, f: Reals, nports: int) -> tuple[Transfer, list[str]]:
-        """What to remove from a sweep of `nports` ports at `f`, and any reasons to doubt it."""
+    def _transfer(self, f: Reals, known: list[Complexes], nports: int) -> tuple[Transfer, list[str]]:
+        """What to remove from a sweep of `nports` ports at `f`, and any reasons to doubt it.
+
+        `known` has the `terms` of each of `_known` at `f`.
+        """
+
+    def _prepare(self, f: Reals, nports: int) -> _Removal:
+        known, errors = zip(*(_terms_at(sweep, f) for sweep in self._known), strict=True)
+        transfer, doubts = self._transfer(f, list(known), nports)
+        # Removing a fixture of 20 dB loss magnifies an error a hundred times.
+        worst = np.max([np.abs(error).max(axis=(0, 1)) for error in errors], axis=0)
+        rough, other = np.flatnonzero(worst > NEGLIGIBLE / 100), None
+        if rough.size:
+            moved = [(s + error)[:, :, rough] for s, error in zip(known, errors, strict=True)]
+            other = self._transfer(f[rough], moved, nports)[0]
+        long = [positions(each.f, f) for each in self._known if self._may_be_long and not _among(each.f, f)]
+        return _Removal(f, nports, transfer, doubts, rough, other, long)
 
     def _remove(self, sweep: Sweep) -> Complexes:
         _require_both_paths(sweep, self.method)
-        cached = self._cached
-        if cached is None or cached[1] != sweep.nports or not np.array_equal(cached[0], sweep.f):
-            cached = self._cached = (sweep.f, sweep.nports, *self._transfer(sweep.f, sweep.nports))
-        _, _, transfer, doubts = cached
-        s = transfer.inner(terms(sweep)).transpose(2, 0, 1)
-        for doubt in doubts:
+        removal = self._cached
+        if removal is None or removal.nports != sweep.nports or not np.array_equal(removal.f, sweep.f):
+            removal = self._cached = self._prepare(sweep.f, sweep.nports)
+        measured = terms(sweep)
+        s = removal.transfer.inner(measured).transpose(2, 0, 1)
+        if effect := removal.coarseness(measured, s):
+            self._warn(f"{effect}. Measure it at the frequencies of the sweep, or with more points", CODE)
+        for doubt in removal.doubts:
             self._warn(doubt)
         if np.isnan(s).any():
             self._report_undefined(s, sweep)
@@ -148,9 +200,12 @@ def _require_both_paths(sweep: Sweep, method: str) -> None:
         )
 
 
+def _terms_at(known: Sweep, f: Reals) -> tuple[Complexes, Complexes]:
+    """Its `terms` at `f`, and an amount by which interpolation may have moved each."""
+    s, error = resample(known.f, terms(known).transpose(2, 0, 1), f)
+    return np.ascontiguousarray(s.transpose(1, 2, 0)), error.transpose(1, 2, 0)
+
+
 def _among(f: Reals, wanted: Reals) -> bool:
     """Whether every frequency of `wanted` is one of `f`."""
-    if np.array_equal(f, wanted):
-        return True
-    nearest = f[np.rint(np.interp(wanted, f, np.arange(len(f)))).astype(int)]
-    return bool((np.abs(nearest - wanted) <= SAME_FREQUENCY * wanted).all())
+    return np.array_equal(f, wanted) or bool(nearest_samples(f, wanted)[1].all())

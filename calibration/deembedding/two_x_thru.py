@@ -82,10 +82,14 @@ class TwoXThru(Layer):
         paths = ", paths {0}-{2} and {1}-{3}".format(*self._ports) if len(self._ports) == 4 else ""
         return super().label + paths + (", impedance corrected" if len(self.sweeps) == 2 else "")
 
-    def _transfer(self, f: Reals, nports: int) -> tuple[Transfer, list[str]]:
+    @property
+    def _known(self) -> tuple[Sweep, ...]:
+        return self.halves
+
+    def _transfer(self, f: Reals, known: list[Complexes], nports: int) -> tuple[Transfer, list[str]]:
         if nports != len(self._ports):
             raise InputError(f"{self.label} is a {len(self._ports)}-port, but the sweep is a {nports}-port")
-        transfer, doubts = self._fixture._transfer(f, nports)
+        transfer, doubts = self._fixture._transfer(f, known, nports)
         return transfer, doubts + self._doubts
 
 

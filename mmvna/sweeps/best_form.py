@@ -12,11 +12,8 @@ import numpy as np
 
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.forms import INVERSE, LOGARITHM, PLAIN, UNDEFINED, Form
-from mmvna.sweeps.interpolation import interval_ends
-from mmvna.sweeps.local_noise import NEIGHBOURHOOD, beyond_noise, noise_around
-
-MOST_NOISE = 0.03
-"""Of a ratio of waves. A trace that is rougher than this throughout is undersampled, not noisy."""
+from mmvna.sweeps.interpolation import nearest_first
+from mmvna.sweeps.local_noise import MOST_NOISE, NEIGHBOURHOOD, beyond_noise, noise_around
 
 _SAMPLES = 12
 """Enough for five poles."""
@@ -25,6 +22,7 @@ _RIVALS = 3
 _NO_RIVAL = 1e6
 """A curve whose misfit is this many times the best one's."""
 _UNTRIED = 1e100
+
 _PROBES = 8
 _TINY = 1e-30
 """Keeps a continued fraction finite past the order at which it is already exact."""
@@ -86,11 +84,8 @@ TRANSFER = TraceKind((LOGARITHM, PLAIN, INVERSE), np.abs)
 
 def _curves(f: Reals, values: Complexes, wanted: Reals, forms: Sequence[Form]) -> tuple[Complexes, Complexes]:
     """What each curve gives, (W, C), and its moves on taking in its last sample and the next, (2, W, C)."""
-    rows, above = np.arange(len(wanted))[:, None], interval_ends(f, wanted)[:, None]
-    count = min(_SAMPLES, len(f))
-    run = np.minimum(np.maximum(above - count // 2, 0), len(f) - count) + np.arange(count)
-    near, distance = values[run], np.abs(run - above + 0.4)
-    order = (distance + count * (np.isnan(near) & (distance > 1))).argsort(axis=1)
+    run, order = nearest_first(f, wanted, _SAMPLES, values)
+    rows, near = np.arange(len(wanted))[:, None], values[run]
     nodes = f[run[rows, order]].T / wanted
     y = np.array([form.of(f[run], near) for form in forms])[:, rows, order].transpose(2, 0, 1)
     x = np.array([nodes, np.sqrt(nodes)]).transpose(1, 0, 2)[:, None] - 1

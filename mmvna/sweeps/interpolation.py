@@ -37,7 +37,7 @@ def interpolate(f: Reals, values: Complexes, wanted: Reals) -> Complexes:
     loss. The slope at a sample is that of the chord between its neighbours, which does not amplify
     noise on an uneven grid. An undefined sample spoils only the two intervals beside it.
     """
-    position = np.interp(wanted, f, np.arange(len(f)))
+    position = positions(f, wanted)
     below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
     column = (-1, *[1] * (values.ndim - 1))
     t = (position - below).reshape(column)
@@ -61,17 +61,42 @@ def interval_ends(f: Reals, wanted: Reals) -> np.ndarray:
     return np.minimum(np.maximum(f.searchsorted(wanted), 1), len(f) - 1)
 
 
+def positions(f: Reals, wanted: Reals) -> Reals:
+    """Where each frequency lies among the samples: 2.5 is midway between `f[2]` and `f[3]`."""
+    return np.asarray(np.interp(wanted, f, np.arange(len(f))))
+
+
 def nearest_samples(f: Reals, wanted: Reals) -> tuple[np.ndarray, Flags]:
     """The index of the sample nearest to each frequency, and whether the frequency is that sample's."""
-    nearest = np.rint(np.interp(wanted, f, np.arange(len(f)))).astype(int)
+    nearest = np.rint(positions(f, wanted)).astype(int)
     return nearest, np.abs(f[nearest] - wanted) <= SAME_FREQUENCY * wanted
+
+
+def nearest_first(f: Reals, wanted: Reals, most: int, values: Complexes) -> tuple[np.ndarray, np.ndarray]:
+    """The run of samples around each frequency, (W, n), and the order in which a curve takes them in.
+
+    That begins with the sample above and the one below. Any other at which `values` is NaN comes last.
+    """
+    above, count = interval_ends(f, wanted)[:, None], min(most, len(f))
+    run = np.minimum(np.maximum(above - count // 2, 0), len(f) - count) + np.arange(count)
+    distance = np.abs(run - above + 0.4)
+    return run, (distance + count * (np.isnan(values[run]) & (distance > 1))).argsort(axis=1)
+
+
+def _lagrange_factors(nodes: Reals, wanted: Reals) -> Reals:
+    own = np.eye(nodes.shape[-1], dtype=bool)
+    gaps = nodes[..., :, None] - nodes[..., None, :] + own
+    return np.where(own, 1, (wanted[..., None] - nodes)[..., None, :] / gaps)
 
 
 def lagrange_weights(nodes: Reals, wanted: Reals) -> Reals:
     """The weight of each of `nodes` (..., n) in the value at `wanted` (...) of a polynomial through them."""
-    own = np.eye(nodes.shape[-1], dtype=bool)
-    gaps = nodes[..., :, None] - nodes[..., None, :] + own
-    return np.asarray(np.where(own, 1, (wanted[..., None] - nodes)[..., None, :] / gaps).prod(axis=-1))
+    return np.asarray(_lagrange_factors(nodes, wanted).prod(axis=-1))
+
+
+def running_weights(nodes: Reals, wanted: Reals) -> Reals:
+    """Those weights for the polynomials through the first 1, 2, … nodes, a column each: (..., n, n)."""
+    return np.triu(_lagrange_factors(nodes, wanted).cumprod(axis=-1))
 
 
 def locate(f: Reals, frequency: float | str) -> tuple[float, int | None]:

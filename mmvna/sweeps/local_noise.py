@@ -10,6 +10,8 @@ from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.forms import PLAIN, UNDEFINED, Form
 from mmvna.sweeps.interpolation import lagrange_weights
 
+MOST_NOISE = 0.03
+"""Of a ratio of waves. A trace that is rougher than this throughout is undersampled, not noisy."""
 NEIGHBOURHOOD = 48
 """The samples that show the noise."""
 _AROUND = np.array([-3, -2, -1, 1, 2, 3])

@@ -13,9 +13,10 @@ import numpy as np
 from mmvna.analysis.quantity import Quantity
 from mmvna.pure_mode.modes import MixedMode
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
-from mmvna.sweeps.best_form import MOST_NOISE, TRANSFER
+from mmvna.sweeps.best_form import TRANSFER
 from mmvna.sweeps.forms import UNDEFINED
 from mmvna.sweeps.interpolation import locate
+from mmvna.sweeps.local_noise import MOST_NOISE
 
 _ROUND_OFF = 1e-14
 _COARSE = 0.01
