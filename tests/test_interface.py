@@ -30,7 +30,7 @@ OF_A_RESULT = {
 }
 """Its other members are for the views, and only `analyze` makes one."""
 FOR_THE_VIEWS = {
-    "Quantity": {"attribute", "nonpassive_at", "bounded", "driven", "is_coarse"},
+    "Quantity": {"attribute", "nonpassive_at", "bounded", "driven", "coarse"},
     "Response": {"noise", "landmarks"},
     "MixedMode": {"plane", "single_ended"},
     "Reading": {"interval_name"},

@@ -14,7 +14,7 @@ from mmvna.analysis.parts import PARTS, PartFigures, pairing_doubts, part_figure
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity, decibels
 from mmvna.errors import InputError
 from mmvna.pure_mode.budget import Budget
-from mmvna.pure_mode.impedance import reflection_between
+from mmvna.analysis.parts.traces import derive, reflection, transfer
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import MixedMode, to_mixed_mode
 from mmvna.pure_mode.response import Response
@@ -120,9 +120,9 @@ class Quantities:
         """Always with a perfect hybrid. Only an antenna has a chip."""
         chip = chip if kind == "antenna" else None
         if (kind, chip) not in self._parts:
-            derive = partial(part_figures, kind=kind, pairs=self.vna.pairs, chip=chip)
-            figures = derive(self.vna.sweep)
-            self._parts[kind, chip] = replace(figures, _figures=self.intervals.derived(figures, derive))
+            figures_of = partial(part_figures, kind=kind, pairs=self.vna.pairs, chip=chip)
+            figures = figures_of(self.vna.sweep)
+            self._parts[kind, chip] = replace(figures, _figures=self.intervals.derived(figures, figures_of))
         return self._parts[kind, chip]
 
     def offered(self, device: str | None) -> tuple[list[Term], list[Term], list[OfPart]]:
@@ -142,16 +142,9 @@ class Quantities:
             mixed, ports = self._single_ended, (f"s{entry.out}", f"s{entry.into}")
         else:
             mixed, ports = self.vna.mixed_mode, (entry.out, entry.into)
-        f, values = mixed.f, mixed[ports]
-
-        def between(frequency: float) -> float:
-            if entry.out == entry.into:
-                return float(decibels(reflection_between(f, values, frequency)))
-            # A long line turns far between samples, and a curve through the complex values would add loss.
-            return float(decibels(float(np.interp(frequency, f, np.abs(values)))))
-
+        trace = (reflection if entry.out == entry.into else transfer)(mixed.f, mixed[ports])
         conditions = "all ports matched" + (f", through {mixed.hybrid}" if mixed.hybrid else "")
-        quantity = Quantity(entry.key, entry.name, entry.unit, conditions, f, decibels(values), between)
+        quantity = derive(entry.key, entry.name, entry.unit, conditions, lambda _, s: decibels(s), trace)
         return self.intervals.term(quantity, mixed, *ports)
 
 

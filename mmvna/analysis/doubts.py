@@ -66,7 +66,7 @@ def _unresolved(intervals: Intervals, q: Quantity, frequencies: Sequence[float],
 
 
 def coarse_doubts(quantities: Sequence[Quantity], frequencies: Iterable[float]) -> tuple[Doubt, ...]:
-    where = _listed(_hertz(f) for f in frequencies if any(each.is_coarse(f) for each in quantities))
+    where = _listed(_hertz(f) for f in frequencies if any(each.coarse(f) for each in quantities))
     text = (
         f"the samples are too far apart to tell the figures at {where}, which lies between them: sweep a "
         "narrower band, with more points or on a logarithmic axis, or read at a sample."

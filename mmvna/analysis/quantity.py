@@ -40,6 +40,8 @@ class Quantity:
     """Where it is a figure of one impedance, the response that has that impedance."""
     driven: Driven | None = None
     """Which figure of that response it is."""
+    coarse: Callable[[float], bool] = lambda _: False
+    """Whether the samples about a frequency are too far apart to tell its value."""
 
     @property
     def attribute(self) -> str:
@@ -57,10 +59,6 @@ class Quantity:
     def interval(self, frequency: float | str) -> Interval | None:
         """The low and the high end there, infinite where there is no bound. None for exact data."""
         return self.bounded.at(locate(self.f, frequency)[0]) if self.bounded else None
-
-    def is_coarse(self, frequency: float) -> bool:
-        """Whether the samples about it are too far apart."""
-        return self.response is not None and self.response.at(frequency).coarse
 
     def nonpassive_at(self, frequency: float) -> bool:
         """Whether it comes from a negative resistance there."""
@@ -99,7 +97,7 @@ class Driven(Entry):
             return float(self.read(response.at(frequency)))
 
         names = self.key, self.name, self.unit, response.label
-        return Quantity(*names, response.f, self.read(response), between, response, self)
+        return Quantity(*names, response.f, self.read(response), between, response, self, lambda f: response.at(f).coarse)
 
 
 def decibels(ratio: Complexes | Reals | complex) -> Reals:

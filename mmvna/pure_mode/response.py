@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mmvna.pure_mode import impedance
+from mmvna.pure_mode.between import Estimate, estimate_reflection
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import MixedMode, other_mode
 from mmvna.pure_mode.noise import Noise, trace_noise
@@ -18,6 +19,7 @@ from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import describe_band, locate
 from mmvna.units import format_quantity
 
+_KEPT_POINTS = 256
 _ROUND_OFF = 1e-4
 """In |Γ|, of a file with five digits."""
 _BOUNDARIES = {
@@ -167,16 +169,27 @@ class Response:
     def at(self, frequency: float | str) -> Point:
         """The figures at one frequency within the band, interpolated if it is not a sample."""
         wanted, sample = locate(self.f, frequency)
-        f = np.array([wanted])
-        gamma = (
-            impedance.reflection_between(self.f, self.gamma, wanted) if sample is None else self.gamma[sample]
-        )
-        z = impedance.impedance(np.array([gamma]), self.reference)
+        # A view reads many figures at each of a few frequencies.
+        if (point := self._points.get(wanted)) is None:
+            if len(self._points) > _KEPT_POINTS:
+                self._points.clear()
+            point = self._points[wanted] = self._point(wanted, sample)
+        return point
+
+    @cached_property
+    def _points(self) -> dict[float, Point]:
+        return {}
+
+    def _point(self, wanted: float, sample: int | None) -> Point:
+        if sample is None:
+            found = estimate_reflection(self.f, self.gamma, wanted)
+        else:
+            found = Estimate(complex(self.gamma[sample]), 0.0, 0.0, False)
+        f, z = np.array([wanted]), impedance.impedance(np.array([found.gamma]), self.reference)
         return Point(
             f=wanted,
             drive=self.drive,
             loads=self.loads,
-            gamma=complex(gamma),
             z=complex(z[0]),
             q=float(impedance.quality(f, z)[0]),
             resistance=float(z[0].real),
@@ -185,6 +198,7 @@ class Response:
             capacitance=float(impedance.capacitance(f, z)[0]),
             nonpassive=bool(z[0].real < 0),
             interpolated=sample is None,
+            **vars(found),
         )
 
 

@@ -6,7 +6,8 @@ moves the driven port's reflection by dΓ = Σ u_i·v_j·dS_ij.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from mmvna.pure_mode.budget import Budget, Spread
 from mmvna.pure_mode.modes import to_mixed_mode
 from mmvna.pure_mode.repeats import mean_sweep
 from mmvna.pure_mode.residuals import AnyResiduals
-from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.termination import incident_waves
 from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
 from mmvna.sweeps.interpolation import locate
@@ -75,7 +76,7 @@ class Uncertainty:
         return f"<Uncertainty at {100 * self.coverage:g} %, from {self.basis}>"
 
     def at(self, frequency: float | str) -> PointUncertainty:
-        """Between two samples, the wider of their bands. That of Q includes the error of interpolation."""
+        """Between two samples, the wider of their bands, and the error of interpolation on top."""
         wanted, near = neighbours(self.f, frequency)
         widths = {name: getattr(self, name)[near].max().item() for name in (*_HALF_WIDTHS, "unreliable")}
         widths |= dict.fromkeys(("q_low", "q_high", "gamma"), np.nan)
@@ -84,7 +85,20 @@ class Uncertainty:
             if not np.isnan(point.q):
                 ends = q_interval(np.array(point.gamma), widths["gamma"], point.phase_error)
                 widths["q_low"], widths["q_high"] = map(float, ends)
+            if point.interpolated:
+                widths |= _widened(widths, point, self._response.reference)
         return PointUncertainty(f=wanted, coverage=self.coverage, **widths)
+
+
+def _widened(widths: Mapping[str, float], point: Point, reference: float) -> dict[str, float]:
+    """Those of R, X and L between two samples, where Z may be nearer to a pole than at either."""
+    distance = abs(1 - point.gamma) ** 2 - widths["gamma"] ** 2
+    own = 2 * reference * widths["gamma"] / distance if distance > 0 else math.inf
+    r, x = point.resistance, point.reactance
+    off_r, off_x = (math.hypot(a * point.size_error, b * point.phase_error) for a, b in ((r, x), (x, r)))
+    per_henry = 2 * math.pi * point.f
+    figures = {"resistance": (own, off_r), "reactance": (own, off_x), "inductance": (own / per_henry, off_x / per_henry)}
+    return {name: math.hypot(max(widths[name], least), off) for name, (least, off) in figures.items()}
 
 
 def neighbours(f: Reals, frequency: float | str) -> tuple[float, list[int]]:

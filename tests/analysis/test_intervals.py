@@ -85,7 +85,7 @@ FIGURES = {
     "floating": (in_series(1 + 60j, 2e-4j), 1e9, {"drive": "d1", "load": "c1=open"}, ["q"]),
     "series": (in_series(1 + 200j), 1e9, {"device": "series", "pairs": []}, ["q", "q_y21", "l_h"]),
     "transformer": (
-        coupled_coils(0.6),
+        grounded(coupled_coils(0.6), 1e-3j),
         1e6,
         {"device": "transformer", "pairs": WINDINGS},
         ["k", "m_h", "qp"],

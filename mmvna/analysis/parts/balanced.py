@@ -7,7 +7,8 @@ from mmvna.analysis.parts.impedances import View, driven
 from mmvna.analysis.parts.traces import Trace, derive, term, transfer
 from mmvna.analysis.quantity import Quantity, decibels
 from mmvna.errors import InputError
-from mmvna.pure_mode.impedance import impedance, reflection_between
+from mmvna.pure_mode.impedance import impedance
+from mmvna.pure_mode.between import estimate_reflection
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA
@@ -110,7 +111,7 @@ def _chip_impedance(chip: Load, antenna: Response) -> Trace:
         try:
             there = chip.gamma(np.array([wanted]), reference)
         except InputError:  # it has one value a sample, and no formula
-            there = np.array(reflection_between(f, gamma, wanted))
+            there = np.array(estimate_reflection(f, gamma, wanted).gamma)
         return complex(impedance(there.reshape(1), reference)[0])
 
     return Trace(f, z, between)

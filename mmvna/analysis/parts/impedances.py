@@ -20,7 +20,8 @@ class View:
 
     @property
     def z(self) -> Trace:
-        return Trace(self.response.f, self.response.z, lambda wanted: self.response.at(wanted).z)
+        response = self.response
+        return Trace(response.f, response.z, lambda f: response.at(f).z, lambda f: response.at(f).coarse)
 
     def figures(self, letters: str) -> tuple[Quantity, ...]:
         return tuple(
