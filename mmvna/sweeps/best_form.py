@@ -15,15 +15,12 @@ from mmvna.sweeps.forms import INVERSE, LOGARITHM, PLAIN, UNDEFINED, Form
 from mmvna.sweeps.interpolation import nearest_first
 from mmvna.sweeps.local_noise import MOST_NOISE, NEIGHBOURHOOD, beyond_noise, noise_around
 
-_SAMPLES = 12
-"""Enough for five poles."""
+_SAMPLES = 12  # enough for five poles
 _RIVALS = 3
 """The best of many curves looks better than it is, so its distance from the next best counts too."""
-_NO_RIVAL = 1e6
-"""A curve whose misfit is this many times the best one's."""
-_UNTRIED = 1e100
-
-_PROBES = 8
+_NO_RIVAL = 1e6  # times the best misfit
+_UNTRIED = 1e100  # the misfit of a curve that has no sample to predict
+_PROBES = 8  # intervals across a short sweep
 _TINY = 1e-30
 """Keeps a continued fraction finite past the order at which it is already exact."""
 
