@@ -38,6 +38,13 @@ def format_interval(value: float, interval: tuple[float, float] | None, unit: st
     return "{} {}({} to {})".format(_rounded(value, step, ROUND_HALF_EVEN), unit and f"{unit} ", *ends)
 
 
+def format_within(value: float, width: float) -> str:
+    """A plain number, to the digits that an error of `width` leaves."""
+    return (
+        _rounded(value, _step(width), ROUND_HALF_EVEN) if 0 < width < math.inf else format_figure(value, "")
+    )
+
+
 def _step(width: float) -> Decimal:
     """That of its first digit, or of its second after a 1 or a 2."""
     rounded = Decimal(f"{width:.3e}")

@@ -33,6 +33,7 @@ FOR_THE_VIEWS = {
     "Quantity": {"attribute", "nonpassive_at", "bounded", "driven", "coarse"},
     "Response": {"noise", "landmarks"},
     "MixedMode": {"plane", "single_ended"},
+    "QBounds": {"in_words"},
     "Reading": {"interval_name"},
 }
 """Members of other classes that are not promised either."""

@@ -1,6 +1,7 @@
 """Port extension: a matched line of known delay and loss."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from mmvna.calibration.deembedding.step import Deembedding, checked_ports, describe_ports, require_ports
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.plane import Removed, reference_change
 from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.transfer import Transfer, identity
 from mmvna.units import format_quantity
 
 _LONGEST_DELAY = 1e-3
@@ -63,6 +66,14 @@ class PortExtension(Deembedding):
         return f"extension ({lines})" + (f" on {describe_ports(self._ports)}" if self._ports else "")
 
     def _remove(self, sweep: Sweep) -> Complexes:
+        undo = self._undo(sweep)
+        return sweep.s * undo[:, :, None] * undo[:, None, :]
+
+    def _removed(self, sweep: Sweep) -> Removed:
+        return partial(_transfer, self._undo(sweep), sweep.z0.real)
+
+    def _undo(self, sweep: Sweep) -> Complexes:
+        """The inverse of each port's transmission, (P, N)."""
         ports = self._ports or tuple(range(1, sweep.nports + 1))
         require_ports(ports, sweep.nports, self.label)
         delay, loss, at = self._values
@@ -77,4 +88,10 @@ class PortExtension(Deembedding):
             raise InputError(f"{self.label} comes to over {_MOST_LOSS:g} dB within the sweep: check the loss")
         undo = np.ones((sweep.points, sweep.nports), dtype=complex)
         undo[:, np.array(ports) - 1] = np.exp(decibels * np.log(10) / 20 + 2j * np.pi * f * delay)
-        return sweep.s * undo[:, :, None] * undo[:, None, :]
+        return undo
+
+
+def _transfer(undo: Complexes, references: Reals) -> Transfer:
+    one = identity(undo.shape[1])
+    lines = Transfer(one * undo.T, 0 * one, 0 * one, one / undo.T)
+    return reference_change(references.T, back=True).then(lines).then(reference_change(references.T))

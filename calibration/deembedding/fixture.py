@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from mmvna.calibration.deembedding.step import Layer, checked_ports, describe_ports, require_ports
-from mmvna.calibration.deembedding.transfer import Transfer, identity, product, quotient
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.transfer import Transfer, identity, product, quotient
 
 
 class Fixture(Layer):

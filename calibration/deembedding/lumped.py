@@ -4,11 +4,11 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from mmvna.calibration.deembedding.step import Layer
-from mmvna.calibration.deembedding.transfer import Transfer, identity, product, quotient, terms
+from mmvna.calibration.deembedding.step import Layer, terms
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.transfer import Transfer, identity, product, quotient
 from mmvna.units import format_quantity
 
 _Dummy = Literal["open", "short"]

@@ -11,15 +11,16 @@ import numpy as np
 
 from mmvna.calibration.coarseness import CODE, NEGLIGIBLE, hidden_turns, visible_error
 from mmvna.calibration.deembedding.passivity import new_gain
-from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer, terms
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.doubts import Doubt, gathering, warn_of
 from mmvna.sweeps.interpolation import nearest_samples, positions, require_cover
+from mmvna.sweeps.plane import Plane, Removed
 from mmvna.sweeps.references import renormalize
 from mmvna.sweeps.resampling import resample
 from mmvna.sweeps.settings import AppliedCorrection
-from mmvna.sweeps.sweep import Sweep, with_doubts
+from mmvna.sweeps.sweep import Sweep, calibration_plane, with_doubts
+from mmvna.sweeps.transfer import REFERENCE, Transfer
 
 
 class Deembedding(ABC):
@@ -68,7 +69,11 @@ class Deembedding(ABC):
         s = self._remove(sweep)
         interpolated = not all(_among(known.f, sweep.f) for known in self.sweeps)
         record = AppliedCorrection("de-embedding", self.label, interpolated)
-        result = sweep.replace(s=s, corrections=(*sweep.corrections, record))
+        corrections, outer = (*sweep.corrections, record), calibration_plane(sweep)
+        plane = Plane(
+            sweep.f, sweep.nports, corrections, (*(outer.removed if outer else ()), self._removed(sweep))
+        )
+        result = sweep.replace(s=s, corrections=corrections, _plane=plane)
         # Sweeps that come from no file give a step the same label, however much they differ.
         named = all(known.source for known in self.sweeps)
         if named and any(step.label == record.label for step in sweep.corrections):
@@ -80,6 +85,10 @@ class Deembedding(ABC):
     @abstractmethod
     def _remove(self, sweep: Sweep) -> Complexes:
         """The device's S-parameters, (P, N, N), against the references of `sweep`."""
+
+    @abstractmethod
+    def _removed(self, sweep: Sweep) -> Removed:
+        """The same as a transfer, which carries residual errors to the device."""
 
     def _warn(self, cause: str, code: str = "de-embedding") -> None:
         if not warn_of(doubt := Doubt(code, f"{self.label}: {cause}"), 4):
@@ -142,12 +151,18 @@ class Layer(Deembedding):
         long = [positions(each.f, f) for each in self._known if self._may_be_long and not _among(each.f, f)]
         return _Removal(f, nports, transfer, doubts, rough, other, long)
 
-    def _remove(self, sweep: Sweep) -> Complexes:
-        _require_both_paths(sweep, self.method)
+    def _removal(self, sweep: Sweep) -> _Removal:
         removal = self._cached
         if removal is None or removal.nports != sweep.nports or not np.array_equal(removal.f, sweep.f):
             removal = self._cached = self._prepare(sweep.f, sweep.nports)
-        measured = terms(sweep)
+        return removal
+
+    def _removed(self, sweep: Sweep) -> Removed:
+        return self._removal(sweep).transfer
+
+    def _remove(self, sweep: Sweep) -> Complexes:
+        _require_both_paths(sweep, self.method)
+        removal, measured = self._removal(sweep), terms(sweep)
         s = removal.transfer.inner(measured).transpose(2, 0, 1)
         if effect := removal.coarseness(measured, s):
             self._warn(f"{effect}. Measure it at the frequencies of the sweep, or with more points", CODE)
@@ -171,6 +186,13 @@ class Layer(Deembedding):
                 f"the result is undefined at {lost} of {sweep.points} frequencies, where the fixture is "
                 "undefined or lets nothing through"
             )
+
+
+def terms(sweep: Sweep) -> Complexes:
+    """The S-parameters against `REFERENCE`, as (N, N, P)."""
+    if not (sweep.z0 == REFERENCE).all():
+        sweep = sweep.renormalized(REFERENCE)
+    return np.ascontiguousarray(sweep.s.transpose(1, 2, 0))
 
 
 def checked_ports(ports: int | Iterable[int], name: str = "ports") -> tuple[int, ...]:

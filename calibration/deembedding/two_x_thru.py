@@ -7,7 +7,6 @@ import numpy as np
 
 from mmvna.calibration.deembedding.fixture import Fixture
 from mmvna.calibration.deembedding.step import Layer, checked_ports
-from mmvna.calibration.deembedding.transfer import REFERENCE, Transfer
 from mmvna.calibration.deembedding.two_x_thru_checks import (
     harmonic_grid,
     pair_order,
@@ -18,6 +17,7 @@ from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.interpolation import interpolate
 from mmvna.sweeps.sweep import Sweep
+from mmvna.sweeps.transfer import REFERENCE, Transfer
 
 # From the ports P, N, P, N to the modes d, c, d, c. Its transpose leads back.
 _MODES = np.kron(np.eye(2), [[1, -1], [1, 1]]) / np.sqrt(2)

@@ -7,14 +7,12 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 
-import numpy as np
-
 from mmvna.analysis.intervals import Intervals
 from mmvna.analysis.parts import PARTS, PartFigures, pairing_doubts, part_figures, specimens, suits
+from mmvna.analysis.parts.traces import derive, reflection, transfer
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity, decibels
 from mmvna.errors import InputError
 from mmvna.pure_mode.budget import Budget
-from mmvna.analysis.parts.traces import derive, reflection, transfer
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import MixedMode, to_mixed_mode
 from mmvna.pure_mode.response import Response

@@ -97,7 +97,9 @@ class Driven(Entry):
             return float(self.read(response.at(frequency)))
 
         names = self.key, self.name, self.unit, response.label
-        return Quantity(*names, response.f, self.read(response), between, response, self, lambda f: response.at(f).coarse)
+        return Quantity(
+            *names, response.f, self.read(response), between, response, self, lambda f: response.at(f).coarse
+        )
 
 
 def decibels(ratio: Complexes | Reals | complex) -> Reals:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmvna.pure_mode.between import LOSSLESS, estimate_reflection
+from mmvna.pure_mode.between import LOSSLESS
 from mmvna.sweeps.arrays import Complexes, Reals
 
 _ROUND_OFF = 2e-14
@@ -47,8 +47,3 @@ def capacitance(f: Reals, z: Complexes) -> Reals:
     """The series C = −1 / (ω·X), negative where the part is inductive."""
     with np.errstate(all="ignore"):
         return np.where((f > 0) & (z.imag != 0), -1 / (2 * np.pi * f * z.imag), np.nan)
-
-
-def reflection_between(f: Reals, gamma: Complexes, wanted: float) -> complex:
-    """Γ between two samples, without the estimate of its error."""
-    return estimate_reflection(f, gamma, wanted).gamma

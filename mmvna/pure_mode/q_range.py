@@ -4,7 +4,7 @@
 a disc of Z, and the two tangents to that disc from the origin are the limits of Q. There is no search.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,12 +56,16 @@ class QBounds:
 
     @property
     def verdict(self) -> str:
+        return self.in_words(format_number)
+
+    def in_words(self, spell: Callable[[float], str]) -> str:
+        """The verdict, with each Q as `spell` writes it."""
         where, other = f"At {format_quantity(self.f, 'Hz', 7)}", other_mode(self.drive)
         if np.isnan(self.low):
             return f"{where}, Q is undefined."
         if np.isinf(self.high):
             return f"{where}, Q has no bound over the passive loads on {other}: some take R to zero or below."
-        low, high = format_number(self.low), format_number(self.high)
+        low, high = spell(self.low), spell(self.high)
         span = f"{where}, passive loads on {other} give Q from {low} to {high}"
         if self.matters:
             return f"{span}: the termination matters, so quote it with the Q."

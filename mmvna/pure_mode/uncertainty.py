@@ -97,7 +97,11 @@ def _widened(widths: Mapping[str, float], point: Point, reference: float) -> dic
     r, x = point.resistance, point.reactance
     off_r, off_x = (math.hypot(a * point.size_error, b * point.phase_error) for a, b in ((r, x), (x, r)))
     per_henry = 2 * math.pi * point.f
-    figures = {"resistance": (own, off_r), "reactance": (own, off_x), "inductance": (own / per_henry, off_x / per_henry)}
+    figures = {
+        "resistance": (own, off_r),
+        "reactance": (own, off_x),
+        "inductance": (own / per_henry, off_x / per_henry),
+    }
     return {name: math.hypot(max(widths[name], least), off) for name, (least, off) in figures.items()}
 
 

@@ -10,6 +10,9 @@ from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.settings import AppliedCorrection
 from mmvna.sweeps.transfer import REFERENCE, Transfer, identity, product, quotient
 
+Removed = Transfer | Callable[[], Transfer]
+"""One step of de-embedding, or the way to work it out if it is needed."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plane:
@@ -17,7 +20,7 @@ class Plane:
     nports: int
     corrections: tuple[AppliedCorrection, ...]
     """With these three, it tells the sweep that it is for."""
-    removed: tuple[Callable[[], Transfer], ...]
+    removed: tuple[Removed, ...]
     """From the instrument inwards."""
     _whole: dict[tuple[float, ...], Transfer] = field(default_factory=dict, init=False)
 
@@ -26,7 +29,10 @@ class Plane:
     ) -> tuple[Complexes, Complexes]:
         """The device and the gradient of one of its figures, as they are at the calibration plane."""
         if references not in self._whole:
-            layers = [reference_change(references), *(layer() for layer in self.removed)]
+            layers = [
+                reference_change(references),
+                *(each() if callable(each) else each for each in self.removed),
+            ]
             self._whole[references] = reduce(
                 Transfer.then, [*layers, reference_change(references, back=True)]
             )

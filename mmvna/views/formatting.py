@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from pathlib import PurePath
 
 from mmvna.analysis.quantity import Quantity
 from mmvna.analysis.result import Result
 from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.q_range import QRange
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import PointUncertainty
-from mmvna.rounding import format_interval
+from mmvna.rounding import format_interval, format_within
 from mmvna.sweeps.settings import partly_corrected, processing
 from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
@@ -65,6 +67,16 @@ def resonance_cell(result: Result, response: Response) -> str:
     srf = result.resonance(response)
     series = " (series)" * (response.srf_kind == "series")
     return "" if srf.value is None else format_interval(srf.value, srf.interval, "Hz") + series
+
+
+def range_verdict(result: Result, q_range: QRange, frequency: float) -> str:
+    """To the digits that the Q of its drive has there."""
+    bands = [band.at(frequency) for band in map(result.interval, result.traces(q_range.drive)) if band]
+    if not all(band.resolved for band in bands):
+        where = format_quantity(frequency, "Hz", 7)
+        return f"At {where}, Q is not resolved, so neither is the effect of the load on it."
+    width = min((band.q_high - band.q_low for band in bands), default=0.0) / 2
+    return q_range.at(frequency).in_words(partial(format_within, width=width))
 
 
 def interval_note(result: Result) -> str:

@@ -20,6 +20,7 @@ from mmvna.views.formatting import (
     peak_cells,
     q_cell,
     quantity_cell,
+    range_verdict,
     resonance_cell,
 )
 
@@ -125,22 +126,18 @@ def _q_error(real: Point, band: PointUncertainty | None, ideal: Point) -> str:
 
 
 def _conclusions(result: Result, comparison: Comparison, frequency: float) -> Iterator[str]:
-    bands = [band.at(frequency) for band in map(result.interval, comparison.responses) if band]
-    if not all(band.resolved for band in bands):
-        if len(bands) > 1 or comparison.q_ranges:
-            yield f"At {_hertz(frequency)} Q is not resolved, so neither is the effect of the load on it."
-        return
-    if len(comparison.responses) > 1:
+    resolved = all(band.at(frequency).resolved for band in map(result.interval, comparison.responses) if band)
+    if resolved and len(comparison.responses) > 1:
         if (spread := comparison.q_spread(frequency)) is None:
             yield f"At {_hertz(frequency)} these Q values cannot be compared as a percentage."
         else:
             size = "less than 0.1" if spread < 0.001 else f"{100 * spread:.1f}"
             yield f"At {_hertz(frequency)}, Q differs by {size} % between these loads."
     for q_range in comparison.q_ranges:
-        bounds = q_range.at(frequency)
+        bounds, verdict = q_range.at(frequency), range_verdict(result, q_range, frequency)
         loads = ", ".join(f"{port} {load}" for port, load in q_range.loads.items())
-        yield f"With {loads}: {bounds.verdict}" if len(comparison.q_ranges) > 1 else bounds.verdict
-        if bounds.matters and math.isfinite(bounds.high):
+        yield f"With {loads}: {verdict}" if len(comparison.q_ranges) > 1 else verdict
+        if resolved and bounds.matters and math.isfinite(bounds.high):
             low, high = (
                 "an open" if cmath.isnan(z) else f"X = {format_quantity(z.imag, 'Ω')}"
                 for z in (bounds.low_z, bounds.high_z)

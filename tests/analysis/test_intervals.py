@@ -1,5 +1,7 @@
 """Each interval must hold the truth as often as it says. The errors are applied in full, not linearised."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -239,3 +241,30 @@ def test_a_slip_in_their_file_is_refused(tmp_path, text, complaint):
     (path := tmp_path / "kit.toml").write_text(text)
     with pytest.raises(mmvna.Error, match=complaint):
         mmvna.analyze(spiral(), residuals=str(path))
+
+
+@pytest.mark.parametrize("z0", [50, 75])
+def test_residuals_are_carried_through_de_embedding(z0):
+    """The errors are made outside a lossy extension and a lopsided fixture, which scikit-rf puts on."""
+    from mmvna.calibration import Corrections, Fixture, PortExtension
+
+    true, residuals = (
+        as_trials(spiral(), 2.45e9, 3000),
+        mmvna.Residuals(directivity=1e-3, match=3e-3, tracking=2e-3),
+    )
+    half = mmvna.Sweep(true.f, [[[0.2j, 0.3 + 0.4j], [0.5 - 0.3j, 0.3]]] * 3000)
+    embedded = mmvna.Sweep.from_skrf(half.to_skrf() ** true.to_skrf()).renormalized(z0)
+    line = np.array([1, 10 ** (-2 * np.sqrt(2.45) / 20) * np.exp(-2j * np.pi * 2.45e9 * 70e-12)])
+    raw = embedded.replace(
+        s=with_errors(np.random.default_rng(7), embedded.s * np.outer(line, line), residuals)
+    )
+    device = Corrections(steps=(PortExtension(70e-12, 2, ports=2), Fixture(half, 1))).apply(raw)
+
+    def covered(sweep):
+        response = mmvna.PureModeVNA(sweep).respond("d1", {"c1": "open"})
+        band = mmvna.uncertainty(response, residuals=residuals)
+        return np.mean((band.q_low <= 7.0745) & (band.q_high >= 7.0745))
+
+    assert 0.93 < covered(device) < 0.97
+    assert 0.93 < covered(pickle.loads(pickle.dumps(device)).renormalized(z0)) < 0.97
+    assert covered(mmvna.Sweep(device.f, device.s, z0)) < 0.9

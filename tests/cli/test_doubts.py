@@ -147,3 +147,26 @@ def test_a_measured_inductor_gets_no_doubt_up_to_its_resonance(data):
     ]:
         assert mmvna.analyze(data / "inductors" / name, at=at, device=device).doubts == ()
         assert mmvna.analyze(data / "inductors" / name).doubts == ()
+
+
+def test_a_value_between_samples_is_right_or_doubted(run):
+    """A coil in the first step of a wide sweep; and a resonance between two samples."""
+    f = np.linspace(1e4, 1e8, 101)
+    jw = 2j * np.pi * f
+    one_port(f, 1 / (1 / (0.05 + jw * 10e-6) + 1 / 8e3 + jw * 3e-12)).save("wide.s1p")
+    (entry,) = run("analyze", "wide.s1p", "--at", "100k", "--residuals", "none", "--json").json
+    (point,) = entry["results"][0]["at"]
+    assert (point["l_h"], point["q"], codes(entry)) == (
+        pytest.approx(10e-6, 0.01),
+        pytest.approx(114, 0.01),
+        [],
+    )
+
+    f = np.array([1e6, 2e7, 4e7])
+    jw = 2j * np.pi * f
+    one_port(f, 3 + jw * 2e-6 + 1 / (1 / (1 + jw * 3e-6) + jw * 1e-10)).save("few.s1p")
+    Path("l.toml").write_text('version = 1\n[[limit]]\nfigure = "L"\ndrive = "s1"\nat = "8M"\nmin = 0')
+    for command in ("analyze few.s1p --at 8M", "replay few.s1p --at 8M", "analyze few.s1p --limits l.toml"):
+        (entry,) = json.loads(run(*command.split(), "--json").out)
+        assert "coarse-sweep" in codes(entry), command
+    assert "coarse-sweep" not in codes(run("analyze", "few.s1p", "--at", "20M", "--json").json[0])

@@ -17,7 +17,7 @@ AT = ["--drive", "d1", "--at", "2.45G"]
 def test_the_range_is_reported_in_numbers_and_words(run):
     (bounds,) = run("analyze", "spiral.s2p", *AT, "--json").json[0]["q_ranges"][0]["at"]
     assert (bounds["low"], bounds["high"]) == pytest.approx((5.6072, 7.0955), abs=1e-4)
-    assert "5.607 to 7.096: the termination matters" in run("analyze", "spiral.s2p", *AT).out
+    assert "5.61 to 7.10: the termination matters" in run("analyze", "spiral.s2p", *AT).out
     assert run("measure", "sim:symmetric?ideal").out.count("symmetric enough") == 2
 
 

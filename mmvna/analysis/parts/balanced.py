@@ -7,8 +7,8 @@ from mmvna.analysis.parts.impedances import View, driven
 from mmvna.analysis.parts.traces import Trace, derive, term, transfer
 from mmvna.analysis.quantity import Quantity, decibels
 from mmvna.errors import InputError
-from mmvna.pure_mode.impedance import impedance
 from mmvna.pure_mode.between import estimate_reflection
+from mmvna.pure_mode.impedance import impedance
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA

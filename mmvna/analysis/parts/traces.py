@@ -4,13 +4,15 @@ Between samples it is the trace that is interpolated, never the figure: L and Q 
 have nulls, and a phase wraps.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from mmvna.analysis.quantity import Quantity
+from mmvna.pure_mode.between import estimate_reflection
 from mmvna.pure_mode.modes import MixedMode
 from mmvna.sweeps.arrays import Complexes, Reals, frozen
 from mmvna.sweeps.best_form import TRANSFER
@@ -66,6 +68,20 @@ def transfer(f: Reals, numerator: Complexes, denominator: Complexes | float = 1.
         return _transfer_between(f, values, np.broadcast_to(denominator, f.shape), wanted)
 
     return Trace(f, values, lambda wanted: estimate(wanted)[0], lambda wanted: estimate(wanted)[1])
+
+
+def reflection(f: Reals, gamma: Complexes) -> Trace:
+    """One whose size is wanted, and not its impedance."""
+    estimate = lru_cache(maxsize=16)(partial(estimate_reflection, f, gamma))
+
+    def coarse(wanted: float) -> bool:
+        if locate(f, wanted)[1] is not None:
+            return False
+        found = estimate(wanted)
+        error = math.hypot(found.phase_error, found.size_error) * abs(1 - found.gamma**2) / 2
+        return error > 4 * _COARSE * abs(found.gamma) + _ROUND_OFF
+
+    return Trace(f, gamma, lambda wanted: estimate(wanted).gamma, coarse)
 
 
 def term(mixed: MixedMode, out: str, into: str) -> Complexes:

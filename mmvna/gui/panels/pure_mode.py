@@ -23,7 +23,7 @@ from mmvna.pure_mode.modes import other_mode, unpaired
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.ports import NO_PAIRS, spell_pairs
 from mmvna.sweeps.sweep import terminal_names
-from mmvna.views.formatting import termination_of
+from mmvna.views.formatting import range_verdict, termination_of
 
 _USUAL_PAIRS = {2: ("1,2", "2,1"), 3: ("1,2", "1,3", "2,3"), 4: ("1,2  3,4", "1,3  2,4", "1,4  2,3")}
 _FIRST_TYPED_LOAD = "100 Ω"
@@ -145,7 +145,9 @@ class Termination(Section):
             self.standard.get(str(load), self.other).setChecked(True)
         self.chart.show_result(result)
         frequency, q_range = result.markers[0], result.q_range()
-        self.verdict.setText("" if frequency is None or q_range is None else q_range.at(frequency).verdict)
+        self.verdict.setText(
+            "" if frequency is None or q_range is None else range_verdict(result, q_range, frequency)
+        )
 
     def _choose(self, terminations: tuple[Load, ...], _checked: bool = True) -> None:
         self._change(terminations=terminations)
