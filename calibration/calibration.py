@@ -12,6 +12,8 @@ from pathlib import PurePath
 
 import numpy as np
 
+from mmvna.calibration.findings import Finding
+from mmvna.calibration.gain import gain_doubts
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.terms import ErrorTerms
 from mmvna.errors import InputError
@@ -19,11 +21,22 @@ from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.doubts import Doubt, gathering, warn_of
 from mmvna.sweeps.interpolation import SAME_FREQUENCY
 from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
-from mmvna.sweeps.sweep import Sweep, with_doubts
+from mmvna.sweeps.sweep import Sweep
 
 
 def same_grid(f: Reals, other: Reals) -> bool:
     return len(f) == len(other) and bool((np.abs(f - other) <= SAME_FREQUENCY * f).all())
+
+
+def weak_doubts(recipe: Recipe, terms: ErrorTerms) -> list[Doubt]:
+    if not terms.weak.any():
+        return []
+    text = (
+        f"the calibration is unreliable at {terms.weak_bands}, where "
+        f"{'every' if len(recipe.line_lengths) > 1 else 'the'} line is within 20° of 0° or 180°: add a line "
+        "of another length (multiline-trl), or leave those frequencies out"
+    )
+    return [Doubt("calibration", text)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +52,8 @@ class Calibration:
     """The effective permittivity of TRL lines of known length, (P,)."""
     source: str = ""
     """The file that it was read from."""
+    findings: tuple[Finding, ...] = ()
+    """The doubts found on solving, each with the frequencies at which it holds."""
 
     def __repr__(self) -> str:
         return f"<Calibration: {self.label}, {len(self.f)} points>"
@@ -50,6 +65,11 @@ class Calibration:
     @property
     def nports(self) -> int:
         return self.terms.nports
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Reasons to distrust it. A corrected sweep carries those that hold at its frequencies."""
+        return (*(finding.doubt for finding in self.findings), *weak_doubts(self.recipe, self.terms))
 
     @property
     def instrument(self) -> Identity | None:
@@ -110,14 +130,17 @@ class Calibration:
             settings = settings and dataclasses.replace(settings, one_path=True)
         else:
             s = terms.correct(sweep.s)
-        label = self.label
-        if terms.weak.any():
-            label += f" (unreliable at {terms.weak_bands})"
-            doubts.append(Doubt("calibration", f"{label}: no line there is more than 20° from 0° or 180°"))
-            warn_of(doubts[-1], 2)
-        corrections = (*sweep.corrections, AppliedCorrection("calibration", label, interpolated))
-        return with_doubts(
-            sweep.replace(s=s, z0=terms.z0, settings=settings, corrections=corrections), doubts
+        label = f"{self.label} (unreliable at {terms.weak_bands})" if terms.weak.any() else self.label
+        for doubt in (*weak_doubts(self.recipe, terms), *gain_doubts(sweep.f, s, terms.weak)):
+            warn_of(doubt, 2)
+            doubts.append(doubt)
+        doubts += [finding.doubt for finding in self.findings if finding.touches(sweep.f)]
+        return sweep.replace(
+            s=s,
+            z0=terms.z0[0] if self._steady_reference else terms.z0,
+            settings=settings,
+            corrections=(*sweep.corrections, AppliedCorrection("calibration", label, interpolated)),
+            carried_doubts=(*sweep.carried_doubts, *doubts),
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -125,6 +148,11 @@ class Calibration:
         from mmvna.calibration.storage import save
 
         save(self, path)
+
+    @cached_property
+    def _steady_reference(self) -> bool:
+        """Then a sweep need not copy and check one for each frequency."""
+        return bool((self.terms.z0 == self.terms.z0[0]).all())
 
     def _ports_of(self, sweep: Sweep, given: Sequence[int] | None) -> tuple[int, ...]:
         own = tuple(range(1, self.nports + 1))

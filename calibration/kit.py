@@ -88,6 +88,11 @@ class Kit:
         return Sweep(hertz, definition.s(kind, hertz, self.z0), self.z0, source=source)
 
 
+def kit_named(name: str) -> Kit:
+    """The kit that a user has typed: `ideal`, or a file."""
+    return Kit.ideal() if name.lower() == "ideal" else load_kit(name)
+
+
 def load_kit(path: str | os.PathLike[str]) -> Kit:
     """Read a kit file, and the data files that it names."""
     from mmvna.calibration.kit_file import read_kit

@@ -58,21 +58,6 @@ def check_standards(recipe: Recipe, measured: Mapping[Standard, Sweep]) -> None:
         _check_polarity(standards, ports)
 
 
-def check_solution(calibration: Calibration) -> None:
-    """Refuse error terms that are undefined throughout, and warn of frequencies at which they are."""
-    undefined = np.zeros(len(calibration.f), dtype=bool)
-    for term in vars(calibration.terms).values():
-        if isinstance(term, np.ndarray) and term.shape[:1] == undefined.shape:
-            undefined |= ~np.isfinite(term).reshape(len(undefined), -1).any(axis=1)
-    if undefined.all():
-        raise InputError("these standards determine no calibration: check each one, and measure it again")
-    if undefined.any():
-        _doubt(
-            f"the calibration is undefined at {undefined.sum()} of {len(undefined)} frequencies "
-            f"({describe_band(calibration.f[undefined])}), and so is whatever it corrects there"
-        )
-
-
 def check_sweep(calibration: Calibration, sweep: Sweep) -> None:
     """Refuse a sweep whose errors are not those that the calibration describes."""
     name = sweep.source or "the sweep"

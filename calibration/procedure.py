@@ -15,11 +15,14 @@ import numpy as np
 
 from mmvna.calibration import storage
 from mmvna.calibration.calibration import Calibration
-from mmvna.calibration.recipe import Recipe, Standard
-from mmvna.calibration.rehearsal import fits_simulator, setup_text
+from mmvna.calibration.kit import Kit
+from mmvna.calibration.recipe import LINE_FIELDS, Recipe, Standard
+from mmvna.calibration.rehearsal import fits_simulator, setup_text, takes_ideal
 from mmvna.calibration.solvers import solve
+from mmvna.calibration.solvers.review import kit_doubts
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.atomic import require_folder
+from mmvna.sweeps.interpolation import require_cover
 from mmvna.sweeps.settings import Identity, SweepSettings, correcting, differences, processing
 from mmvna.sweeps.sweep import Sweep
 
@@ -101,6 +104,8 @@ class Procedure:
             if self.progress_file.exists():
                 self._load(self.progress_file)
         self.settings = self._resume(changes) if self._measured else self._start(changes)
+        if isinstance(z0 := recipe.line_z0, Sweep):
+            require_cover(z0.f, np.array([self.settings.start, self.settings.stop]), z0.source)
         self._warn_of_doubts()
 
     @property
@@ -135,8 +140,12 @@ class Procedure:
         """The calibration. The measurements are kept, so that after an error one step can be redone."""
         if self.remaining:
             raise InputError(f"still to be measured: {'; '.join(step.name for step in self.remaining)}")
+        recipe = self.recipe
+        if self._analyzer.simulated and kit_doubts(recipe):
+            # With no kit, the standards that the simulator was told to connect really were ideal.
+            recipe = replace(recipe, kit=Kit.ideal())
         try:
-            return solve(self.recipe, self._measured, self._switch_terms)
+            return solve(recipe, self._measured, self._switch_terms)
         except InputError as error:
             # The solver counts the ports of the sweep, which need not be the instrument's numbers.
             suspects = [step for step in self.steps if str(step.standard) in str(error)]
@@ -198,10 +207,10 @@ class Procedure:
             recipe, measured, switch_terms = storage.load_progress(path)
         except Error as error:
             raise FileError(f"{error}. To start over, delete {path}") from error
-        if recipe != self.recipe:
-            differing = [
-                name for name in vars(self.recipe) if getattr(recipe, name) != getattr(self.recipe, name)
-            ]
+        # What only settles a doubt may be said later: it does not change what is to be measured.
+        free = {*LINE_FIELDS, *(["kit"] if takes_ideal(recipe) and takes_ideal(self.recipe) else [])}
+        wanted = vars(self.recipe).items()
+        if differing := [name for name, now in wanted if name not in free and getattr(recipe, name) != now]:
             raise self._refusal(f"it is a {recipe.method} run, and differs in {', '.join(differing)}")
         self._measured = dict(measured)
         self._switch_terms = self._switch_terms or switch_terms

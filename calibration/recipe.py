@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
+from mmvna.calibration.line_input import checked_line_z0
 from mmvna.errors import InputError
 
 if TYPE_CHECKING:
     from mmvna.calibration.kit import Kit
+    from mmvna.sweeps.sweep import Sweep
 
 _TITLES = {
     "sol": "SOL",
@@ -22,6 +25,8 @@ _TITLES = {
 }
 METHODS = tuple(_TITLES)
 ONE_PORT_KINDS = ("open", "short", "load")
+LINE_FIELDS = ("line_z0", "line_capacitance", "line_loss_tangent")
+"""The fields of a recipe that give TRL its reference impedance."""
 _PORT_COUNTS = {
     **dict.fromkeys(ONE_PORT_KINDS, (1,)),
     **dict.fromkeys(("thru", "reflect", "line"), (2,)),
@@ -67,7 +72,7 @@ class Recipe:
     """1 for sol, whatever the default; 2 to 4 for solt and unknown-thru; 2 for the rest."""
     _: KW_ONLY
     kit: Kit | None = None
-    """None stands for ideal, flush standards."""
+    """None stands for ideal, flush standards, with the doubt `ideal-kit`. `Kit.ideal()` gives none."""
     thru_length: float = 0.0
     """Of a TRL thru, in metres. The reference plane is at its middle."""
     line_lengths: tuple[float | None, ...] = ()
@@ -81,6 +86,12 @@ class Recipe:
     thru_delay: float | None = None
     """In seconds: an estimate for an unknown thru, and the exact delay of the thru for lrrm."""
     isolation: bool = False
+    line_z0: complex | Sweep | str | os.PathLike[str] | None = None
+    """The impedance of the TRL lines: ohms, a one-port that has it, or a file, which is read at once."""
+    line_capacitance: float | None = None
+    """In farads a metre. With the measured propagation constant it gives the impedance of the lines."""
+    line_loss_tangent: float | None = None
+    """The effective one of the lines, for use with their capacitance."""
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -99,6 +110,9 @@ class Recipe:
             raise InputError(f"reflect is {self.reflect!r}: use short or open")
         self._check_numbers()
         self._check_lines()
+        self._check_line_impedance()
+        if self.line_z0 is not None:
+            object.__setattr__(self, "line_z0", checked_line_z0(self.line_z0))
 
     def _check_numbers(self) -> None:
         for name in ("thru_length", "thru_delay", "permittivity"):
@@ -130,6 +144,23 @@ class Recipe:
                 )
         if self.reflect_offset and None in lengths:
             raise InputError("a reflect offset needs the length of the line too")
+
+    def _check_line_impedance(self) -> None:
+        capacitance, tangent = self.line_capacitance, self.line_loss_tangent
+        if not self.line_lengths and any(getattr(self, name) is not None for name in LINE_FIELDS):
+            raise InputError(f"{self.method} uses no lines: leave their impedance and capacitance out")
+        if capacitance is None:
+            if tangent is not None:
+                raise InputError("the loss tangent of the lines is of use only with their capacitance")
+            return
+        if self.line_z0 is not None:
+            raise InputError("give the impedance of the lines or their capacitance, but not both")
+        if None in self.line_lengths:
+            raise InputError("the capacitance gives the line's impedance only with its length: give that too")
+        if not 1e-12 <= capacitance <= 1e-8:
+            raise InputError(f"no line has a capacitance of {capacitance:g} F/m: a usual one is 128 pF/m")
+        if not 0 <= (tangent or 0) <= 1:
+            raise InputError(f"the loss tangent of the lines is {tangent}: give 0 to 1, such as 0.02")
 
     @property
     def title(self) -> str:

@@ -1,5 +1,6 @@
 """What the simulator is told to connect for each standard."""
 
+from mmvna.calibration.kit import Kit
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.sweeps.settings import SweepSettings
 
@@ -7,10 +8,14 @@ _LINE_VELOCITY = 299_792_458 / 2
 """Metres a second on the simulator's lines, whose effective permittivity is 4."""
 
 
+def takes_ideal(recipe: Recipe) -> bool:
+    return recipe.kit in (None, Kit.ideal())
+
+
 def fits_simulator(recipe: Recipe) -> bool:
     """Whether the simulator is sure to have the standards that `recipe` describes."""
     return (
-        recipe.kit is None
+        takes_ideal(recipe)
         and not recipe.reflect_offset
         and not (recipe.method == "lrrm" and recipe.thru_delay)
     )
@@ -25,7 +30,7 @@ def setup_text(recipe: Recipe, standard: Standard, ports: tuple[int, ...], setti
         name = "load"
     elif name == "reflect":
         name = "open" if recipe.reflect == "open" else "reflect"
-    elif recipe.kit is not None:
+    elif not takes_ideal(recipe):
         name = f"kit-{name}"
     return " ".join(f"{name}@{port}" for port in ports)
 

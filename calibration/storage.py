@@ -6,14 +6,21 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mmvna.calibration.calibration import Calibration
+from mmvna.calibration.findings import Finding
 from mmvna.calibration.kit import Coefficients, Kit
-from mmvna.calibration.recipe import Recipe, Standard
+from mmvna.calibration.line_input import REFERENCE
+from mmvna.calibration.recipe import LINE_FIELDS, Recipe, Standard
+from mmvna.calibration.solvers.readings import Readings
+from mmvna.calibration.solvers.review import assumptions, faults
 from mmvna.calibration.terms import ErrorTerms
-from mmvna.errors import FileError
+from mmvna.errors import FileError, InputError
 from mmvna.files import limits
 from mmvna.files.archive import ArchiveReader, ArchiveWriter, reading
 from mmvna.files.atomic import write_atomically
+from mmvna.sweeps.doubts import doubt_fields, read_doubts
 from mmvna.sweeps.sweep import Sweep
 
 VERSION = 1
@@ -37,6 +44,7 @@ def dumps(calibration: Calibration) -> bytes:
     header = _progress_header(writer, calibration.recipe, calibration.measured, calibration.switch_terms)
     header["terms"] = {name: writer.array(values) for name, values in _fields(terms).items()}
     header["permittivity"] = None if permittivity is None else writer.array(permittivity)
+    header["doubts"] = [doubt_fields([one.doubt])[0] | {"bands": one.bands} for one in calibration.findings]
     return writer.finish(_FINISHED, VERSION, header)
 
 
@@ -44,7 +52,25 @@ def loads(data: bytes, source: str) -> Calibration:
     with reading(data, source, _FINISHED, VERSION) as reader:
         terms = ErrorTerms(**{name: reader.array(member) for name, member in reader.header["terms"].items()})
         member = reader.header["permittivity"]
-        return Calibration(*_progress(reader), terms, member and reader.array(member), source)
+        calibration = Calibration(*_progress(reader), terms, member and reader.array(member), source)
+        if (entries := reader.header.get("doubts")) is None:
+            return _reviewed(calibration)
+        bands = (tuple((float(low), float(high)) for low, high in entry["bands"]) for entry in entries)
+        return dataclasses.replace(calibration, findings=tuple(map(Finding, read_doubts(entries), bands)))
+
+
+def _reviewed(calibration: Calibration) -> Calibration:
+    """A file that keeps no doubts gets those that its recipe, standards and terms show."""
+    recipe, terms, permittivity = calibration.recipe, calibration.terms, calibration.permittivity
+    if recipe.line_lengths and (terms.z0 == 1).all():
+        # TRL had copied the label of raw data, and no line is of 1 Ω.
+        terms = dataclasses.replace(terms, z0=np.full_like(terms.z0, REFERENCE))
+    try:
+        readings = Readings(recipe, calibration.measured, calibration.switch_terms)
+        findings = (*assumptions(readings, terms, permittivity), *faults(readings, terms, permittivity))
+    except InputError:  # A script may have stored terms of its own, without their standards.
+        findings = ()
+    return dataclasses.replace(calibration, terms=terms, findings=findings)
 
 
 def save_progress(
@@ -91,8 +117,13 @@ def _progress_header(
     entry = _fields(recipe) | {"kit": recipe.kit and _kit_entry(writer, recipe.kit)}
     if isinstance(estimate := entry["permittivity"], complex):
         entry["permittivity"] = [estimate.real, estimate.imag]
+    # These are kept apart, so that a reader that does not know them can still apply the terms.
+    lines = {name: entry.pop(name) for name in LINE_FIELDS}
+    if isinstance(z0 := recipe.line_z0, Sweep | complex):
+        lines["line_z0"] = writer.sweep(z0) if isinstance(z0, Sweep) else [z0.real, z0.imag]
     return {
         "recipe": entry,
+        "lines": lines,
         "measured": [[_fields(standard), writer.sweep(sweep)] for standard, sweep in measured.items()],
         "switch_terms": None if switch_terms is None else [writer.sweep(term) for term in switch_terms],
     }
@@ -103,6 +134,9 @@ def _progress(reader: ArchiveReader) -> Progress:
     entry["kit"] = entry["kit"] and _kit(reader, entry["kit"])
     if isinstance(entry["permittivity"], tuple):
         entry["permittivity"] = complex(*entry["permittivity"])
+    entry |= reader.header.get("lines", {})
+    if z0 := entry.get("line_z0"):
+        entry["line_z0"] = reader.sweep(z0) if isinstance(z0, dict) else complex(*z0)
     return (
         Recipe(**entry),
         {Standard(**_tupled(standard)): reader.sweep(sweep) for standard, sweep in reader.header["measured"]},

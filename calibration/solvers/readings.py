@@ -9,6 +9,7 @@ import numpy as np
 
 from mmvna.calibration.calibration import same_grid
 from mmvna.calibration.kit import Kit
+from mmvna.calibration.line_input import REFERENCE
 from mmvna.calibration.recipe import Recipe, Standard
 from mmvna.calibration.terms import right_divide
 from mmvna.errors import InputError
@@ -37,13 +38,14 @@ class Readings:
         self.f = first.f
         self._raw = {standard: self._own_ports(standard, measured[standard]) for standard in recipe.standards}
         n = recipe.nports
-        # TRL takes its impedance from the lines, and so can only keep the label that the raw data has.
-        load = first if recipe.line_lengths else self.kit.response(Standard("load", (1,)), self.f)
-        self.z0: Complexes = np.repeat(load.z0[:, :1], n, axis=1)
+        # Raw ratios have no reference impedance, whatever their files say.
+        z0 = REFERENCE if recipe.line_lengths else self.kit.response(Standard("load", (1,)), self.f).z0[:, :1]
+        self.z0: Complexes = np.full((len(self.f), n), z0, dtype=complex)
         self.isolation = np.zeros((len(self.f), n, n), dtype=complex)
         if recipe.isolation:
             self.isolation += self._raw[Standard("isolation", tuple(range(1, n + 1)))] * (1 - np.eye(n))
         self.switch = np.zeros((len(self.f), n), dtype=complex)
+        self.has_switch_terms = bool(switch_terms)
         if switch_terms and recipe.needs_switch_terms:
             if len(switch_terms) != n or any(term.nports != 1 for term in switch_terms):
                 raise InputError(f"the switch terms must be {n} one-port sweeps, one for each port")
@@ -74,6 +76,10 @@ class Readings:
                 "instrument drives only port 1"
             )
         return s
+
+    def whole(self, standard: Standard) -> Complexes:
+        """The ratios on the standard's own ports, as they were measured."""
+        return self._raw[standard]
 
     def raw(self, standard: Standard) -> Complexes:
         """The ratios on the standard's own ports, less the isolation."""

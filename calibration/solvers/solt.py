@@ -1,7 +1,5 @@
 """The methods that measure an open, a short and a load: SOL, SOLT, one-path and unknown thru."""
 
-import warnings
-
 import numpy as np
 
 from mmvna.calibration.recipe import ONE_PORT_KINDS, Standard
@@ -9,8 +7,8 @@ from mmvna.calibration.solvers.boxes import Box, join, join_switched, reciprocal
 from mmvna.calibration.solvers.phase import at_dc, falling
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms
-from mmvna.errors import DataWarning
 from mmvna.sweeps.arrays import Complexes
+from mmvna.sweeps.doubts import Doubt, warn_of
 
 
 def _box(readings: Readings, port: int) -> Box:
@@ -81,10 +79,9 @@ def _thru_estimate(readings: Readings, standard: Standard, s21: Complexes) -> Co
         astray = abs(phase[0] - half_turns * np.pi) > np.pi / 3
     if coarse or astray:
         reason = "has too few points to be followed" if coarse else "does not lead back to 0° at DC"
-        warnings.warn(
+        text = (
             f"the phase of the {standard} {reason}, so every transmission may have the wrong sign: "
-            "give a close estimate of the thru's delay, or measure more points from a lower frequency",
-            DataWarning,
-            stacklevel=4,
+            "give a close estimate of the thru's delay, or measure more points from a lower frequency"
         )
+        warn_of(Doubt("calibration", text), 4)
     return np.asarray(np.exp(1j * (expected + phase - half_turns * np.pi)))

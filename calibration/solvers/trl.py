@@ -1,7 +1,6 @@
 """TRL and multiline TRL. The plane is the middle of the thru, and the impedance that of the lines."""
 
 import dataclasses
-import warnings
 
 import numpy as np
 
@@ -10,8 +9,9 @@ from mmvna.calibration.solvers.boxes import Box, join_by_thru, sign_towards
 from mmvna.calibration.solvers.phase import at_dc
 from mmvna.calibration.solvers.readings import THRU, Readings
 from mmvna.calibration.terms import ErrorTerms, right_divide
-from mmvna.errors import DataWarning, InputError
+from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Flags, Reals
+from mmvna.sweeps.doubts import Doubt, warn_of
 from mmvna.units import format_quantity
 
 _LIGHT = 299_792_458.0
@@ -31,25 +31,24 @@ def trl(readings: Readings) -> tuple[ErrorTerms, Complexes | None]:
     near, transmission = _one_line(thru, lines[0])
     boxes = near, near.beyond(thru)
     weak = ~(np.abs(np.sin(np.angle(transmission))) >= _MARGIN)
-    gamma = _propagation(readings, transmission, extra[0], _usable(weak)) if extra else None
+    gamma = (
+        propagation(f, transmission, extra[0], usable_points(weak), recipe.permittivity) if extra else None
+    )
     if gamma is not None and len(lines) > 1:
-        boxes, gamma = _many_lines(readings, [thru, *lines], [0.0, *extra], gamma, _usable(weak))
+        boxes, gamma = _many_lines(readings, [thru, *lines], [0.0, *extra], gamma, usable_points(weak))
         # Any two lines make a pair, the thru among them.
         spans = np.subtract.outer([0.0, *extra], [0.0, *extra]).ravel()
         weak = ~(np.abs(np.sin(np.outer(gamma.imag, spans))) >= _MARGIN).any(axis=1)
     if gamma is not None:
         _require_lengths(readings, thru, lines, extra, gamma)
-    boxes = _settle_reflect(readings, boxes, gamma, _usable(weak))
+    boxes = _settle_reflect(readings, boxes, gamma, usable_points(weak))
     terms = dataclasses.replace(join_by_thru(readings, boxes, thru, np.ones_like(transmission)), weak=weak)
-    if weak.any():
-        warnings.warn(
-            f"{'the line is' if len(lines) == 1 else 'every line is'} within 20° of 0° or 180° at "
-            f"{terms.weak_bands}, so the calibration is unreliable there: add a line of another length "
-            "(multiline-trl), or leave those frequencies out",
-            DataWarning,
-            stacklevel=3,
-        )
     return terms, None if gamma is None else -((gamma * _LIGHT / (2 * np.pi * f)) ** 2)
+
+
+def gamma_of(f: Reals, permittivity: Complexes) -> Complexes:
+    """The propagation constant per metre that an effective permittivity stands for."""
+    return np.asarray(2j * np.pi * f / _LIGHT * np.sqrt(permittivity))
 
 
 def _require_lengths(
@@ -68,7 +67,7 @@ def _require_lengths(
             raise InputError(f"the phase of the {stated} line does not fit that of the others: {advice}")
 
 
-def _usable(weak: Flags) -> Flags:
+def usable_points(weak: Flags) -> Flags:
     """The points to follow a phase along: the sound ones, if there are enough."""
     return ~weak if np.count_nonzero(~weak) > 1 else np.ones_like(weak)
 
@@ -100,9 +99,10 @@ def _one_line(thru: Complexes, line: Complexes) -> tuple[Box, Complexes]:
     return box(ordered), mean * sign_towards(mean, forward)
 
 
-def _propagation(readings: Readings, transmission: Complexes, length: float, usable: Flags) -> Complexes:
-    """The propagation constant per metre. Whole turns are counted from DC, or from the estimate."""
-    f, estimate = readings.f, readings.recipe.permittivity
+def propagation(
+    f: Reals, transmission: Complexes, length: float, usable: Flags, estimate: float | None
+) -> Complexes:
+    """The propagation constant per metre. Whole turns are counted from DC, or from a permittivity."""
     expected = -2 * np.pi * f * np.sqrt(estimate or 0.0) * length / _LIGHT
     phase = np.unwrap(np.nan_to_num(np.angle(transmission * np.exp(-1j * expected)))[usable])
     start = at_dc(f[usable], phase) if estimate is None else phase[0]
@@ -159,10 +159,9 @@ def _guess_reflect(f: Reals, trackings_if_open: tuple[Complexes, Complexes]) -> 
     kind = "open" if (starts > 0.7).all() else "short"
     told = kind == "open" or (starts < -0.7).all()
     basis = "which the phase of the raw data suggests" if told else "though the raw data does not tell"
-    warnings.warn(
-        f"the reflect is taken as {'an open' if kind == 'open' else 'a short'}, {basis}. If it is not, "
-        "every corrected S11 and S22 has the wrong sign: state whether it is an open or a short",
-        DataWarning,
-        stacklevel=5,
+    text = (
+        f"the TRL reflect is taken as {'an open' if kind == 'open' else 'a short'}, {basis}. If it is not, "
+        "every corrected S11 and S22 has the wrong sign: state whether it is an open or a short"
     )
+    warn_of(Doubt("calibration", text), 5)
     return kind

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import mmvna
+from tests.calibration.lines import Bench, floating, trl
 from tests.reference import spiral
 
 BENCH = "sim:spiral?noiseless"
@@ -96,8 +97,65 @@ def test_one_file_cannot_stand_for_both_ways_round(run, data):
     folder = data / "calibration/nanovna_one_path"
     names = {"open": "open", "short": "short", "load": "match", "thru": "thru"}
     files = [f"--{kind}={folder / f'cal_{name}_raw.s2p'}" for kind, name in names.items()]
-    solved = run("cal", "solve", "one-path", *files, "-o", "n.mmcal")
+    solved = run("cal", "solve", "one-path", *files, "--kit", "ideal", "-o", "n.mmcal")
     assert (solved.status, solved.err) == (0, "Saved n.mmcal\n")
     convert = ["convert", folder / "dut_raw_21.s2p", "part.s2p", "--cal", "n.mmcal", "--turned"]
     assert "both ways round" in run(*convert, folder / "dut_raw_21.s2p").err
     assert run(*convert, folder / "dut_raw_12.s2p").status == 0
+
+
+def saved_standards(bench, recipe):
+    arguments = []
+    for standard, sweep in bench.standards(recipe).items():
+        sweep.save(f"{standard.kind}.s2p")
+        arguments.append(f"--{standard.kind}={standard.kind}.s2p")
+    for name, term in zip(("reverse.s1p", "forward.s1p"), bench.switch_terms, strict=True):
+        term.save(name)
+    return [*dict.fromkeys(arguments), "--switch-terms", "forward.s1p", "reverse.s1p", "-o", "a.mmcal"]
+
+
+@pytest.mark.parametrize(
+    ("said", "q", "doubts"),
+    [
+        ([], 41.6, ["line-impedance"]),
+        (["--line-capacitance", "128pF/m", "--line-loss-tangent", "0.02"], 62.8, []),
+        (["--line-z0", "49.9935+0.4067j"], 62.8, []),
+        (["--line-z0", "z0.s1p"], 62.8, []),
+        (["--line-z0", "z0.txt"], 62.8, []),
+    ],
+)
+def test_trl_takes_the_impedance_of_its_line(run, said, q, doubts):
+    bench = Bench(15, 0.02, label=1)
+    mmvna.Sweep(bench.f, (bench.z0 - 50) / (bench.z0 + 50)).save("z0.s1p")
+    np.savetxt("z0.txt", np.column_stack([bench.f, bench.z0.real, bench.z0.imag]))
+    bench.raw(bench.inductor(5e-9, 1)).save("part.s2p")
+    files = saved_standards(bench, trl())
+    solved = run("cal", "solve", "trl", *files, "--line-length=10.5mm", "--reflect-type=short", *said)
+    assert (solved.status, "--line-z0" in solved.err) == (0, bool(doubts))
+    result = mmvna.analyze("part.s2p", cal="a.mmcal")
+    assert [doubt.code for doubt in result.doubts] == doubts
+    assert floating(result.sweep).q == pytest.approx(q, rel=2e-3)
+    assert floating(result.sweep).inductance == pytest.approx(5e-9, rel=1e-3)
+
+
+@pytest.mark.parametrize("wrong", ["--line-z0=0", "--line-z0=missing.csv", "--line-capacitance=128pF/s"])
+def test_a_bad_description_of_the_line_is_named(run, wrong):
+    outcome = run("cal", "solve", "trl", *saved_standards(Bench(), trl()), "--line-length=10.5mm", wrong)
+    assert outcome.status == 2
+    assert wrong.partition("=")[0] in outcome.err or "missing.csv" in outcome.err
+
+
+@pytest.mark.parametrize("kit", [[], ["--kit", "ideal"]])
+def test_no_kit_is_said_on_solving_and_on_each_result(run, kit):
+    bench = Bench()
+    bench.raw(bench.inductor(5e-9, 1)).save("part.s2p")
+    solved = run("cal", "solve", "solt", *saved_standards(bench, mmvna.calibration.Recipe("solt")), *kit)
+    analyzed = run("analyze", "part.s2p", "--cal", "a.mmcal")
+    assert [each.err.count("has no kit") for each in (solved, analyzed)] == [0 if kit else 1] * 2
+    assert ("--kit ideal" in solved.err) == (not kit)
+
+
+def test_a_run_says_what_is_missing(run):
+    assert "give --kit FILE" in run(*RUN).err
+    assert "--line-z0" in run(*RUN, "--method=trl", "--reflect-type=short").err
+    assert "warning" not in run(*RUN, "--method=trl", "--reflect-type=short", "--line-z0=50").err

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,8 +11,10 @@ from typer import Option
 
 from mmvna import files
 from mmvna.cli import options
+from mmvna.cli.terminal import say, say_doubts
 from mmvna.errors import InputError
 from mmvna.files.atomic import require_folder
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.sweep import Sweep
 from mmvna.units import parse_quantity
 
@@ -20,16 +23,31 @@ if TYPE_CHECKING:
 
 METHOD_HELP = "sol, solt, unknown-thru, trl, multiline-trl, lrrm or one-path."
 Output = Annotated[Path, Option("--output", "-o", metavar="F.mmcal", help="The calibration to write.")]
+_CURES = {
+    "ideal-kit": "--kit FILE, or --kit ideal",
+    "line-impedance": "--line-z0, or --line-capacitance with --line-loss-tangent",
+}
 
 
 @dataclass(frozen=True)
 class RecipeOptions:
     kit: Annotated[
-        Path | None, Option(metavar="FILE", help="The kit's definitions. Default: ideal, flush standards.")
+        str | None,
+        Option(metavar="FILE|ideal", help="The kit's definitions. Default: ideal, with a warning."),
     ] = None
     thru_length: Annotated[str | None, Option(metavar="LENGTH", help="Such as 200um. Default: 0.")] = None
     line_length: Annotated[
         list[str] | None, Option(metavar="LENGTH", help="Such as 15mm; repeat for each line.")
+    ] = None
+    line_z0: Annotated[
+        str | None,
+        Option(metavar="OHMS|FILE", help="The lines' impedance: 50.1-3.1j, a .s1p, or a table of f, Re, Im."),
+    ] = None
+    line_capacitance: Annotated[
+        str | None, Option(metavar="C/LENGTH", help="Such as 128pF/m: gives the lines' impedance.")
+    ] = None
+    line_loss_tangent: Annotated[
+        float | None, Option(metavar="NUMBER", help="Such as 0.02: goes with --line-capacitance.")
     ] = None
     reflect_type: Annotated[
         str | None, Option(metavar="short|open", help="What the reflect is nearest to.")
@@ -51,15 +69,23 @@ class RecipeOptions:
     ] = None
 
     def recipe(self, method: str, nports: int, isolation: bool) -> Recipe:
-        from mmvna.calibration.kit import load_kit
+        from mmvna.calibration.kit import kit_named
+        from mmvna.calibration.line_input import checked_line_z0, parse_capacitance
         from mmvna.calibration.recipe import Recipe
 
         with options.blaming("--line-length"):
             lengths = tuple(parse_quantity(text, "m") for text in self.line_length or ())
+        with options.blaming("--line-z0"):
+            z0 = None if self.line_z0 is None else checked_line_z0(self.line_z0)
+        with options.blaming("--line-capacitance"):
+            capacitance = None if self.line_capacitance is None else parse_capacitance(self.line_capacitance)
         given: dict[str, Any] = {
-            "kit": None if self.kit is None else load_kit(self.kit),
+            "kit": None if self.kit is None else kit_named(self.kit),
             "thru_length": options.read_quantity("--thru-length", self.thru_length, "m"),
             "line_lengths": lengths or None,
+            "line_z0": z0,
+            "line_capacitance": capacitance,
+            "line_loss_tangent": self.line_loss_tangent,
             "reflect": self.reflect_type,
             "reflect_offset": options.read_quantity("--reflect-offset", self.reflect_offset, "m"),
             "permittivity": self.permittivity,
@@ -86,6 +112,14 @@ class RecipeOptions:
                     f"--switch-terms: {sweep.source} is not a one-port: if it holds both, give --switch-file"
                 )
         return reverse, forward
+
+
+def say_with_cures(doubts: Sequence[Doubt]) -> None:
+    """A doubt goes on to the window and into files, so the options that settle it are named here."""
+    for doubt in doubts:
+        say_doubts("", [doubt])
+        if doubt.code in _CURES:
+            say(f"The options for that are {_CURES[doubt.code]}.")
 
 
 def one_term(sweep: Sweep, receiver: int, source: int) -> Sweep:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from mmvna.cli.cal.options import METHOD_HELP, Output, RecipeOptions, require_output
+from mmvna.cli.cal.options import METHOD_HELP, Output, RecipeOptions, require_output, say_with_cures
 from mmvna.cli.cal.show import describe_sweep
 from mmvna.cli.groups import with_groups
 from mmvna.cli.sweep_options import Address, SweepOptions
@@ -19,6 +19,7 @@ from mmvna.files.atomic import write_atomically
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from mmvna.calibration.calibration import Calibration
     from mmvna.calibration.procedure import Procedure, Step
 
 
@@ -39,6 +40,7 @@ def run(
     Each is saved as it is measured, in F.mmcal.partial. After an interruption the same command resumes.
     """
     from mmvna.calibration.procedure import Procedure
+    from mmvna.calibration.solvers.review import kit_doubts
 
     require_output(output)
     changes, switch_terms = bench.changes(), standards.read_switch_terms()
@@ -53,15 +55,22 @@ def run(
         procedure = Procedure(analyzer, recipe, partial, switch_terms=switch_terms, **changes)
         _keep_earlier(output)
         _introduce(procedure, str(analyzer.identity))
+        # Before the standards are connected, while it costs nothing to start again with a kit.
+        foreseen = kit_doubts(recipe)
+        if foreseen and analyzer.simulated:
+            say("The simulator connects ideal standards. At the bench, give --kit FILE.")
+        else:
+            say_with_cures(foreseen)
         try:
             if analyzer.simulated and not (sys.stdin and sys.stdin.isatty()):
-                _rehearse(procedure, output)
+                calibration = _rehearse(procedure, output)
             else:
-                _converse(procedure, output)
+                calibration = _converse(procedure, output)
         except (KeyboardInterrupt, Error):
             if partial.exists():
                 say(f"What was measured is kept in {partial}. Run the same command to resume.")
             raise
+    say_with_cures([doubt for doubt in calibration.doubts if doubt not in foreseen])
     say(f"Saved {output}")
 
 
@@ -89,13 +98,13 @@ def _list(procedure: Procedure) -> None:
         say(f"  [{'x' if step.done else ' '}] {step.number}. {step.name}")
 
 
-def _rehearse(procedure: Procedure, output: Path) -> None:
+def _rehearse(procedure: Procedure, output: Path) -> Calibration:
     for step in procedure.remaining:
         _measure(procedure, step)
-    procedure.finish(output)
+    return procedure.finish(output)
 
 
-def _converse(procedure: Procedure, output: Path) -> None:
+def _converse(procedure: Procedure, output: Path) -> Calibration:
     say("Enter goes on. A step's number chooses or redoes that step, l lists the steps, and q stops.")
     chosen: Step | None = None
     while True:
@@ -115,8 +124,7 @@ def _converse(procedure: Procedure, output: Path) -> None:
         else:
             try:
                 if step is None:
-                    procedure.finish(output)
-                    return
+                    return procedure.finish(output)
                 _measure(procedure, step)
                 chosen = None
             except (InputError, InstrumentError) as error:

@@ -10,7 +10,7 @@ import numpy as np
 from typer import Argument, Option
 
 from mmvna import files
-from mmvna.cli.cal.options import METHOD_HELP, Output, RecipeOptions, one_term, require_output
+from mmvna.cli.cal.options import METHOD_HELP, Output, RecipeOptions, one_term, require_output, say_with_cures
 from mmvna.cli.groups import with_groups
 from mmvna.cli.terminal import say
 from mmvna.errors import InputError
@@ -83,6 +83,7 @@ def solve(
         measured = {standard: _one_port(sweep, port) for standard, sweep in measured.items()}
     calibration = solvers.solve(recipe, measured, standards.read_switch_terms())
     calibration.save(output)
+    say_with_cures(calibration.doubts)
     say(f"Saved {output}")
 
 

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLineEdit, QListWidget, QWidget
 
-from mmvna.calibration import METHODS, Procedure, Recipe, Step, load_kit
+from mmvna.calibration import METHODS, Calibration, Procedure, Recipe, Step
+from mmvna.calibration.kit import kit_named
+from mmvna.calibration.line_input import parse_capacitance
 from mmvna.errors import Cancelled, Error
 from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.live.acquisition import Trigger, Work
@@ -45,21 +47,31 @@ class Checklist(QDialog):
         self.method.addItems(METHODS)
         self.reflect.addItems(("short", "open"))
         self.kit, self.lines, self.thru = QLineEdit(), QLineEdit(), QLineEdit()
-        self.kit.setPlaceholderText("ideal, flush standards")
+        self.kit.setPlaceholderText("none: ideal, with a warning")
         self.lines.setPlaceholderText("such as 3mm, 9mm")
         self.thru.setPlaceholderText("0")
+        self.line_z0, self.capacitance, self.loss_tangent = QLineEdit(), QLineEdit(), QLineEdit()
+        self.line_z0.setPlaceholderText("such as 50.1-3.1j, or a file")
+        self.capacitance.setPlaceholderText("such as 128pF/m, in place of the impedance")
+        self.loss_tangent.setPlaceholderText("such as 0.02, with the capacitance")
+        self.ideal = button("Ideal", lambda: self.kit.setText("ideal"), "Ideal, flush standards are meant")
         self.isolation = QCheckBox("Measure the leakage between ports too")
         browse = button("Choose…", lambda: questions.to_open("Choose a kit", dialogs.TOML, self.kit.setText))
         self._options, self._form = QWidget(), QFormLayout()
         self._options.setLayout(self._form)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.addRow(Text("Method"), self.method)
-        self._form.addRow(Text("Kit"), row(self.kit, browse))
-        for name, field in (
-            ("Line lengths", self.lines),
-            ("Thru length", self.thru),
-            ("Reflect", self.reflect),
-        ):
+        self._kit_row = row(self.kit, browse, self.ideal)
+        self._form.addRow(Text("Kit"), self._kit_row)
+        self._trl_fields: dict[str, QWidget] = {
+            "Line lengths": self.lines,
+            "Thru length": self.thru,
+            "Reflect": self.reflect,
+            "Line impedance": self.line_z0,
+            "Line capacitance": self.capacitance,
+            "Loss tangent": self.loss_tangent,
+        }
+        for name, field in self._trl_fields.items():
             self._form.addRow(Text(name), field)
         self._form.addRow(self.isolation)
 
@@ -76,7 +88,7 @@ class Checklist(QDialog):
         )
         buttons = row(self.start, self.measure, self.stop, None, self.finish)
         self.setLayout(column(self._options, self.steps, self.prompt, self.trouble, buttons, margin=10))
-        for each in (browse, self.start, self.stop, self.finish):
+        for each in (browse, self.ideal, self.start, self.stop, self.finish):
             each.setAutoDefault(False)
         self.resize(480, 440)
         self.method.currentIndexChanged.connect(self._refresh)
@@ -112,8 +124,10 @@ class Checklist(QDialog):
     def _refresh(self) -> None:
         ready = self._session.acquisition is not None and not self._busy
         chosen = self._steps[self.steps.currentRow()] if self._steps else None
-        for field in (self.lines, self.thru, self.reflect):
-            self._form.setRowVisible(field, self.method.currentText().endswith("trl"))
+        trl = self.method.currentText().endswith("trl")
+        self._form.setRowVisible(self._kit_row, not trl)
+        for field in self._trl_fields.values():
+            self._form.setRowVisible(field, trl)
         for control in (self._options, self.start):
             control.setEnabled(ready and self._procedure is None)
         self.measure.setEnabled(ready and chosen is not None)
@@ -140,16 +154,24 @@ class Checklist(QDialog):
             self.isolation.isChecked(),
         )
         lines, thru, reflect = self.lines.text(), self.thru.text(), self.reflect.currentText()
+        z0, capacitance, tangent = (
+            field.text().strip() for field in (self.line_z0, self.capacitance, self.loss_tangent)
+        )
 
         def start(
             analyzer: Analyzer, cancel: threading.Event, progress: Callable[[float], None]
         ) -> Procedure:
-            more: dict[str, Any] = {"kit": load_kit(kit) if kit else None, "isolation": isolation}
+            more: dict[str, Any] = {"isolation": isolation}
             if method.endswith("trl"):
                 more |= {"reflect": reflect, "thru_length": parse_quantity(thru or "0", "m")}
                 more["line_lengths"] = tuple(
                     parse_quantity(each, "m") for each in lines.split(",") if each.strip()
                 )
+                more["line_z0"] = z0 or None
+                more["line_capacitance"] = parse_capacitance(capacitance) if capacitance else None
+                more["line_loss_tangent"] = parse_quantity(tangent) if tangent else None
+            elif kit:
+                more["kit"] = kit_named(kit)
             count = len(analyzer.settings.ports)
             return Procedure(
                 analyzer, Recipe(method, 1 if method == "sol" else count, **more), f"{path}.partial"
@@ -172,8 +194,8 @@ class Checklist(QDialog):
             path = self._path
             self._submit(lambda *_: procedure.finish(path), self._applied)
 
-    def _applied(self, _: object) -> None:
-        warned = self.trouble.text()
+    def _applied(self, calibration: Calibration) -> None:
+        warned = "\n".join(dict.fromkeys([*self.trouble.text().splitlines(), *calibration.doubts]))
         self._reset()
         self.trouble.setText(warned)
         self.calibrated.emit(self._path)

@@ -1,0 +1,44 @@
+"""What the calibration dialog lets one say of the standards, and what it says when one has not."""
+
+import pytest
+
+from mmvna.calibration import Kit, load
+from tests.gui.panels.test_corrections import measure_next, shows
+from tests.gui.user import choose, click, connect, type_in
+
+
+def calibrate(qtbot, window, path, method, **typed):
+    connect(qtbot, window, "sim:spiral?noiseless")
+    window.session.configure(start=2e9, stop=4e9, points=11)
+    choose(window, "Calibrate…")
+    checklist = window.checklist
+    checklist.method.setCurrentText(method)
+    for name, text in typed.items():
+        type_in(getattr(checklist, name), text, then=None)
+    checklist.start_in(str(path))
+    while not checklist.finish.isEnabled():
+        measure_next(qtbot, checklist)
+    click(checklist.finish)
+    shows(qtbot, window, "Calibrated")
+    return load(path)
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"),
+    [
+        ({}, (None, None, None)),
+        ({"line_z0": "49-1j"}, (49 - 1j, None, None)),
+        ({"capacitance": "133pF/m", "loss_tangent": "0.001"}, (None, 133e-12, 0.001)),
+    ],
+)
+def test_the_impedance_of_the_line(window, qtbot, tmp_path, typed, said):
+    recipe = calibrate(qtbot, window, tmp_path / "a.mmcal", "trl", lines="9mm", **typed).recipe
+    assert (recipe.line_z0, recipe.line_capacitance, recipe.line_loss_tangent) == said
+    assert ("was not given" in window.checklist.trouble.text()) == (not typed)
+    assert ("line-impedance" in [doubt.code for doubt in window.display.sweep.doubts]) == (not typed)
+
+
+def test_ideal_standards_can_be_chosen(window, qtbot, tmp_path):
+    window.checklist.ideal.click()
+    assert window.checklist.kit.text() == "ideal"
+    assert calibrate(qtbot, window, tmp_path / "a.mmcal", "solt").recipe.kit == Kit.ideal()
