@@ -1,6 +1,7 @@
 """TRL and multiline TRL. The plane is the middle of the thru, and the impedance that of the lines."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from mmvna.units import format_quantity
 
 _LIGHT = 299_792_458.0
 _MARGIN = np.sin(np.radians(20))
+_PHASE_MISS = np.radians(20)
 _REFLECT = Standard("reflect", (1, 2))
 
 
@@ -62,7 +64,7 @@ def _require_lengths(
         raise InputError(f"the lines would have an effective permittivity of {permittivity:.3g}: {advice}")
     for line, length in zip(lines, extra, strict=True):
         miss = np.abs(np.angle(_one_line(thru, line)[1] * np.exp(gamma * length)))
-        if np.mean(miss > np.radians(20)) > 0.25:
+        if np.mean(miss > _PHASE_MISS) > 0.25:
             stated = format_quantity(length + readings.recipe.thru_length, "m")
             raise InputError(f"the phase of the {stated} line does not fit that of the others: {advice}")
 
@@ -127,7 +129,36 @@ def _many_lines(
         reflect_est=-1,
         switch_terms=(none, none),
     )
-    return (Box.from_skrf(solver.coefs, "forward"), Box.from_skrf(solver.coefs, "reverse")), solver.gamma
+    near, far = Box.from_skrf(solver.coefs, "forward"), Box.from_skrf(solver.coefs, "reverse")
+    # scikit-rf orders its roots by the propagation constant at the point before. A length that is a little
+    # off, or a coarse step, makes it choose wrongly near a half wave, and it stays lost from there on.
+    # Its ports then come out active, or fail to explain even the thru.
+    explained = np.abs(near.correct(lines[0][:, 0, 0]) - far.match) < 0.3
+    lost = ~(explained & (np.abs(near.match * far.match) < 1))
+    if lost.any():
+        spare = _best_pair(lines)
+        near, far = Box(*np.where(lost, spare, near)), Box(*np.where(lost, spare.beyond(lines[0]), far))
+    transmissions = np.array([_one_line(lines[0], line)[1] for line in lines[1:]])
+    return (near, far), _mended_gamma(np.where(lost, np.nan, solver.gamma), gamma, transmissions, lengths[1:])
+
+
+def _mended_gamma(
+    fitted: Complexes, rough: Complexes, transmissions: Complexes, lengths: list[float]
+) -> Complexes:
+    """`fitted`, but where it is undefined or has slipped a turn: there, `rough` is refined line by line."""
+    for transmission, length in zip(transmissions, lengths, strict=True):
+        rough = rough - np.log(transmission * np.exp(rough * length)) / length
+    miss, other = (
+        np.abs(np.angle(transmissions * np.exp(np.outer(lengths, x)))).max(0) for x in (fitted, rough)
+    )
+    return np.where(miss < np.maximum(_PHASE_MISS, 2 * other), fitted, rough)
+
+
+def _best_pair(lines: list[Complexes]) -> Box:
+    """Port 1's box from the two lines that differ most at each frequency. It needs no length or estimate."""
+    boxes, transmissions = zip(*itertools.starmap(_one_line, itertools.combinations(lines, 2)), strict=True)
+    best = np.nan_to_num(np.abs(np.array(transmissions) ** 2 - 1)).argmax(axis=0)
+    return Box(*np.array(boxes)[best, :, np.arange(len(best))].T)
 
 
 def _settle_reflect(

@@ -84,7 +84,12 @@ def test_a_warning_on_solving_stays_with_the_calibration():
     [
         (MULTILINE, Standard("line", (1, 2), 4e-3), BENCH.inductor(2e-9, 20), "reflection"),
         (MULTILINE, Standard("line", (1, 2), 4e-3), BENCH.line(4e-3) / 3, "its length gives|gain"),
-        (trl(line_z0=50), Standard("line", (1, 2), LENGTH), BENCH.line(LENGTH) * [[1, 0.7], [1, 1]], "S21 and S12"),
+        (
+            trl(line_z0=50),
+            Standard("line", (1, 2), LENGTH),
+            BENCH.line(LENGTH) * [[1, 0.7], [1, 1]],
+            "S21 and S12",
+        ),
         (Recipe("solt", kit=IDEAL), THRU, BENCH.line(2e-3), "contradicts the reflection standards"),
         (Recipe("sol", kit=IDEAL), LOAD, BENCH.matrix([0.95j, 0], [0, 0]), "match"),
         (Recipe("unknown-thru", kit=IDEAL), THRU, BENCH.line(0) * 1.2, "gain of up to 1.6 dB"),
@@ -183,6 +188,19 @@ def test_real_lines_tell_the_order_of_the_switch_terms(data, microns):
     (only,) = quietly(solve, recipe, measured, terms).doubts
     assert "within 20°" in only
     assert "look swapped" in quietly(solve, recipe, measured, terms[::-1]).doubts[0]
+
+
+def test_multiline_does_not_lose_its_way_at_a_half_wave(data):
+    """With the thru's length left out, scikit-rf takes the wrong root from 39 GHz on, and S11 goes past 7."""
+    recipe, measured, terms = on_wafer(data, 1800, 3500, 5250)
+    measured = {standard: sweep.interpolated(sweep.f[:250]) for standard, sweep in measured.items()}
+    right, slipped = (quietly(solve, x, measured, terms) for x in (recipe, replace(recipe, thru_length=0)))
+    raw = measured[recipe.standards[-2]]
+    expected, found = (
+        quietly(calibration.apply, raw).s[~right.terms.weak] for calibration in (right, slipped)
+    )
+    assert np.abs(found[:, 0, 0]).max() < 0.1
+    assert np.abs(found - expected).max() < 0.1
 
 
 def test_a_real_line_that_corrects_to_gain_is_doubted(data):
