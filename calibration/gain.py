@@ -17,10 +17,11 @@ def gain_doubts(f: Reals, s: Complexes, doubted: Flags) -> list[Doubt]:
     if s.shape[1] == 2 and np.isnan(s[0, 0, 1]):
         # With one path, S21 cannot be compared with S12.
         s = s[:, :1, :1]
-    power = _power_out(s)
-    if not (power > (1 + _LIMIT) ** 2).any():
+    parts = np.ascontiguousarray(s).view(float)
+    # Live sweeps are spared the rest: every third point shows a run of three, and the extremes a spike.
+    if max(parts.max(), -parts.min()) < 1 + _LIMIT and _power_out(parts[::3]).max() < (1 + _LIMIT) ** 2:
         return []
-    wave = np.where(doubted, 0, np.sqrt(power.max(axis=1)))
+    wave = np.where(doubted, 0, np.sqrt(np.fmax.reduce(_power_out(parts), axis=1)))
     active = beyond_noise((wave - 1) / _LIMIT)
     if not active.any():
         return []
@@ -35,8 +36,7 @@ def gain_doubts(f: Reals, s: Complexes, doubted: Flags) -> list[Doubt]:
     return [Doubt("calibration", text)]
 
 
-def _power_out(s: Complexes) -> Reals:
-    """(P, N): the sum of |S|² down each column. As one matrix product it is quick enough for live sweeps."""
-    points, n, _ = s.shape
-    squares = np.square(np.ascontiguousarray(s).view(float)).reshape(points, -1)
-    return np.asarray(squares @ np.tile(np.repeat(np.eye(n), 2, axis=0), (n, 1)))
+def _power_out(parts: Reals) -> Reals:
+    """(P, N): the sum of |S|² down each column, from the real and imaginary parts side by side."""
+    sums = np.einsum("pij,pij->pj", parts, parts)
+    return np.asarray(sums[:, ::2] + sums[:, 1::2])
