@@ -97,7 +97,7 @@ class Calibration:
         times = [sweep.time for sweep in self.measured.values() if sweep.time]
         return max(times, key=datetime.timestamp, default=None)
 
-    @property
+    @cached_property
     def label(self) -> str:
         return f"{self.recipe.title} calibration {PurePath(self.source).name}".rstrip()
 

@@ -8,6 +8,7 @@ from mmvna.sweeps.doubts import Doubt
 
 _LIMIT = 0.1
 """Of the wave that comes back. Less is the residue of a poor calibration, which shows as negative R."""
+_SAMPLES = 500
 _ONE_WAY = 1.5
 """A wrong calibration leaves a passive part reciprocal. An amplifier passes this much more one way."""
 
@@ -18,8 +19,9 @@ def gain_doubts(f: Reals, s: Complexes, doubted: Flags) -> list[Doubt]:
         # With one path, S21 cannot be compared with S12.
         s = s[:, :1, :1]
     parts = np.ascontiguousarray(s).view(float)
-    # Live sweeps are spared the rest: every third point shows a run of three, and the extremes a spike.
-    if max(parts.max(), -parts.min()) < 1 + _LIMIT and _power_out(parts[::3]).max() < (1 + _LIMIT) ** 2:
+    # Live sweeps are spared the rest: a sample of the points shows a band, and the extremes show a spike.
+    sample = parts[:: len(f) // _SAMPLES + 1]
+    if max(parts.max(), -parts.min()) < 1 + _LIMIT and _power_out(sample).max() < (1 + _LIMIT) ** 2:
         return []
     wave = np.where(doubted, 0, np.sqrt(np.fmax.reduce(_power_out(parts), axis=1)))
     active = beyond_noise((wave - 1) / _LIMIT)
