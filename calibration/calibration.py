@@ -12,6 +12,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from mmvna.calibration.coarseness import coarse_calibration
 from mmvna.calibration.findings import Finding
 from mmvna.calibration.gain import gain_doubts
 from mmvna.calibration.recipe import Recipe, Standard
@@ -131,7 +132,8 @@ class Calibration:
         else:
             s = terms.correct(sweep.s)
         label = f"{self.label} (unreliable at {terms.weak_bands})" if terms.weak.any() else self.label
-        for doubt in (*weak_doubts(self.recipe, terms), *gain_doubts(sweep.f, s, terms.weak)):
+        coarse = coarse_calibration(terms, s, self.label)
+        for doubt in (*weak_doubts(self.recipe, terms), *coarse, *gain_doubts(sweep.f, s, terms.weak)):
             warn_of(doubt, 2)
             doubts.append(doubt)
         doubts += [finding.doubt for finding in self.findings if finding.touches(sweep.f)]

@@ -15,11 +15,9 @@ import numpy as np
 
 from mmvna.calibration import storage
 from mmvna.calibration.calibration import Calibration
-from mmvna.calibration.kit import Kit
 from mmvna.calibration.recipe import LINE_FIELDS, Recipe, Standard
 from mmvna.calibration.rehearsal import fits_simulator, setup_text, takes_ideal
 from mmvna.calibration.solvers import solve
-from mmvna.calibration.solvers.review import kit_doubts
 from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.atomic import require_folder
 from mmvna.sweeps.interpolation import require_cover
@@ -140,12 +138,8 @@ class Procedure:
         """The calibration. The measurements are kept, so that after an error one step can be redone."""
         if self.remaining:
             raise InputError(f"still to be measured: {'; '.join(step.name for step in self.remaining)}")
-        recipe = self.recipe
-        if self._analyzer.simulated and kit_doubts(recipe):
-            # With no kit, the standards that the simulator was told to connect really were ideal.
-            recipe = replace(recipe, kit=Kit.ideal())
         try:
-            return solve(recipe, self._measured, self._switch_terms)
+            return solve(self.recipe, self._measured, self._switch_terms)
         except InputError as error:
             # The solver counts the ports of the sweep, which need not be the instrument's numbers.
             suspects = [step for step in self.steps if str(step.standard) in str(error)]

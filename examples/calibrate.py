@@ -3,12 +3,13 @@
 import sys
 
 import mmvna
-from mmvna.calibration import Procedure, Recipe
+from mmvna.calibration import Kit, Procedure, Recipe
 
 with mmvna.connect(sys.argv[1] if len(sys.argv) > 1 else "sim:spiral") as analyzer:
     ask = print if analyzer.simulated else input
     # Real standards are not ideal: add kit=load_kit("kit.toml") to the recipe.
-    procedure = Procedure(analyzer, Recipe("solt"), "bench.partial", start=1e9, stop=6e9, points=101)
+    recipe = Recipe("solt", kit=Kit.ideal())  # At the bench: load_kit("kit.toml")
+    procedure = Procedure(analyzer, recipe, "bench.partial", start=1e9, stop=6e9, points=101)
     for step in procedure.remaining:
         ask(step.prompt)
         procedure.measure(step)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mmvna
-from mmvna.calibration import ErrorTerms, Fixture, OpenShort, Recipe, solve
+from mmvna.calibration import ErrorTerms, Fixture, Kit, OpenShort, Recipe, solve
 from mmvna.calibration.coarseness import coarse_calibration
 from tests.pure_mode.circuits import jw, one_port, seen
 from tests.pure_mode.random_networks import reflection, white
@@ -30,12 +30,16 @@ def raw(f, gamma, bench=cable):
     return mmvna.Sweep(f, directivity + tracking * gamma / (1 - match * gamma))
 
 
-def calibrate(points, bench=cable, noise=0.0):
-    f, recipe, rng = np.linspace(10e6, 6e9, points), Recipe("sol"), np.random.default_rng(0)
+def solved(points, bench=cable, noise=0.0):
+    f, recipe, rng = np.linspace(10e6, 6e9, points), Recipe("sol", kit=Kit.ideal()), np.random.default_rng(0)
     ideal = {"open": 1, "short": -1, "load": 0}
     return solve(
         recipe, {s: raw(f, ideal[s.kind] + white(rng, noise, points), bench) for s in recipe.standards}
-    ).terms
+    )
+
+
+def calibrate(*arguments, **options):
+    return solved(*arguments, **options).terms
 
 
 def corrected(terms, sweep):
@@ -65,6 +69,14 @@ def test_the_doubt_gives_cause_band_and_cure():
     assert "at 23.73853 MHz to " in doubt
     assert "GHz" not in doubt
     assert "with more points" in doubt
+
+
+def test_the_corrected_sweep_carries_the_doubt():
+    sweep = raw(NARROW, coil(NARROW))
+    assert solved(201).apply(sweep).doubts == ()
+    with pytest.warns(mmvna.DataWarning) as caught:
+        doubts = mmvna.analyze(solved(81).apply(sweep)).doubts
+    assert (doubts[0].code, doubts[0]) == ("coarse-calibration", str(caught[0].message))
 
 
 def test_an_error_that_would_spoil_a_q_does_not_matter_to_a_resistor():

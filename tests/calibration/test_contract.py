@@ -5,6 +5,7 @@ import pytest
 
 import mmvna
 from mmvna.calibration.deembedding.lumped import OpenShort
+from mmvna.calibration.kit import Kit
 from mmvna.calibration.procedure import Procedure
 from mmvna.calibration.recipe import METHODS, Recipe
 from mmvna.calibration.storage import load
@@ -63,7 +64,7 @@ def test_the_spirals_q_comes_back_through_errors_noise_and_pads():
     repeats, with_pads = [], []
     with mmvna.connect("sim:spiral?pads&seed=1") as analyzer:
         for _ in range(8):
-            recipe = Recipe("solt", isolation=True)
+            recipe = Recipe("solt", isolation=True, kit=Kit.ideal())
             calibration = calibrate(analyzer, recipe, start=1.45e9, stop=3.45e9, points=11, ifbw=1e3)
             sweeps = []
             for setup in ("open-dummy", "short-dummy", "dut"):

@@ -59,14 +59,14 @@ def test_each_method_that_uses_a_kit_misses_it(method):
 
 @pytest.mark.parametrize("kit", [None, IDEAL])
 @pytest.mark.parametrize("method", ["solt", "unknown-thru", "lrrm", "one-path"])
-def test_the_simulators_ideal_standards_get_no_doubt(method, kit):
+def test_a_rehearsal_gets_no_doubt_but_for_a_missing_kit(method, kit):
     with mmvna.connect("sim:spiral?seed=3") as analyzer:
         procedure = Procedure(analyzer, Recipe(method, kit=kit), start=1e8, stop=1e10, points=101)
         for step in procedure.steps:
             procedure.measure(step)
         analyzer.connect_setup("short@1 short@2")
         sweep = procedure.solve().apply(analyzer.measure())
-    assert sweep.carried_doubts == ()
+    assert [each.code for each in sweep.carried_doubts] == ["ideal-kit"] * (kit is None)
     assert np.abs(sweep.s[:, 0, 0] + 1).max() < 0.02
 
 
@@ -104,7 +104,7 @@ def test_a_standard_that_fails_in_part_of_the_band(recipe, standard, actual, sym
     raw = BENCH.raw(BENCH.matrix([0.1, 0.1], [0.1, 0.1]))
     raw = raw if recipe.nports == 2 else mmvna.Sweep(F, raw.s[:, 0, 0])
     for top, doubted in ((4.9e9, False), (4.95e9, True), (6e9, True)):
-        doubts = calibration.apply(raw.interpolated([2e9, top])).doubts
+        doubts = quietly(calibration.apply, raw.interpolated([2e9, top])).doubts
         assert any("gone bad" in doubt for doubt in doubts) == doubted
 
 

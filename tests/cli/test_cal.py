@@ -60,6 +60,21 @@ def test_real_coaxial_files_pass_their_verification(run, data, method):
     assert run(*verify, defined("MISMATCH")).status == 0
     assert run(*verify, defined("OFFSET")).status == 1
 
+    # The residuals that it offers give intervals that hold the reference data of both devices.
+    outcome = run(*verify, defined("MISMATCH"), "-o", "seen.toml")
+    assert (outcome.err, outcome.out.count("--residuals directivity=-")) == ("", 4)
+    assert (
+        run(*verify[:3], raw("offsetshort_p2"), "--port=2", defined("OFFSET"), "-o", "seen.toml").status == 0
+    )
+    for name, reference in (("mismatch_p2", "MISMATCH"), ("offsetshort_p2", "OFFSET")):
+        sweep, truth = mmvna.load(raw(name)), mmvna.load(defined(reference))
+        corrected = mmvna.calibration.load("c.mmcal").apply(mmvna.Sweep(sweep.f, sweep.s[:, 1, 1]), ports=[2])
+        f = corrected.f[corrected.f <= truth.f[-1]]
+        result = mmvna.analyze(corrected.interpolated(f), residuals="seen.toml")
+        band, q = result.interval(result.responses[0]), mmvna.analyze(truth.interpolated(f))["q"].values
+        assert np.mean((band.q_low <= q) & (q <= band.q_high)) > 0.93
+        assert mmvna.analyze(corrected).doubts == ()
+
 
 def test_real_multiline_files_give_the_permittivity(run, data):
     folder = data / "calibration/onwafer_multiline_trl"
@@ -156,6 +171,6 @@ def test_no_kit_is_said_on_solving_and_on_each_result(run, kit):
 
 
 def test_a_run_says_what_is_missing(run):
-    assert "give --kit FILE" in run(*RUN).err
+    assert "--kit FILE, or --kit ideal" in run(*RUN).err
     assert "--line-z0" in run(*RUN, "--method=trl", "--reflect-type=short").err
     assert "warning" not in run(*RUN, "--method=trl", "--reflect-type=short", "--line-z0=50").err

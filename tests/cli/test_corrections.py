@@ -17,7 +17,7 @@ def q_of(outcome):
 @pytest.fixture
 def calibrated(run):
     arguments = ["--method", "solt", "--isolation", "--start", "2G", "--stop", "3G", "--points", "21"]
-    outcome = run("cal", "run", BENCH, *arguments, "-o", "bench.mmcal")
+    outcome = run("cal", "run", BENCH, *arguments, "--kit=ideal", "-o", "bench.mmcal")
     assert outcome.status == 0, outcome.err
 
 

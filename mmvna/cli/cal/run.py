@@ -57,10 +57,7 @@ def run(
         _introduce(procedure, str(analyzer.identity))
         # Before the standards are connected, while it costs nothing to start again with a kit.
         foreseen = kit_doubts(recipe)
-        if foreseen and analyzer.simulated:
-            say("The simulator connects ideal standards. At the bench, give --kit FILE.")
-        else:
-            say_with_cures(foreseen)
+        say_with_cures(foreseen)
         try:
             if analyzer.simulated and not (sys.stdin and sys.stdin.isatty()):
                 calibration = _rehearse(procedure, output)

@@ -8,11 +8,13 @@ from typer import Argument, Exit, Option
 
 from mmvna import files
 from mmvna.analysis.residuals_file import save_residuals
+from mmvna.calibration.recipe import Recipe
 from mmvna.cli.terminal import printable
 from mmvna.errors import InputError
 from mmvna.pure_mode.residuals import BandedResiduals
 from mmvna.sweeps.interpolation import describe_band
 from mmvna.sweeps.settings import SweepSettings, describe_correction
+from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
 
 FAILED = 1
@@ -29,7 +31,9 @@ def show(file: _File) -> None:
     recipe, f, settings = calibration.recipe, calibration.f, calibration.settings
     rows = [
         ("Method", recipe.title),
-        ("Kit", recipe.kit.name if recipe.kit else "ideal, flush standards"),
+        ("Line Z0", _line_impedance(recipe))
+        if recipe.line_lengths
+        else ("Kit", recipe.kit.name if recipe.kit else "none: taken as ideal, flush standards"),
         ("Instrument", str(calibration.instrument or "not stated")),
         ("Measured", f"{calibration.time:%Y-%m-%d %H:%M %Z}" if calibration.time else "not stated"),
         ("Sweep", describe_sweep(settings) if settings else f"{describe_band(f)}, {len(f)} points"),
@@ -41,8 +45,18 @@ def show(file: _File) -> None:
             if np.isfinite(value):
                 rows.append(("Permittivity", f"{value:.4g} at {format_quantity(f[k], 'Hz')}"))
     rows += [("Standard", f"{standard}: {sweep.source}") for standard, sweep in calibration.measured.items()]
+    rows += [("Warning", doubt) for doubt in calibration.doubts]
     for name, text in rows:
         print(printable(f"{name:14}{text}"))
+
+
+def _line_impedance(recipe: Recipe) -> str:
+    if (z0 := recipe.line_z0) is not None:
+        return z0.source or "a table" if isinstance(z0, Sweep) else f"{z0:.6g} Ω"
+    if recipe.line_capacitance is None:
+        return "not stated"
+    tangent = "not stated" if recipe.line_loss_tangent is None else f"{recipe.line_loss_tangent:g}"
+    return f"from {format_quantity(recipe.line_capacitance, 'F')}/m; loss tangent {tangent}"
 
 
 def verify(
