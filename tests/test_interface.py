@@ -32,7 +32,7 @@ OF_A_RESULT = {
 FOR_THE_VIEWS = {
     "Quantity": {"attribute", "nonpassive_at", "bounded", "driven", "coarse"},
     "Response": {"noise", "landmarks"},
-    "MixedMode": {"plane", "single_ended"},
+    "MixedMode": {"plane"},
     "QBounds": {"in_words"},
     "Reading": {"interval_name"},
 }

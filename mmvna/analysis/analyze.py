@@ -175,7 +175,7 @@ class Analysis:
             except InputError as error:
                 raise InputError(". Note that ".join([str(error), *result.remarks])) from None
             _ = (
-                result.interval(result.responses[0]),
+                result.interval_at(result.responses[0], first.f[0]),
                 *map(first.at, result.at),
                 result.figures,
                 result.verdict,

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
+import numpy as np
+
 from mmvna.analysis.intervals import Intervals
 from mmvna.analysis.quantity import DRIVEN, Quantity
 from mmvna.pure_mode.response import Response, negative_r
@@ -17,8 +19,8 @@ def negative_doubts(
 ) -> tuple[Doubt, ...]:
     """At the frequencies asked for, any negative R. Elsewhere, only one that no error explains."""
     if negative_r(response, name):
-        band = intervals.band(response)
-        if doubts := negative_r(response, name, band.gamma if band else 0.0):
+        band = intervals.survey(response)
+        if doubts := negative_r(response, name, np.interp(response.f, band.f, band.gamma) if band else 0.0):
             return doubts
     where = _listed(_hertz(f) for f in frequencies if response.at(f).nonpassive)
     text = (

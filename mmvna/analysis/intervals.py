@@ -29,6 +29,7 @@ from mmvna.sweeps.arrays import Reals
 from mmvna.sweeps.computed import is_computed
 from mmvna.sweeps.sweep import Sweep
 
+_SURVEY = 600
 _STEP = 1e-8
 """In S, for a derivative."""
 
@@ -47,25 +48,59 @@ class Intervals:
 
     def __init__(self, vna: PureModeVNA, budget: Budget | None) -> None:
         self.vna, self.budget = vna, budget
-        self._spreads: dict[Response, Callable[[], Spread]] = {}
-        self._bands: dict[Response, Uncertainty] = {}
+        self._spreads: dict[Response, Callable[[Samples], Spread]] = {}
+        self._bands: dict[tuple[Response, object], Uncertainty] = {}
+        self._points: dict[tuple[Response, float], PointUncertainty] = {}
+        self._landmarks: dict[tuple[Response, str], Landmark] = {}
 
     def band(self, response: Response) -> Uncertainty | None:
-        if self.budget is None or response in self._bands:
-            return self._bands.get(response)
-        if response in self._spreads:
-            spread = self._spreads[response]()
-        else:
-            spread = self.budget.spread(response.mixed_mode, gradient_of(response))
-        self._bands[response] = bands_of(response, at_least_scatter(spread, response), self.budget.basis)
-        return self._bands[response]
+        """At every sample."""
+        return self._band(response, None, lambda: EVERY) if self.budget else None
+
+    def survey(self, response: Response) -> Uncertainty | None:
+        """At the landmarks, and enough other samples to show its course: a live sweep has no time for all."""
+        f = response.f
+        if self.budget is None or len(f) <= _SURVEY:
+            return self.band(response)
+
+        def samples() -> Samples:
+            marks = filter(None, (response.srf, response.peak_q_frequency))
+            # A coil's working range may be the first few samples of a wide linear sweep.
+            spread = np.r_[np.linspace(1, len(f), _SURVEY // 2), np.geomspace(1, len(f), _SURVEY // 2)] - 1
+            return np.unique([*np.rint(spread).astype(int), *(k for x in marks for k in neighbours(f, x)[1])])
+
+        return self._band(response, "survey", samples)
+
+    def at(self, response: Response, frequency: float) -> PointUncertainty | None:
+        if self.budget and (response, frequency) not in self._points:
+            near = tuple(neighbours(response.f, frequency)[1])
+            band = self._bands.get((response, None)) or self._band(response, near, lambda: np.array(near))
+            self._points[response, frequency] = band.at(frequency)
+        return self._points.get((response, frequency))
 
     def landmark(self, entry: Driven, response: Response) -> Landmark:
-        return (peak_of if entry.key == "peak_q" else resonance_of)(response, self.band(response))
+        if (key := (response, entry.key)) not in self._landmarks:
+            find = peak_of if entry.key == "peak_q" else resonance_of
+            self._landmarks[key] = find(response, self.survey(response))
+        return self._landmarks[key]
+
+    def _band(self, response: Response, key: object, choose: Callable[[], Samples]) -> Uncertainty:
+        assert self.budget is not None
+        if (response, key) not in self._bands:
+            samples = choose()
+            if response in self._spreads:
+                spread = self._spreads[response](samples)
+            else:
+                spread = self.budget.spread(response.mixed_mode, gradient_of(response, samples), samples)
+            spread = at_least_scatter(spread, response, samples)
+            self._bands[response, key] = bands_of(response, spread, self.budget.basis, samples)
+        return self._bands[response, key]
 
     def driven(self, quantity: Quantity) -> Quantity:
         """One that is a figure of an impedance, with its interval."""
-        return replace(quantity, bounded=_OfImpedance(self, quantity)) if self.budget else quantity
+        if not (self.budget and quantity.response and quantity.driven):
+            return quantity
+        return replace(quantity, bounded=_OfImpedance(self, quantity.response, quantity.driven))
 
     def derived(
         self, quantities: Sequence[Quantity], derive: Callable[[Sweep], Sequence[Quantity]]
@@ -77,7 +112,7 @@ class Intervals:
         for k, each in enumerate(quantities):
             # The impedance of a part in a fixture is worked out from all terms, and then made a one-port.
             if each.response and len(each.response.mixed_mode.ports) != self.vna.sweep.nports:
-                self._spreads[each.response] = partial(differences.spread, k, EVERY)
+                self._spreads[each.response] = partial(differences.spread, k)
         return tuple(
             self.driven(each) if each.response else _with_spread(each, partial(differences.spread, k))
             for k, each in enumerate(quantities)
@@ -103,26 +138,19 @@ def _with_spread(quantity: Quantity, spread: Callable[[Samples], Spread]) -> Qua
 @dataclass(frozen=True)
 class _OfImpedance:
     intervals: Intervals
-    quantity: Quantity
+    response: Response
+    entry: Driven
 
     def over_sweep(self) -> tuple[Reals, Reals]:
-        return self._ends(*self._parts())
+        return self._ends(self.response, self.intervals.band(self.response))
 
     def at(self, frequency: float) -> Interval:
-        response, band = self._parts()
-        low, high = self._ends(response.at(frequency), band.at(frequency))
+        low, high = self._ends(self.response.at(frequency), self.intervals.at(self.response, frequency))
         return float(low), float(high)
 
-    def _parts(self) -> tuple[Response, Uncertainty]:
-        response = self.quantity.response
-        assert response is not None
-        band = self.intervals.band(response)
+    def _ends(self, held: Response | Point, band: Uncertainty | PointUncertainty | None) -> tuple[Any, Any]:
         assert band is not None
-        return response, band
-
-    def _ends(self, held: Response | Point, band: Uncertainty | PointUncertainty) -> tuple[Any, Any]:
-        entry = self.quantity.driven
-        assert entry is not None
+        entry = self.entry
         value, size, widest = entry.read(held), np.abs(held.z), np.maximum(band.resistance, band.reactance)
         with np.errstate(all="ignore"):
             match entry.key:

@@ -28,7 +28,7 @@ from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.q_range import QRange
 from mmvna.pure_mode.residuals import EXACT
 from mmvna.pure_mode.response import Response
-from mmvna.pure_mode.uncertainty import Uncertainty, uncertainty
+from mmvna.pure_mode.uncertainty import PointUncertainty, Uncertainty, uncertainty
 from mmvna.pure_mode.vna import PureModeVNA
 from mmvna.sweeps.doubts import Doubt, distinct
 from mmvna.sweeps.interpolation import covers
@@ -124,6 +124,9 @@ class Result:
     def interval(self, response: Response) -> Uncertainty | None:
         """What every face shows: with the best case for residuals not stated. None for exact data."""
         return self.catalogue.intervals.band(response)
+
+    def interval_at(self, response: Response, frequency: float) -> PointUncertainty | None:
+        return self.catalogue.intervals.at(response, frequency)
 
     @cached_property
     def budget(self) -> Budget | None:

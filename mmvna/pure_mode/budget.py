@@ -86,7 +86,9 @@ class Budget:
             shifts = np.where(gradient == 0, 0, gradient * changes).sum(axis=(1, 2))
         if self.residuals:
             sizes = np.broadcast_to(magnitudes(self.residuals, mixed.f), (3, len(mixed.f)))[:, samples]
-            s = mixed.single_ended[..., samples]
+            # Only the unmeasured terms of a one-path sweep are undefined where a figure is not.
+            back = mixed.matrix.conj().T
+            s = back @ np.tensordot(back, np.nan_to_num(mixed.terms[..., samples]), 1)
             if mixed.plane:
                 s, gradient = mixed.plane.outward(s, gradient, mixed.terminal_references, samples)
             variance = (sizes**2 * _sensitivities(s, gradient)).sum(axis=0) / 2

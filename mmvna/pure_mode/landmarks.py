@@ -45,9 +45,9 @@ def resonance_of(response: Response, band: Uncertainty | None) -> Landmark:
     srf = response.srf
     if srf is None or band is None:
         return Landmark(srf, srf)
-    near, sign = neighbours(response.f, srf)[1], 1 if response.srf_kind == "parallel" else -1
+    near, sign = neighbours(band.f, srf)[1], 1 if response.srf_kind == "parallel" else -1
     # Y·Zref and Z/Zref are (1 ∓ Γ) / (1 ± Γ).
-    errors = 2 * band.gamma[near] / np.abs(1 + sign * response.gamma[near]) ** 2
+    errors = 2 * band.gamma[near] / np.abs(1 + sign * response.gamma[band._samples][near]) ** 2
     there = 2 * band.gamma[near].max() / abs(1 + sign * response.at(srf).gamma) ** 2
     reach = response.landmarks.srf_shift / response.reference**sign * float(np.fmin(errors.max(), there))
     return Landmark(srf, srf, (srf - reach, srf + reach) if math.isfinite(reach) else None)
@@ -55,9 +55,9 @@ def resonance_of(response: Response, band: Uncertainty | None) -> Landmark:
 
 def _unbounded_top(response: Response, band: Uncertainty) -> Landmark:
     """Where the coil's Q is most surely high, if it has no upper bound there."""
-    coil = (band.q_low > 0) & (response.reactance > 0)
+    coil = (band.q_low > 0) & (response.reactance[band._samples] > 0)
     if response.srf:
-        coil &= (response.f < response.srf) & (response.srf_kind == "parallel")
+        coil &= (band.f < response.srf) & (response.srf_kind == "parallel")
     if not coil.any():
         return Landmark()
     samples = np.flatnonzero(coil)
@@ -68,4 +68,4 @@ def _unbounded_top(response: Response, band: Uncertainty) -> Landmark:
     middle = near[np.argsort(band.q_low[near])[len(near) // 2]]
     if band.q_high[middle] < math.inf:
         return Landmark()
-    return Landmark(None, float(response.f[middle]), (float(band.q_low[middle]), math.inf))
+    return Landmark(None, float(band.f[middle]), (float(band.q_low[middle]), math.inf))

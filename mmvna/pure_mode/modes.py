@@ -12,7 +12,6 @@ Pair k gives the modal ports `dk` and `ck`. A port n in no pair stays single-end
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -86,13 +85,6 @@ class MixedMode:
             for k, (p, n) in enumerate(self.pairs):
                 m[2 * k : 2 * k + 2, [p - 1, n - 1]] = self.hybrid.matrix
         return m
-
-    @cached_property
-    def single_ended(self) -> Complexes:
-        """S against `terminal_references`, (N, N, P). A term that was not measured is 0."""
-        back = self.matrix.conj().T
-        half = np.tensordot(back, np.nan_to_num(self.terms), 1)
-        return np.asarray(back @ half)
 
     def index(self, port: str) -> int:
         if port not in self.ports:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mmvna.errors import InputError
-from mmvna.pure_mode.budget import Budget, Spread
+from mmvna.pure_mode.budget import EVERY, Budget, Samples, Spread
 from mmvna.pure_mode.modes import to_mixed_mode
 from mmvna.pure_mode.repeats import mean_sweep
 from mmvna.pure_mode.residuals import AnyResiduals
@@ -71,6 +71,8 @@ class Uncertainty:
     """The ends of Q's interval, which is lopsided. They are infinite where there is no bound."""
     gamma: Reals = field(default_factory=_none)
     _response: Response | None = None
+    _samples: Samples = field(default_factory=lambda: EVERY)
+    """Those of the response that it has."""
 
     def __repr__(self) -> str:
         return f"<Uncertainty at {100 * self.coverage:g} %, from {self.basis}>"
@@ -130,26 +132,28 @@ def uncertainty(
     return bands_of(response, budget.spread(mixed, gradient_of(response)), budget.basis)
 
 
-def gradient_of(response: Response) -> Complexes:
+def gradient_of(response: Response, samples: Samples = EVERY) -> Complexes:
     """Of its reflection."""
     mixed = response.mixed_mode
+    terms, reflections = mixed.terms[..., samples], mixed.reflections(response.loads)
+    loads = {port: each[samples] if each.size > 1 else each for port, each in reflections.items()}
     u, v = (
-        mixed.matrix.T @ incident_waves(terms, mixed.index(response.drive), mixed.reflections(response.loads))
-        for terms in (mixed.terms.swapaxes(0, 1), mixed.terms)
+        mixed.matrix.T @ incident_waves(each, mixed.index(response.drive), loads)
+        for each in (terms.swapaxes(0, 1), terms)
     )
     return np.asarray(u[:, None] * v)
 
 
-def at_least_scatter(spread: Spread, response: Response) -> Spread:
+def at_least_scatter(spread: Spread, response: Response, samples: Samples) -> Spread:
     """The scatter of one trace may be the calibration's own ripple, so the larger counts, not the sum."""
     if spread.shifts is not None or not response.noise.dense:
         return spread
-    return replace(spread, variance=np.maximum(spread.variance, response.noise.typical**2))
+    return replace(spread, variance=np.maximum(spread.variance, response.noise.typical[samples] ** 2))
 
 
-def bands_of(response: Response, spread: Spread, basis: str) -> Uncertainty:
+def bands_of(response: Response, spread: Spread, basis: str, samples: Samples = EVERY) -> Uncertainty:
     """From the spread of its reflection."""
-    z, f, gamma = response.z, response.f, response.gamma
+    z, f, gamma = response.z[samples], response.f[samples], response.gamma[samples]
     with np.errstate(all="ignore"):
         dz = np.where(np.isnan(z), np.nan, 2 * response.reference / (1 - gamma) ** 2)
         across = -1j * z.conj() * dz  # the slope of R²·Q, which is across the lines of constant Q
@@ -160,7 +164,9 @@ def bands_of(response: Response, spread: Spread, basis: str) -> Uncertainty:
         resistance, reactance = (growth * spread.half_width(slope) for slope in (dz, -1j * dz))
         q = np.where(f > 0, radius * size / z.real**2, np.nan)
         inductance = np.where(f > 0, reactance / (2 * np.pi * f), np.nan)
-    low, high = (frozen(np.where(np.isnan(response.q), np.nan, end)) for end in q_interval(gamma, radius))
+    low, high = (
+        frozen(np.where(np.isnan(response.q[samples]), np.nan, end)) for end in q_interval(gamma, radius)
+    )
     return Uncertainty(
         f=f,
         coverage=spread.coverage,
@@ -174,6 +180,7 @@ def bands_of(response: Response, spread: Spread, basis: str) -> Uncertainty:
         q_high=high,
         gamma=frozen(radius),
         _response=response,
+        _samples=samples,
     )
 
 

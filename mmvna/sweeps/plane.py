@@ -1,7 +1,7 @@
 """The way from a de-embedded device back to the calibration plane, where the residual errors are."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -22,22 +22,19 @@ class Plane:
     """With these three, it tells the sweep that it is for."""
     removed: tuple[Removed, ...]
     """From the instrument inwards."""
-    _whole: dict[tuple[float, ...], Transfer] = field(default_factory=dict, init=False)
 
     def outward(
         self, s: Complexes, gradient: Complexes, references: tuple[float, ...], samples: slice | np.ndarray
     ) -> tuple[Complexes, Complexes]:
         """The device and the gradient of one of its figures, as they are at the calibration plane."""
-        if references not in self._whole:
-            layers = [
-                reference_change(references),
-                *(each() if callable(each) else each for each in self.removed),
-            ]
-            self._whole[references] = reduce(
-                Transfer.then, [*layers, reference_change(references, back=True)]
-            )
         shape = (self.nports, self.nports, len(self.f))
-        a, b, c, d = (np.broadcast_to(x, shape)[..., samples] for x in vars(self._whole[references]).values())
+        layers = [
+            Transfer(*(np.broadcast_to(part, shape)[..., samples] for part in vars(layer).values()))
+            for layer in (each() if callable(each) else each for each in self.removed)
+        ]
+        if set(references) != {REFERENCE}:
+            layers = [reference_change(references), *layers, reference_change(references, back=True)]
+        a, b, c, d = vars(reduce(Transfer.then, layers)).values()
         # The device is (a·S + b)(c·S + d)⁻¹, and so moves by (a − device·c)·dS·(c·S + d)⁻¹.
         left = (a - product(s, c)).swapaxes(0, 1)
         outer = quotient((product(s, d) - b).swapaxes(0, 1), left).swapaxes(0, 1)

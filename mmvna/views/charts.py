@@ -143,14 +143,21 @@ def _single(result: Result, entry: Entry, prefix: str = "") -> Chart:
 
 def _band(result: Result, quantity: Quantity, colour: int | None, notes: list[str]) -> list[Band]:
     """Its interval, with a note that says so. Unasked, only a Q has it, and only if it is wide somewhere."""
-    asked = result.setup.show_uncertainty
-    if not (quantity.bounded and result.budget and (asked or quantity.attribute == "q")):
+    if not (quantity.bounded and result.budget):
         return []
-    low, high = quantity.bounded.over_sweep()
-    if not (asked or (high - low > _WIDE * np.clip(np.abs(quantity.values), 5, 1e9)).any()):
+    if result.setup.show_uncertainty:
+        band = Band(quantity.f, *quantity.bounded.over_sweep(), colour)
+    elif quantity.attribute == "q" and quantity.response:
+        survey = result.catalogue.intervals.survey(quantity.response)
+        assert survey is not None
+        band = Band(survey.f, survey.q_low, survey.q_high, colour)
+        nearer = np.minimum(np.abs(band.low), np.abs(band.high))
+        if not (band.high - band.low > _WIDE * np.clip(nearer, 5, 1e9)).any():
+            return []
+    else:
         return []
     notes.append(f"tinted: {result.budget.name}")
-    return [Band(quantity.f, low, high, colour)]
+    return [band]
 
 
 def _frame(result: Result, port: str, name: str) -> Chart:

@@ -69,9 +69,14 @@ def resonance_cell(result: Result, response: Response) -> str:
     return "" if srf.value is None else format_interval(srf.value, srf.interval, "Hz") + series
 
 
+def bands_at(result: Result, drive: str, frequency: float) -> list[PointUncertainty]:
+    """Under each load. Empty for exact data."""
+    return [band for each in result.traces(drive) if (band := result.interval_at(each, frequency))]
+
+
 def range_verdict(result: Result, q_range: QRange, frequency: float) -> str:
     """To the digits that the Q of its drive has there."""
-    bands = [band.at(frequency) for band in map(result.interval, result.traces(q_range.drive)) if band]
+    bands = bands_at(result, q_range.drive, frequency)
     if not all(band.resolved for band in bands):
         where = format_quantity(frequency, "Hz", 7)
         return f"At {where}, Q is not resolved, so neither is the effect of the load on it."
@@ -81,7 +86,7 @@ def range_verdict(result: Result, q_range: QRange, frequency: float) -> str:
 
 def interval_note(result: Result) -> str:
     """What the intervals mean. Empty where there are none."""
-    return f"each {result.budget}" if result.budget else ""
+    return f"{result.budget.name}s" if result.budget else ""
 
 
 def loads_of(response: Response, between: str = ", ") -> str:

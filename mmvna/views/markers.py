@@ -11,7 +11,7 @@ from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker
 from mmvna.errors import InputError
 from mmvna.pure_mode.response import Point, Response
-from mmvna.pure_mode.uncertainty import Uncertainty
+from mmvna.pure_mode.uncertainty import PointUncertainty
 from mmvna.rounding import format_interval, without_width
 from mmvna.units import UNDEFINED, format_figure, format_number, format_quantity
 from mmvna.views.formatting import (
@@ -95,7 +95,6 @@ def _values(
 
 def _figures(result: Result, marker: Marker, reference: Marker, response: Response) -> tuple[str, ...]:
     point, origin = (_point(result, each, response) for each in (marker, reference))
-    uncertainty = result.interval(response)
     if point is None or (marker.delta and origin is None):
         return (UNDEFINED,) * 6
     if marker.delta and origin:
@@ -107,10 +106,10 @@ def _figures(result: Result, marker: Marker, reference: Marker, response: Respon
             format_quantity(abs(point.z) - abs(origin.z), "Ω"),
             format_quantity(element - first if unit == first_unit else None, unit),
             format_number(point.q - origin.q)
-            if _has_q(point, origin, uncertainty=uncertainty)
+            if all(_has_q(each, result.interval_at(response, each.f)) for each in (point, origin))
             else UNDEFINED,
         )
-    band = uncertainty.at(point.f) if uncertainty else None
+    band = result.interval_at(response, point.f)
     r, x, lc = impedance_cells(point, band)
     size = result.catalogue.driven(DRIVEN["z_ohm"], response)
     magnitude = format_interval(size.at(point.f), size.interval(point.f), size.unit)
@@ -120,9 +119,8 @@ def _figures(result: Result, marker: Marker, reference: Marker, response: Respon
     return format_quantity(point.f, "Hz", 7), *cells, q
 
 
-def _has_q(*points: Point, uncertainty: Uncertainty | None) -> bool:
-    bands = [uncertainty.at(each.f) for each in points] if uncertainty else []
-    return not any([*(each.nonpassive for each in points), *(not band.resolved for band in bands)])
+def _has_q(point: Point, band: PointUncertainty | None) -> bool:
+    return not point.nonpassive and (band is None or band.resolved)
 
 
 def _point(result: Result, marker: Marker, response: Response) -> Point | None:

@@ -15,6 +15,7 @@ from mmvna.sweeps.ports import spell_ports
 from mmvna.sweeps.settings import SweepSettings, describe_correction
 from mmvna.units import format_quantity
 from mmvna.views.formatting import (
+    bands_at,
     impedance_cells,
     loads_of,
     peak_cells,
@@ -96,14 +97,12 @@ def drive_table(result: Result, drive: str, *, brief: bool) -> Table:
     ]
     for frequency in frequencies:
         points = [each.at(frequency) for each in responses]
-        bands = [band.at(frequency) if band else None for band in map(perfect.interval, responses)]
+        bands = [perfect.interval_at(each, frequency) for each in responses]
         rows: Rows = [(f"Q at {_hertz(frequency)}", *map(q_cell, points, bands))]
         rows += zip(("R", "X", "L or C"), *map(impedance_cells, points, bands), strict=True)
         if perfect is not result:
             real = [each.at(frequency) for each in result.traces(drive)]
-            widths = [
-                band.at(frequency) if band else None for band in map(result.interval, result.traces(drive))
-            ]
+            widths = [result.interval_at(each, frequency) for each in result.traces(drive)]
             rows.append(("Q through the balun", *map(_q_error, real, widths, points)))
             rows.append(("L or C through it", *(cells[2] for cells in map(impedance_cells, real, widths))))
         sections.append(rows + [("(interpolated)", *[""] * len(points))] * points[0].interpolated)
@@ -126,7 +125,7 @@ def _q_error(real: Point, band: PointUncertainty | None, ideal: Point) -> str:
 
 
 def _conclusions(result: Result, comparison: Comparison, frequency: float) -> Iterator[str]:
-    resolved = all(band.at(frequency).resolved for band in map(result.interval, comparison.responses) if band)
+    resolved = all(band.resolved for band in bands_at(result, comparison.drive, frequency))
     if resolved and len(comparison.responses) > 1:
         if (spread := comparison.q_spread(frequency)) is None:
             yield f"At {_hertz(frequency)} these Q values cannot be compared as a percentage."

@@ -268,3 +268,14 @@ def test_residuals_are_carried_through_de_embedding(z0):
     assert 0.93 < covered(device) < 0.97
     assert 0.93 < covered(pickle.loads(pickle.dumps(device)).renormalized(z0)) < 0.97
     assert covered(mmvna.Sweep(device.f, device.s, z0)) < 0.9
+
+
+def test_a_long_sweep_has_the_intervals_of_a_short_one():
+    short, long = (
+        mmvna.analyze(spiral(np.linspace(50e6, 20e9, points)), drive="d1", at="2.46G").as_json()["results"]
+        for points in (400, 7981)
+    )
+    for one, other in zip(short, long, strict=True):
+        for key in ("peak_q_low", "peak_q_high", "srf_low_hz", "srf_high_hz"):
+            assert other[key] == pytest.approx(one[key], rel=5e-4)
+        assert other["at"][0] == pytest.approx(one["at"][0], rel=5e-4)

@@ -67,7 +67,7 @@ class Readout(Section):
         if frequency is not None and result.traces()[0].at(frequency).interpolated:
             remarks.append("interpolated between two points")
         if note := interval_note(result):
-            remarks.append(note + "; their mean is shown" * bool(result.repeats))
+            remarks.append(note + f"; mean of {len(result.repeats)} sweeps" * bool(result.repeats))
         self.remark.setText("; ".join(remarks))
         rows = list(readings(result))
         self.table.conditions = [own or conditions for _, _, own in rows]
