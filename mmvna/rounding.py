@@ -62,5 +62,6 @@ def _bound(end: float, way: str, unit: str) -> str:
 
 
 def without_width(text: str) -> str:
-    """`3.377 nH` from `3.377 ± 0.012 nH`: the digits that hold, where there is no room for more."""
-    return re.sub(r"^(\S+) ± [\d.]+", r"\1", text)
+    """`3.377 nH` from `3.377 ± 0.012 nH`, where room is short. A value that its error swamps keeps it."""
+    found = re.fullmatch(r"(-?[\d.]+) ± ([\d.]+)( \S+)", text)
+    return found[1] + found[3] if found and abs(float(found[1])) > 3 * float(found[2]) else text

@@ -22,6 +22,9 @@ from mmvna.sweeps.settings import AppliedCorrection
 from mmvna.sweeps.sweep import Sweep, calibration_plane, with_doubts
 from mmvna.sweeps.transfer import REFERENCE, Transfer
 
+_INHERITED = ("ideal-kit", "line-impedance", "calibration", CODE)
+"""Doubts about the calibration of a dummy or a fixture, which are then doubts about the device."""
+
 
 class Deembedding(ABC):
     """One step that moves the reference plane towards the device."""
@@ -63,7 +66,10 @@ class Deembedding(ABC):
             require_cover(known.f, sweep.f, known.source or f"the data for {self.method}")
         with gathering() as doubts:
             result = self._checked_removal(sweep)
-        return with_doubts(result, [*self._standing, *doubts])
+        inherited = [
+            each for known in self.sweeps for each in known.carried_doubts if each.code in _INHERITED
+        ]
+        return with_doubts(result, [*inherited, *self._standing, *doubts])
 
     def _checked_removal(self, sweep: Sweep) -> Sweep:
         s = self._remove(sweep)

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from mmvna.calibration.line_input import REFERENCE, impedance_of
+from mmvna.calibration.recipe import Recipe
 from mmvna.calibration.solvers.readings import Readings
 from mmvna.calibration.solvers.trl import gamma_of, propagation, usable_points
 from mmvna.calibration.terms import ErrorTerms
@@ -17,6 +18,10 @@ from mmvna.units import format_quantity
 _ROUND_OFF = 1e-6
 _NOTABLE_TANGENT = 0.002
 """It moves a Q of 50 by a tenth."""
+_NOTABLE_PHASE = 0.004
+"""Radians in the lines' impedance. It moves a Q of 50 by a fifth."""
+_USUAL = 20.0, 150.0
+"""Ohms, of a line that anyone would make for TRL."""
 _EXAMPLE_Q = 50
 
 
@@ -27,17 +32,22 @@ def referred(readings: Readings, terms: ErrorTerms, permittivity: Complexes | No
         return _renormalized(terms, impedance_of(recipe.line_z0.interpolated(f)))
     if isinstance(recipe.line_z0, complex):
         return _renormalized(terms, np.full(len(f), recipe.line_z0))
-    if recipe.line_capacitance is None or permittivity is None:
+    if (z0 := from_capacitance(recipe, f, permittivity)) is None:
         return terms
-    # Marks and Williams, "Characteristic impedance determination using propagation constant measurement".
-    admittance = 2j * np.pi * f * recipe.line_capacitance * (1 - 1j * (recipe.line_loss_tangent or 0.0))
-    z0 = gamma_of(f, permittivity) / admittance
     if not 5 < (typical := float(np.nanmedian(np.abs(z0)))) < 1000:
         raise InputError(
             f"with {format_quantity(recipe.line_capacitance, 'F/m')} the lines would be of "
             f"{format_quantity(typical, 'Ω', 3)}: check the capacitance, the lengths and their units"
         )
     return _renormalized(terms, z0)
+
+
+def from_capacitance(recipe: Recipe, f: Reals, permittivity: Complexes | None) -> Complexes | None:
+    """Marks and Williams, "Characteristic impedance determination using propagation constant measurement"."""
+    if recipe.line_capacitance is None or permittivity is None:
+        return None
+    admittance = 2j * np.pi * f * recipe.line_capacitance * (1 - 1j * (recipe.line_loss_tangent or 0.0))
+    return np.asarray(gamma_of(f, permittivity) / admittance)
 
 
 def _renormalized(terms: ErrorTerms, z0: Complexes) -> ErrorTerms:
@@ -59,9 +69,15 @@ def _renormalized(terms: ErrorTerms, z0: Complexes) -> ErrorTerms:
 def impedance_doubts(readings: Readings, terms: ErrorTerms, permittivity: Complexes | None) -> list[Doubt]:
     """`terms` are those against the lines' own impedance."""
     recipe = readings.recipe
-    if recipe.line_z0 is not None or recipe.line_loss_tangent is not None:
+    if isinstance(recipe.line_z0, Sweep):
         return []
     f, loss = _loss_angle(readings, terms, permittivity)
+    if isinstance(recipe.line_z0, complex):
+        return _constant_doubts(f, loss, recipe.line_z0)
+    if unusual := _unusual_doubts(readings, permittivity):
+        return unusual
+    if recipe.line_loss_tangent is not None:
+        return []
     if recipe.line_capacitance is None:
         text = (
             f"the impedance of the TRL lines was not given, and is taken as "
@@ -76,6 +92,42 @@ def impedance_doubts(readings: Readings, terms: ErrorTerms, permittivity: Comple
     else:
         return []
     return [Doubt("line-impedance", text)]
+
+
+def _constant_doubts(f: Reals, loss: Reals, z0: complex) -> list[Doubt]:
+    """The impedance of a lossy line has a phase, which changes with frequency as α/β does."""
+    size = _despiked(np.abs(loss))
+    if not len(f) or (np.ptp(size) if z0.imag else size.max()) <= _NOTABLE_PHASE:
+        return []
+    cause = "is complex, and a real one was given"
+    effect = _effect_on_q(f, loss)
+    if z0.imag:
+        cause = "changes with frequency, and one value was given"
+        effect = f"Away from the frequency that it is for, 1/Q can be off by {np.ptp(size):.2g}"
+    text = (
+        f"the TRL lines are so lossy that their impedance {cause}. {effect}. Give a table of it, or their "
+        "capacitance and loss tangent"
+    )
+    return [Doubt("calibration", text)]
+
+
+def _unusual_doubts(readings: Readings, permittivity: Complexes | None) -> list[Doubt]:
+    z0 = from_capacitance(readings.recipe, readings.f, permittivity)
+    if z0 is None or _USUAL[0] < (typical := float(np.nanmedian(np.abs(z0)))) < _USUAL[1]:
+        return []
+    text = (
+        f"by their capacitance, the TRL lines are of {format_quantity(typical, 'Ω', 3)}, and R and L scale "
+        "with that: check the capacitance, the lengths and their units"
+    )
+    return [Doubt("calibration", text)]
+
+
+def _despiked(values: Reals) -> Reals:
+    if len(values) <= 10:
+        return values
+    return np.asarray(
+        np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, 1, "edge"), 3), axis=1)
+    )
 
 
 def _loss_angle(readings: Readings, terms: ErrorTerms, permittivity: Complexes | None) -> tuple[Reals, Reals]:
@@ -95,9 +147,7 @@ def _effect_on_q(f: Reals, loss: Reals) -> str:
     """The phase of Z0 is (tan δ − R/ωL)/2, so α/β bounds it, and it adds to 1/Q."""
     if not len(f):
         return "So may Q be, by much more"
-    size = np.abs(loss)
-    if len(f) > 10:
-        size = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(size, 1, "edge"), 3), axis=1)
+    size = _despiked(np.abs(loss))
     worst = int(size.argmax())
     if size[worst] < _ROUND_OFF:
         return "Q is not, since the lines show no loss"

@@ -175,7 +175,8 @@ class Analysis:
             except InputError as error:
                 raise InputError(". Note that ".join([str(error), *result.remarks])) from None
             _ = (
-                result.interval_at(result.responses[0], first.f[0]),
+                result.responses,
+                result.budget,
                 *map(first.at, result.at),
                 result.figures,
                 result.verdict,

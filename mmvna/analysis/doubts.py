@@ -1,5 +1,6 @@
 """Doubts about figures: those that their errors swamp, and those that lie too far between samples."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,6 +13,7 @@ from mmvna.sweeps.doubts import Doubt
 from mmvna.units import format_quantity
 
 _MOST_NAMED = 4
+_FINER = "sweep a narrower band, with more points or on a logarithmic axis"
 
 
 def negative_doubts(
@@ -44,18 +46,25 @@ def unresolved_doubts(
     intervals: Intervals, named: Iterable[tuple[str, Quantity]], frequencies: Sequence[float], *, peaks: bool
 ) -> tuple[Doubt, ...]:
     """One for all of these Qs, each with the name that it goes by."""
-    found = [
-        (name, place) for name, each in named for place in _unresolved(intervals, each, frequencies, peaks)
+    places: dict[str, list[str]] = {}
+    for name, each in named:
+        places.setdefault(name, []).extend(_unresolved(intervals, each, frequencies, peaks))
+    names: dict[str, list[str]] = {}
+    for name, found in places.items():
+        names.setdefault(_listed(found), []).append(name)
+    said = [
+        f"{_listed(each)} {'are' if each[1:] else 'is'} not resolved at {at}"
+        for at, each in names.items()
+        if at
     ]
-    if not found or intervals.budget is None:
+    if not said or intervals.budget is None:
         return ()
-    names, places = map(_listed, zip(*found, strict=True))
     cause, advice = "the noise or the stated residual errors", ""
     if intervals.budget.best_case:
         cause = "the noise, or the error of even a very good calibration"
         advice = " If the data is computed, set the residual errors to none."
     text = (
-        f"{names} is not resolved at {places}: R is smaller than {cause}. For a Q this high, resonate the "
+        f"{'; '.join(said[:_MOST_NAMED])}: R is smaller than {cause}. For a Q this high, resonate the "
         f"part with a low-loss capacitor or coil and measure the bandwidth, or use an impedance analyzer."
     )
     return (Doubt("q-unresolved", text + advice),)
@@ -63,17 +72,26 @@ def unresolved_doubts(
 
 def _unresolved(intervals: Intervals, q: Quantity, frequencies: Sequence[float], peak: bool) -> Iterator[str]:
     yield from (_hertz(f) for f in frequencies if any(map(math.isinf, q.interval(f) or ())))
-    if peak and q.response and intervals.landmark(DRIVEN["peak_q"], q.response).unresolved:
-        yield "its peak"
+    if peak and q.response:
+        found = intervals.landmark(DRIVEN["peak_q"], q.response)
+        yield from ["the peak"] * (found.unresolved and not found.coarse)
 
 
 def coarse_doubts(quantities: Sequence[Quantity], frequencies: Iterable[float]) -> tuple[Doubt, ...]:
     where = _listed(_hertz(f) for f in frequencies if any(each.coarse(f) for each in quantities))
-    text = (
-        f"the samples are too far apart to tell the figures at {where}, which lies between them: sweep a "
-        "narrower band, with more points or on a logarithmic axis, or read at a sample."
-    )
+    text = f"the samples are too far apart to tell the figures at {where}: {_FINER}, or read at a sample."
     return (Doubt("coarse-sweep", text),) if where else ()
+
+
+def landmark_doubts(
+    intervals: Intervals, responses: Iterable[Response], keys: Iterable[str] = ("peak_q", "srf_hz")
+) -> tuple[Doubt, ...]:
+    """One for all the peaks and resonances that may be elsewhere between two samples."""
+    pairs = itertools.product(map(DRIVEN.__getitem__, keys), responses)
+    names = _listed(entry.name for entry, each in pairs if intervals.landmark(entry, each).coarse)
+    return (
+        (Doubt("coarse-sweep", f"the samples are too far apart to tell {names}: {_FINER}."),) if names else ()
+    )
 
 
 def _hertz(frequency: float) -> str:

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from mmvna.analysis.differences import Differences, FormulaBounds, linear_form
 from mmvna.analysis.quantity import Driven, Quantity, decibels
-from mmvna.errors import InputError
 from mmvna.pure_mode.budget import EVERY, Budget, Samples, Spread
 from mmvna.pure_mode.landmarks import Interval, Landmark, peak_of, resonance_of
 from mmvna.pure_mode.modes import MixedMode
-from mmvna.pure_mode.residuals import BEST_CASE, EXACT, AnyResiduals
+from mmvna.pure_mode.noise import figure_scatter
+from mmvna.pure_mode.residuals import BEST_CASE, EXACT, AnyResiduals, magnitudes
 from mmvna.pure_mode.response import Point, Response
 from mmvna.pure_mode.uncertainty import (
     PointUncertainty,
     Uncertainty,
-    at_least_scatter,
     bands_of,
     gradient_of,
     neighbours,
@@ -30,8 +30,6 @@ from mmvna.sweeps.computed import is_computed
 from mmvna.sweeps.sweep import Sweep
 
 _SURVEY = 600
-_STEP = 1e-8
-"""In S, for a derivative."""
 
 
 def budget_for(
@@ -39,6 +37,7 @@ def budget_for(
 ) -> Budget | None:
     """With the best case for residuals that are not stated. None for data that counts as exact."""
     residuals = stated or (EXACT if is_computed(sweep) else BEST_CASE)
+    magnitudes(residuals, sweep.f[-1:])  # Bands that end too soon are refused now, and not in a view.
     budget = Budget(repeats, None if residuals == EXACT else residuals, coverage)
     return budget if budget.repeats or budget.residuals else None
 
@@ -92,7 +91,7 @@ class Intervals:
                 spread = self._spreads[response](samples)
             else:
                 spread = self.budget.spread(response.mixed_mode, gradient_of(response, samples), samples)
-            spread = at_least_scatter(spread, response, samples)
+            spread = self.budget.with_scatter(spread, response.noise.scatter[samples])
             self._bands[response, key] = bands_of(response, spread, self.budget.basis, samples)
         return self._bands[response, key]
 
@@ -100,7 +99,7 @@ class Intervals:
         """One that is a figure of an impedance, with its interval."""
         if not (self.budget and quantity.response and quantity.driven):
             return quantity
-        return replace(quantity, bounded=_OfImpedance(self, quantity.response, quantity.driven))
+        return replace(quantity, bounded=_ImpedanceBounds(self, quantity.response, quantity.driven))
 
     def derived(
         self, quantities: Sequence[Quantity], derive: Callable[[Sweep], Sequence[Quantity]]
@@ -108,13 +107,13 @@ class Intervals:
         """These, which `derive` gives for the sweep, with their intervals."""
         if self.budget is None:
             return tuple(quantities)
-        differences = _Differences(self.vna, self.budget, quantities, derive)
+        differences = Differences(self.vna, self.budget, quantities, derive)
         for k, each in enumerate(quantities):
             # The impedance of a part in a fixture is worked out from all terms, and then made a one-port.
             if each.response and len(each.response.mixed_mode.ports) != self.vna.sweep.nports:
                 self._spreads[each.response] = partial(differences.spread, k)
         return tuple(
-            self.driven(each) if each.response else _with_spread(each, partial(differences.spread, k))
+            self.driven(each) if each.response else self._with_spread(each, partial(differences.spread, k))
             for k, each in enumerate(quantities)
         )
 
@@ -128,15 +127,20 @@ class Intervals:
             slope = np.exp(-1j * np.angle(term)) * np.maximum(np.abs(term), 1) ** -2
             return budget.spread(mixed, np.outer(u, v)[:, :, None] * slope, samples)
 
-        return _with_spread(quantity, spread)
+        return self._with_spread(quantity, spread)
 
+    def _with_spread(self, quantity: Quantity, spread: Callable[[Samples], Spread]) -> Quantity:
+        scatter = cache(lambda: figure_scatter(quantity.f, linear_form(quantity, quantity, EVERY)))
 
-def _with_spread(quantity: Quantity, spread: Callable[[Samples], Spread]) -> Quantity:
-    return replace(quantity, bounded=_OfFormula(spread, quantity))
+        def whole(samples: Samples) -> Spread:
+            assert self.budget is not None
+            return self.budget.with_scatter(spread(samples), scatter()[samples])
+
+        return replace(quantity, bounded=FormulaBounds(whole, quantity))
 
 
 @dataclass(frozen=True)
-class _OfImpedance:
+class _ImpedanceBounds:
     intervals: Intervals
     response: Response
     entry: Driven
@@ -174,82 +178,3 @@ class _OfImpedance:
                 case _:
                     width = getattr(band, entry.attribute)
         return value - width, value + width
-
-
-@dataclass(frozen=True)
-class _OfFormula:
-    spread: Callable[[Samples], Spread]
-    quantity: Quantity
-
-    def over_sweep(self) -> tuple[Reals, Reals]:
-        return self._ends(self.quantity.values, self.spread(EVERY).half_width())
-
-    def at(self, frequency: float) -> Interval:
-        near = np.array(neighbours(self.quantity.f, frequency)[1])
-        width = self.spread(near).half_width().max()
-        low, high = self._ends(np.array(self.quantity.at(frequency)), width)
-        return float(low), float(high)
-
-    def _ends(self, values: Reals, width: Reals) -> tuple[Reals, Reals]:
-        if self.quantity.unit != "dB":
-            return values - width, values + width
-        small, sign = _amplitude(values, values), np.where(values > 0, -1, 1)
-        ends = sign * decibels(np.maximum(small - width, 0)), sign * decibels(small + width)
-        return np.minimum(*ends), np.maximum(*ends)
-
-
-class _Differences:
-    """The gradients of figures that have none in closed form, from a small step in each term of S."""
-
-    def __init__(
-        self,
-        vna: PureModeVNA,
-        budget: Budget,
-        quantities: Sequence[Quantity],
-        derive: Callable[[Sweep], Sequence[Quantity]],
-    ) -> None:
-        self._vna, self._budget, self._quantities, self._derive = vna, budget, quantities, derive
-        self._gradients: dict[object, np.ndarray] = {}
-
-    def spread(self, index: int, samples: Samples) -> Spread:
-        key = None if isinstance(samples, slice) else tuple(samples)
-        if key not in self._gradients:
-            try:
-                self._gradients[key] = self._at(samples)
-            except InputError:  # A load with one value a sample needs them all.
-                self._gradients[key] = self._at(EVERY)[..., samples]
-        return self._budget.spread(self._mixed, self._gradients[key][:, :, index], samples)
-
-    @property
-    def _mixed(self) -> MixedMode:
-        return self._vna.mixed_mode
-
-    @cached_property
-    def _s(self) -> np.ndarray:
-        return self._vna.sweep.renormalized(self._mixed.terminal_references).s
-
-    def _at(self, samples: Samples) -> np.ndarray:
-        """(N, N, figures, samples)."""
-        s, count = self._s[samples], self._vna.sweep.nports
-
-        def values(step: np.ndarray | float) -> Reals:
-            moved = self._derive(Sweep(self._mixed.f[samples], s + step, self._mixed.terminal_references))
-            return np.array([_linear(a, b, samples) for a, b in zip(moved, self._quantities, strict=True)])
-
-        steps, middle = _STEP * np.eye(count**2).reshape(-1, count, count), values(0.0)
-        with np.errstate(invalid="ignore"):
-            changes = np.array([[values(step) - middle, values(1j * step) - middle] for step in steps])
-            changes = np.where(np.abs(changes) > 180, changes - 360 * np.sign(changes), changes)  # a phase
-        return np.reshape((changes[:, 0] - 1j * changes[:, 1]) / _STEP, (count, count, *middle.shape))
-
-
-def _linear(moved: Quantity, own: Quantity, samples: Samples) -> Reals:
-    """The form of a figure in which it is nearest to linear in S."""
-    if moved.response:
-        return moved.response.gamma.real
-    return _amplitude(moved.values, own.values[samples]) if moved.unit == "dB" else moved.values
-
-
-def _amplitude(levels: Reals, own: Reals) -> Reals:
-    """Of the smaller wave over the larger, which passes smoothly through a null."""
-    return np.asarray(10 ** (np.where(own > 0, -levels, levels) / 20))

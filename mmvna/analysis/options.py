@@ -19,6 +19,7 @@ from mmvna.files.limits import MAX_PORTS
 from mmvna.pure_mode.hybrid import Hybrid
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.pure_mode.modes import other_mode
+from mmvna.pure_mode.residuals import EXACT
 from mmvna.sweeps.ports import NO_PAIRS, Pair, checked_pairs, parse_pair
 from mmvna.units import parse_quantity
 
@@ -55,7 +56,7 @@ def with_options(saved: Setup | None, options: Mapping[str, Any], prefix: str = 
         given["loads"] = others | {
             port: each for port, each in setup.loads.items() if port not in (*drives, *others)
         }
-    if "residuals" in given:
+    if given.get("residuals", EXACT) != EXACT:
         given["show_uncertainty"] = True
     if "chip" in given and given.get("device", setup.device) != "antenna":
         raise InputError(f"{prefix}chip is the load of an antenna: give {prefix}device antenna too")
@@ -103,6 +104,14 @@ def _port_and_load(text: str) -> tuple[str, str]:
     return match[1].lower(), match[2].strip()
 
 
+def _step(text: object) -> Switched:
+    if not isinstance(text, str):
+        raise InputError(
+            f"give a step as text, like extension=50ps, or apply this {type(text).__name__} first"
+        )
+    return Switched(text)
+
+
 def _listed(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
 
@@ -120,5 +129,5 @@ _OPTIONS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "figure": ("plots", lambda keys: [key for each in _listed(keys) for key in _KEYS.findall(str(each))]),
     "limits": ("limits", os.fspath),
     "cal": ("calibration", lambda path: Switched(os.fspath(path))),
-    "deembed": ("deembedding", lambda steps: tuple(map(Switched, _listed(steps)))),
+    "deembed": ("deembedding", lambda steps: tuple(map(_step, _listed(steps)))),
 }

@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mmvna.analysis.catalogue import Quantities, is_single, lookup
-from mmvna.analysis.doubts import coarse_doubts, negative_doubts, one_for_all, unresolved_doubts
+from mmvna.analysis.doubts import (
+    coarse_doubts,
+    landmark_doubts,
+    negative_doubts,
+    one_for_all,
+    unresolved_doubts,
+)
 from mmvna.analysis.intervals import budget_for
 from mmvna.analysis.limits.limit_test import LimitTest, Verdict, judge
 from mmvna.analysis.parts import PartFigures, pairing_doubts
@@ -250,13 +256,16 @@ class Result:
             if self.figures:
                 shown, frequencies = [*shown, *self.figures], at or [self.figures.typical_frequency]
                 doubts += pairing_doubts(self.figures.kind, self.vna)
+                qs = qs if self.setup.drive else []  # The drives were not asked for, and the part was.
                 named = impedances_of(self.figures)
                 doubts += one_for_all(negative_doubts(intervals, each, name, at) for name, each in named)
         if self is self.perfect:
             qs += [(each.name, each) for each in shown if each.attribute == "q"]
             doubts += unresolved_doubts(intervals, qs, frequencies, peaks=True)
-            doubts += coarse_doubts([*shown, *(q for _, q in qs)], at)
-        return tuple(doubts)
+            doubts += landmark_doubts(intervals, [q.response for _, q in qs if q.response])
+            doubts += coarse_doubts([*shown, *self.of(DRIVEN["q"])], at)
+        # Wrong pairs are the likely cause of the rest.
+        return tuple(sorted(doubts, key=lambda doubt: doubt.code != "pairs"))
 
     @property
     def judged(self) -> list[str]:
@@ -279,7 +288,7 @@ class Result:
             with suppress(InputError):
                 reference = Result(*comparable(sweep, self.sweep, self.setup))
                 if reference.vna.ports == self.vna.ports and reference.responses:
-                    references[name] = reference
+                    references[name] = _within_residuals(reference)
         return references
 
     def as_json(self) -> dict[str, Any]:
@@ -299,3 +308,12 @@ class Result:
         from mmvna.gui import save_plots
 
         save_plots(self, path)
+
+
+def _within_residuals(reference: Result) -> Result:
+    """A reference that goes beyond the last band of residual errors has the best case."""
+    try:
+        _ = reference.budget
+    except InputError:
+        return replace(reference, setup=reference.setup.replace(residuals=None))
+    return reference

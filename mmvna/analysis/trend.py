@@ -13,7 +13,7 @@ import numpy as np
 
 from mmvna.analysis.analyze import Analysis
 from mmvna.analysis.catalogue import OfPart, is_single, lookup
-from mmvna.analysis.doubts import coarse_doubts, unresolved_doubts
+from mmvna.analysis.doubts import coarse_doubts, landmark_doubts, unresolved_doubts
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
@@ -170,6 +170,10 @@ def _examine(result: Result, figures: Sequence[str]) -> _Examined:
             qs.append((f"Q of {response.drive}", catalogue.driven(DRIVEN["q"], response)))
     keys = {entry.key for entry in driven.values()}
     doubts += unresolved_doubts(catalogue.intervals, qs, inside * ("q" in keys), peaks="peak_q" in keys)
+    responses = [q.response for _, q in qs if q.response]
+    doubts += landmark_doubts(
+        catalogue.intervals, responses, [each.key for each in driven.values() if each.single]
+    )
     for name in (name for name in entries if name not in driven):
         (quantity,) = result.of(entries[name])
         read(name, quantity, quantity.name, "", (), quantity.conditions)

@@ -156,6 +156,7 @@ class Display(QWidget):
         drive = str(setup.drive) if setup.drive in ports else ports[0]
         both = tuple(filter(None, (drive, other_mode(drive))))
         result = Result(sweep, setup.replace(drive=both), averaged, limits=self.limits.test)
+        _ = result.budget
         if self.references:
             key = (result.setup, sweep.pairs, sweep.z0[[0, -1]].tobytes(), list(self.references.items()))
             if key != self._beside[0]:

@@ -5,7 +5,7 @@ part of that if it is real. S is single-ended, and against the real references o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from statistics import NormalDist
 
@@ -93,6 +93,16 @@ class Budget:
                 s, gradient = mixed.plane.outward(s, gradient, mixed.terminal_references, samples)
             variance = (sizes**2 * _sensitivities(s, gradient)).sum(axis=0) / 2
         return Spread(variance, shifts, self.coverage)
+
+    def with_scatter(self, spread: Spread, scatter: Reals) -> Spread:
+        """With the noise that one trace shows by itself, unless repeats tell it.
+
+        Stated residuals may hold it already, as those from a verification do, so there the larger counts.
+        """
+        if len(self.repeats):
+            return spread
+        combine = np.add if self.best_case else np.maximum
+        return replace(spread, variance=combine(spread.variance, scatter**2))
 
     def _changes_of(self, references: tuple[float, ...]) -> Complexes:
         """(K, N, N, P)."""

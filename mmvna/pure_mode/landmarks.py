@@ -1,15 +1,22 @@
 """Peak Q and self-resonance as far as the errors let them be claimed, each with its interval."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from mmvna.pure_mode.between import reflections_between
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.uncertainty import Uncertainty, neighbours, q_interval
+from mmvna.sweeps.arrays import Complexes, Reals
 
 Interval = tuple[float, float]
 """The low and the high end. One that has no bound is infinite."""
+_FAR = 1.15
+"""The ratio of two samples' frequencies from which a landmark is looked for between them too."""
+_PROBES = 17
+_Q_TOLERANCE, _SRF_TOLERANCE = 0.2, 0.05
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,8 @@ class Landmark:
     """Where it is. For a peak that is not resolved, where its lower bound was found."""
     interval: Interval | None = None
     smoothed: bool = False
+    coarse: bool = False
+    """The samples about it are too far apart to tell it."""
 
     @property
     def unresolved(self) -> bool:
@@ -27,30 +36,75 @@ class Landmark:
 
 
 def peak_of(response: Response, band: Uncertainty | None) -> Landmark:
-    """No peak is claimed where the highest Q has no upper bound."""
+    """No peak is claimed where the highest Q has no upper bound, or may lie unseen between two samples."""
     q, f, smoothed = response.peak_q, response.peak_q_frequency, response.landmarks.smoothed
-    if band is None:
-        return Landmark(q, f, None, smoothed)
-    top = _unbounded_top(response, band)
+    top = _unbounded_top(response, band) if band else Landmark()
     if q is None or f is None:
         return top
-    z = abs(response.at(f).z) * np.exp(1j * math.atan(q)) / response.reference
-    low, high = map(float, q_interval(np.array((z - 1) / (z + 1)), np.array(band.at(f).gamma)))
+    low = high = q
+    if band:
+        z = abs(response.at(f).z) * np.exp(1j * math.atan(q)) / response.reference
+        low, high = map(float, q_interval(np.array((z - 1) / (z + 1)), np.array(band.at(f).gamma)))
     if top.interval and top.interval[0] > low:
         return top
-    return Landmark(q, f, (low, high), smoothed) if high < math.inf else Landmark(None, f, (low, high))
+    if high == math.inf:
+        return Landmark(None, f, (low, high))
+    if (gain := _higher_between(response, f) / q) > 1 + _Q_TOLERANCE:
+        return Landmark(None, f, (low, math.inf), coarse=True)
+    return Landmark(q, f, (low, high * max(gain, 1)) if band else None, smoothed)
 
 
 def resonance_of(response: Response, band: Uncertainty | None) -> Landmark:
     srf = response.srf
-    if srf is None or band is None:
+    if srf is None:
+        return Landmark(coarse=_hides_a_coil(response))
+    near = neighbours(response.f, srf)[1]
+    other = _crossing_between(response, near) or srf
+    if abs(other / srf - 1) > _SRF_TOLERANCE:
+        return Landmark(srf, srf, (float(response.f[near[0]]), float(response.f[near[-1]])), coarse=True)
+    if band is None:
         return Landmark(srf, srf)
-    near, sign = neighbours(band.f, srf)[1], 1 if response.srf_kind == "parallel" else -1
+    radius, sign = band.at(srf).gamma, 1 if response.srf_kind == "parallel" else -1
     # Y·Zref and Z/Zref are (1 ∓ Γ) / (1 ± Γ).
-    errors = 2 * band.gamma[near] / np.abs(1 + sign * response.gamma[band._samples][near]) ** 2
-    there = 2 * band.gamma[near].max() / abs(1 + sign * response.at(srf).gamma) ** 2
-    reach = response.landmarks.srf_shift / response.reference**sign * float(np.fmin(errors.max(), there))
+    error = 2 * radius / abs(1 + sign * response.at(srf).gamma) ** 2 / response.reference**sign
+    reach = response.landmarks.srf_shift * error + abs(other - srf)
     return Landmark(srf, srf, (srf - reach, srf + reach) if math.isfinite(reach) else None)
+
+
+def _probed(response: Response, first: int, last: int) -> tuple[Reals, Complexes]:
+    """Γ all the way between two samples; nothing where the samples there are close."""
+    f = response.f[max(first, int(response.f[0] == 0)) : last + 1]
+    if len(f) < 2 or (f[1:] / f[:-1]).max() < _FAR:
+        return np.zeros(0), np.zeros(0, dtype=complex)
+    between = np.unique([np.geomspace(low, high, _PROBES) for low, high in itertools.pairwise(f)])
+    return between, reflections_between(response.f, response.gamma, between)
+
+
+def _higher_between(response: Response, frequency: float) -> float:
+    """The highest Q from the sample before the peak to the one after it; 0 if they are close."""
+    nearest = int(np.abs(response.f - frequency).argmin())
+    f, gamma = _probed(response, max(nearest - 1, 0), nearest + 1)
+    coil = (gamma.imag > 0) & (f < (response.srf or math.inf))
+    with np.errstate(divide="ignore"):
+        return float(np.max(2 * gamma.imag[coil] / np.maximum(1 - np.abs(gamma[coil]) ** 2, 0), initial=0))
+
+
+def _crossing_between(response: Response, near: list[int]) -> float | None:
+    """Where the interpolated X first changes its sign between two samples that are far apart."""
+    f, gamma = _probed(response, near[0], near[-1])
+    changes = np.flatnonzero(gamma.imag[1:] * gamma.imag[:-1] < 0)
+    if not changes.size:
+        return None
+    ends = slice(changes[0], changes[0] + 2)
+    sign = 1 if response.srf_kind == "parallel" else -1
+    before, after = ((1 - sign * gamma[ends]) / (1 + sign * gamma[ends])).imag * f[ends]
+    return float(np.sqrt(np.interp(before / (before - after), (0, 1), f[ends] ** 2)))
+
+
+def _hides_a_coil(response: Response) -> bool:
+    """Whether the part is a coil at the first sample alone, and the second is far above it."""
+    f, gamma = response.f[response.f > 0][:2], response.gamma[response.f > 0][:2]
+    return bool(len(f) == 2 and f[1] > 3 * f[0] and gamma[0].imag > 0.01 and gamma[1].imag < -0.01)
 
 
 def _unbounded_top(response: Response, band: Uncertainty) -> Landmark:

@@ -10,6 +10,7 @@ from mmvna.sweeps.arrays import Complexes, Flags, Reals
 
 COARSE = 50
 """With fewer samples than this, a spike cannot be told from a feature of the device."""
+_FEWEST, _MOST_SURE = 16, 0.03
 _ORDER = 6
 _ROUND_OFF = 1e-14
 _NEIGHBOURHOOD = 63
@@ -26,6 +27,8 @@ class Noise:
     """With a spike as large as itself, so that nothing leans on it."""
     dense: bool
     """There are enough samples to tell it from the shape of the trace."""
+    scatter: Reals
+    """What is surely noise: `typical` where that is so, and otherwise often 0."""
 
 
 def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
@@ -34,12 +37,27 @@ def reflection_noise(f: Reals, gamma: Complexes) -> Reals:
 
 def trace_noise(f: Reals, gamma: Complexes, usable: Flags) -> Noise:
     """From the `usable` samples, which must be finite. The others get that of their neighbours."""
-    if usable.all():
-        return Noise(*_of_finite(f, gamma), len(f) >= COARSE)
     if not usable.any():
-        return Noise(np.zeros(len(f)), np.zeros(len(f)), False)
-    typical, each = (np.interp(f, f[usable], found) for found in _of_finite(f[usable], gamma[usable]))
-    return Noise(typical, each, bool(usable.sum() >= COARSE))
+        none = np.zeros(len(f))
+        return Noise(none, none, False, none)
+    known, dense = (f[usable], gamma[usable]), bool(usable.sum() >= COARSE)
+    typical, each = (x if usable.all() else np.interp(f, known[0], x) for x in _of_finite(*known))
+    return Noise(typical, each, dense, typical if dense else np.full(len(f), _sure_noise(*known)))
+
+
+def figure_scatter(f: Reals, values: Reals) -> Reals:
+    """The standard deviation of a real figure that is surely noise."""
+    # The median size of a real Gaussian is 0.674 deviations, and that of a complex one 1.177.
+    return trace_noise(f, values.astype(complex), np.isfinite(values) & (f > 0)).scatter * (1.177 / 0.674)
+
+
+def _sure_noise(f: Reals, gamma: Complexes) -> float:
+    """Of a short sweep. Its shape shrinks as the order of the differences rises, and noise does not."""
+    if len(f) < _FEWEST:
+        return 0.0
+    low, high = (float(np.median(_roughness(f, gamma, _difference_weights(f, order)))) for order in (4, 7))
+    level = min(low, high) / math.sqrt(math.log(4))
+    return level if high > low / 2 and level < _MOST_SURE else 0.0
 
 
 def _of_finite(f: Reals, gamma: Complexes) -> tuple[Reals, Reals]:

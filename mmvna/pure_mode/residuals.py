@@ -53,6 +53,12 @@ class Residuals:
             if match[3]:  # Data sheets give directivity and match with either sign.
                 level = 10 ** (-min(abs(value), 400) / 20)
                 value = 1 / level - 1 if match[1] == "tracking" else level
+            if not 0 <= value <= 0.5:
+                example = "0.02dB, as a ripple" if match[1] == "tracking" else "-45dB"
+                raise InputError(
+                    f"the residual {match[1]} is {match[2]}{'dB' * bool(match[3])}: give a magnitude "
+                    f"from 0 to 0.5, or decibels like {example}"
+                )
             values[match[1]] = value
         return cls(**values)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -78,7 +78,7 @@ class Uncertainty:
         return f"<Uncertainty at {100 * self.coverage:g} %, from {self.basis}>"
 
     def at(self, frequency: float | str) -> PointUncertainty:
-        """Between two samples, the wider of their bands, and the error of interpolation on top."""
+        """Between two samples, from the wider of their bands in Γ, and the error of interpolation."""
         wanted, near = neighbours(self.f, frequency)
         widths = {name: getattr(self, name)[near].max().item() for name in (*_HALF_WIDTHS, "unreliable")}
         widths |= dict.fromkeys(("q_low", "q_high", "gamma"), np.nan)
@@ -93,18 +93,20 @@ class Uncertainty:
 
 
 def _widened(widths: Mapping[str, float], point: Point, reference: float) -> dict[str, float]:
-    """Those of R, X and L between two samples, where Z may be nearer to a pole than at either."""
+    """Those of R, X and L between two samples, where Z may be far from what it is at either."""
     distance = abs(1 - point.gamma) ** 2 - widths["gamma"] ** 2
     own = 2 * reference * widths["gamma"] / distance if distance > 0 else math.inf
-    r, x = point.resistance, point.reactance
+    r, x, omega = point.resistance, point.reactance, 2 * math.pi * point.f
     off_r, off_x = (math.hypot(a * point.size_error, b * point.phase_error) for a, b in ((r, x), (x, r)))
-    per_henry = 2 * math.pi * point.f
-    figures = {
-        "resistance": (own, off_r),
-        "reactance": (own, off_x),
-        "inductance": (own / per_henry, off_x / per_henry),
+
+    def width(name: str, off: float, scale: float = 1.0) -> float:
+        return math.hypot(min(max(widths[name] * scale, own), 1.25 * own), off) / scale
+
+    return {
+        "resistance": width("resistance", off_r),
+        "reactance": width("reactance", off_x),
+        "inductance": width("inductance", off_x, omega),
     }
-    return {name: math.hypot(max(widths[name], least), off) for name, (least, off) in figures.items()}
 
 
 def neighbours(f: Reals, frequency: float | str) -> tuple[float, list[int]]:
@@ -142,13 +144,6 @@ def gradient_of(response: Response, samples: Samples = EVERY) -> Complexes:
         for each in (terms.swapaxes(0, 1), terms)
     )
     return np.asarray(u[:, None] * v)
-
-
-def at_least_scatter(spread: Spread, response: Response, samples: Samples) -> Spread:
-    """The scatter of one trace may be the calibration's own ripple, so the larger counts, not the sum."""
-    if spread.shifts is not None or not response.noise.dense:
-        return spread
-    return replace(spread, variance=np.maximum(spread.variance, response.noise.typical[samples] ** 2))
 
 
 def bands_of(response: Response, spread: Spread, basis: str, samples: Samples = EVERY) -> Uncertainty:

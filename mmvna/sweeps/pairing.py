@@ -10,6 +10,9 @@ from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.ports import Pair, checked_pairs
 from mmvna.sweeps.sweep import Sweep
 
+_COUPLED = 0.25
+"""Two paths that pass this much to each other may be a transformer's windings."""
+
 
 def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[Pair, ...]:
     if pairs is not None:
@@ -24,20 +27,39 @@ def resolve_pairs(sweep: Sweep, pairs: Iterable[Sequence[int]] | None) -> tuple[
     )
 
 
-def pairing_doubt(sweep: Sweep, pairs: Sequence[Pair], *, windings: bool) -> tuple[Doubt, ...]:
-    """Whether two pairs defy the paths in the data. `windings` says that each pair should be one path."""
+def pairing_doubt(sweep: Sweep, pairs: Sequence[Pair], *, windings: bool | None) -> tuple[Doubt, ...]:
+    """Whether two pairs defy the paths in the data.
+
+    `windings` says that each pair should be one path. With None it may be, if the paths are coupled.
+    """
     paths = through_paths(sweep) if len(pairs) == 2 and sweep.nports == 4 else []
-    if len(paths) < 2 or ({*map(frozenset, pairs)} == {*map(frozenset, paths)}) == windings:
+    along = {*map(frozenset, pairs)} == {*map(frozenset, paths)}
+    if len(paths) < 2 or along == bool(windings) or not _conduct(sweep, paths):
         return ()
     (a, b), (c, d) = paths
-    fault, right = "run along them, where each should be one end of both", [(a, c), (b, d)]
+    if windings is None and _coupling(sweep, paths) > _COUPLED:
+        return ()
+    fault, right = "run along the through paths", [(a, c), (b, d)]
     if windings:
-        fault, right = "lie across them, where each should be one winding", paths
+        fault, right = "lie across the windings", paths
     text = (
-        f"the data shows that the {'windings' if windings else 'through paths'} are {a}→{b} and {c}→{d}, and "
-        f"the pairs {_spelled(pairs)} {fault}: use the pairs {_spelled(right)}."
+        f"use the pairs {_spelled(right)}: {_spelled(pairs)} {fault}, which the data shows as {a}→{b} and "
+        f"{c}→{d}."
     )
     return (Doubt("pairs", text),)
+
+
+def _conduct(sweep: Sweep, paths: Sequence[Pair]) -> bool:
+    """In a sweep that starts high, the strongest paths may be stray capacitances. Their phase leads."""
+    first = (sweep.s[0, n - 1, p - 1] for p, n in paths)
+    return all(abs(s) > 0.9 or (abs(s) > 0.45 and -np.pi / 3 < np.angle(s) < 0.002) for s in first)
+
+
+def _coupling(sweep: Sweep, paths: Sequence[Pair]) -> float:
+    """The usual |Sdd21| from one path to the other."""
+    (a, b), (c, d) = np.array(paths) - 1
+    s = np.nan_to_num(sweep.s)
+    return float(np.median(np.abs(s[:, c, a] - s[:, c, b] - s[:, d, a] + s[:, d, b]))) / 2
 
 
 def through_paths(sweep: Sweep) -> list[Pair]:

@@ -17,6 +17,8 @@ _BOUND = 2.0
 """Times the misfit, which the error seldom exceeds."""
 _NOISE_REACH = 4.0
 """Times the noise, which the bound that noise alone gives does not exceed."""
+_NOISE_RANGE = 30.0
+"""Roughness that is this many times that of the calmest samples is not all noise."""
 _BATCH = 2**14
 """Values at a time, to bound the memory."""
 
@@ -69,8 +71,11 @@ def _noise(terms: Complexes) -> Reals:
     way = np.exp(1j * np.angle(rough))
     # Fourth differences of noise have nothing in common once they are five samples apart.
     repeats = np.max([np.abs((way[lag:] * way[:-lag].conj()).mean(axis=0)) for lag in (5, 6, 7)], axis=0)
+    # On a logarithmic grid an echo turns ever faster, and it is the change in its turning that repeats.
+    repeats = np.maximum(repeats, np.abs((way[10:] * way[:-10] * way[5:-5].conj() ** 2).mean(axis=0)))
     parts = np.array_split(np.abs(rough), len(rough) // NEIGHBOURHOOD + 1)
     medians = np.array([np.median(part, axis=0) for part in parts])
+    medians = np.minimum(medians, _NOISE_RANGE * np.quantile(np.abs(rough), 0.15, axis=0))
     medians *= repeats < 0.4 + 1.5 / np.sqrt(len(way))
     return np.asarray(medians[np.arange(len(terms)) * len(parts) // len(terms)])
 

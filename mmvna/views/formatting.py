@@ -66,7 +66,11 @@ def resonance_cell(result: Result, response: Response) -> str:
     """Empty where the band shows none."""
     srf = result.resonance(response)
     series = " (series)" * (response.srf_kind == "series")
-    return "" if srf.value is None else format_interval(srf.value, srf.interval, "Hz") + series
+    if srf.value is None:
+        return ""
+    if srf.coarse and srf.interval:
+        return " to ".join(format_quantity(end, "Hz", 3) for end in srf.interval) + series
+    return format_interval(srf.value, srf.interval, "Hz") + series
 
 
 def bands_at(result: Result, drive: str, frequency: float) -> list[PointUncertainty]:

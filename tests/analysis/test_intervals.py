@@ -1,6 +1,7 @@
 """Each interval must hold the truth as often as it says. The errors are applied in full, not linearised."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,6 +200,22 @@ def test_a_trace_noisier_than_the_best_case_widens_the_interval():
     assert 0.92 < np.mean((band.q_low <= 10) & (band.q_high >= 10)) < 0.97
 
 
+@pytest.mark.parametrize("points", [21, 41, 201])
+@pytest.mark.parametrize("level", [3e-4, 2e-3, 1e-2])
+def test_so_does_noise_beside_the_best_case_in_a_short_sweep_and_in_a_weak_term(points, level):
+    rng, f, inside = np.random.default_rng(8), np.linspace(1e9, 3e9, points), []
+    true = spiral(f).replace(s=spiral(f).s * [[1, 0.05], [1, 1]])
+    keys, options = ("q", "S12"), {"drive": "d1", "load": "c1=matched"}
+    truth = mmvna.analyze(true, **options)
+    for _ in range(120):
+        s = with_errors(rng, true.s, mmvna.Residuals.parse(BEST_CASE), same=True)
+        result = mmvna.analyze(true.replace(s=s + gaussian(rng, level, points, 2, 2)), **options)
+        ends = [(*result[key].bounded.over_sweep(), truth[key].values) for key in keys]
+        inside.append([np.mean((low <= value) & (value <= high)) for low, high, value in ends])
+    # A few points tell their own noise only roughly.
+    assert np.mean(inside, axis=0).tolist() == pytest.approx([0.95] * 2, abs=0.04 if points > 50 else 0.13)
+
+
 def test_a_peak_through_noise_agrees_with_its_q_or_says_that_it_is_smoothed():
     kinds = set()
     for seed, level in enumerate([1e-4, 1e-3, 3e-3, 1e-2]):
@@ -211,11 +228,9 @@ def test_a_peak_through_noise_agrees_with_its_q_or_says_that_it_is_smoothed():
 
 
 def test_residuals_by_band(tmp_path):
-    (path := tmp_path / "kit.toml").write_text(
-        '[[band]]\nup_to = "2 GHz"\ndirectivity = "-50 dB"\n[[band]]\nup_to = 2e10\nmatch = 0.01\n'
-    )
+    path = Path(__file__).with_name("residuals_v1.toml")
     result = mmvna.analyze(spiral(), drive="d1", load="c1=open", residuals=path)
-    for frequency, text in (("2G", "directivity=-50dB"), ("2.05G", "match=-40dB")):
+    for frequency, text in (("2G", "directivity=-50dB"), ("2.05G", "match=-40dB,tracking=0.02dB")):
         alone = mmvna.analyze(spiral(), drive="d1", load="c1=open", residuals=text)
         assert result["q"].interval(frequency) == pytest.approx(alone["q"].interval(frequency))
     mmvna.Setup(residuals=result.setup.residuals).save(tmp_path / "a.mmsetup")

@@ -30,8 +30,8 @@ def raw(f, gamma, bench=cable):
     return mmvna.Sweep(f, directivity + tracking * gamma / (1 - match * gamma))
 
 
-def solved(points, bench=cable, noise=0.0):
-    f, recipe, rng = np.linspace(10e6, 6e9, points), Recipe("sol", kit=Kit.ideal()), np.random.default_rng(0)
+def solved(points, bench=cable, noise=0.0, spacing=np.linspace):
+    f, recipe, rng = spacing(10e6, 6e9, points), Recipe("sol", kit=Kit.ideal()), np.random.default_rng(0)
     ideal = {"open": 1, "short": -1, "load": 0}
     return solve(
         recipe, {s: raw(f, ideal[s.kind] + white(rng, noise, points), bench) for s in recipe.standards}
@@ -163,3 +163,13 @@ def test_dummies_need_few_points_but_more_than_two(points, doubted):
     result = OpenShort(padded(f, 1e15), padded(f, 0)).apply(padded(WHOLE, part))
     assert any(doubt.code == "coarse-calibration" for doubt in result.doubts) is doubted
     assert bool(np.abs(result.s[:, 0, 0] - coil(WHOLE)).max() > 1e-4) is doubted
+
+
+@pytest.mark.parametrize("noise", [0, 1e-4])
+@pytest.mark.parametrize("f", [NARROW, WHOLE], ids=["narrow", "whole band"])
+@pytest.mark.parametrize("points", [51, 101, 201, 401, 1601])
+def test_the_result_is_right_or_doubted_under_a_logarithmic_calibration(points, f, noise):
+    terms = calibrate(points, noise=noise, spacing=np.geomspace)
+    sweep, doubts = corrected(terms, raw(f, coil(f)))
+    error = np.abs(sweep.s[:, 0, 0] - coil(f)).max()
+    assert error > 2e-4 if doubts else error < 3e-3

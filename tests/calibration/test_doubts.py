@@ -16,7 +16,9 @@ from tests.calibration.test_solvers import switch_terms_in
 BENCH, IDEAL = Bench(15), Kit.ideal()
 LENGTHS = (4e-3, LENGTH, 30e-3)
 MULTILINE = trl(*LENGTHS, line_capacitance=128e-12)
-SWITCHED = [trl(line_z0=50), MULTILINE, Recipe("unknown-thru", kit=IDEAL), Recipe("lrrm", kit=IDEAL)]
+FIFTY = mmvna.Sweep([0, 1e12], [0, 0])
+"""As a table, which is taken at its word."""
+SWITCHED = [trl(line_z0=FIFTY), MULTILINE, Recipe("unknown-thru", kit=IDEAL), Recipe("lrrm", kit=IDEAL)]
 TOP = F > 4.95e9
 
 
@@ -71,7 +73,7 @@ def test_a_rehearsal_gets_no_doubt_but_for_a_missing_kit(method, kit):
 
 
 def test_a_warning_on_solving_stays_with_the_calibration():
-    recipe = replace(trl(line_z0=50), reflect=None)
+    recipe = replace(trl(line_z0=FIFTY), reflect=None)
     with pytest.warns(mmvna.DataWarning) as caught:
         calibration = solve(recipe, BENCH.standards(recipe))
     sweep = storage.loads(storage.dumps(calibration), "").apply(BENCH.raw(BENCH.line(0)))
@@ -85,7 +87,7 @@ def test_a_warning_on_solving_stays_with_the_calibration():
         (MULTILINE, Standard("line", (1, 2), 4e-3), BENCH.inductor(2e-9, 20), "reflection"),
         (MULTILINE, Standard("line", (1, 2), 4e-3), BENCH.line(4e-3) / 3, "its length gives|gain"),
         (
-            trl(line_z0=50),
+            trl(line_z0=FIFTY),
             Standard("line", (1, 2), LENGTH),
             BENCH.line(LENGTH) * [[1, 0.7], [1, 1]],
             "S21 and S12",
@@ -161,7 +163,7 @@ def test_the_real_coaxial_set(data, tmp_path):
 
 def on_wafer(data, *microns):
     folder = data / "calibration/onwafer_multiline_trl"
-    recipe = trl(*(x * 1e-6 for x in microns), thru_length=200e-6, line_z0=50)
+    recipe = trl(*(x * 1e-6 for x in microns), thru_length=200e-6, line_z0=FIFTY)
     sweeps = [
         mmvna.load(folder / f"MPI_{x}.s2p") for x in ("short", *(f"line_{x:04}u" for x in (*microns, 200)))
     ]
@@ -176,7 +178,7 @@ def on_microstrip(data):
     def read(*names):
         return [mmvna.load(data / "calibration/microstrip_trl_ena" / name) for name in names]
 
-    recipe, opens = replace(trl(0.015, line_z0=50), reflect="open"), read("open_A.s1p", "open_B.s1p")
+    recipe, opens = replace(trl(0.015, line_z0=FIFTY), reflect="open"), read("open_A.s1p", "open_B.s1p")
     reflect = mmvna.Sweep(opens[0].f, np.hstack([one.s for one in opens]) * np.eye(2))
     measured = dict(zip(recipe.standards, [reflect, *read("line_15mm.s2p", "thru.s2p")], strict=True))
     return recipe, measured, read("sw_reverse.s1p", "sw_forward.s1p")

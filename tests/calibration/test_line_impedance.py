@@ -51,6 +51,21 @@ def test_one_complex_value_holds_at_its_frequency(z0):
     assert floating(sweep).q == pytest.approx(14.78, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("bench", "said", "words"),
+    [
+        (RESISTIVE, {"line_z0": 50}, "a real one was given"),
+        (DIELECTRIC, {"line_z0": 50}, "a real one was given"),
+        (RESISTIVE, {"line_z0": 50.1 - 3.1j}, "1/Q can be off by 0.1"),
+        (RESISTIVE, {"line_capacitance": 12.8e-12}, "lines are of 501 Ω"),
+        (Bench(500, f=np.linspace(1.98e9, 2.02e9, 11)), {"line_z0": 50.1 - 3.1j}, None),
+        (Bench(5), {"line_z0": 50}, None),
+    ],
+)
+def test_an_impedance_that_cannot_hold_throughout_is_doubted(bench, said, words):
+    assert [words in doubt for doubt in bench.solve(trl(**said)).doubts] == [True] * bool(words)
+
+
 @pytest.mark.parametrize("length", [LENGTH, None])
 def test_the_doubt_says_how_far_q_can_move(length):
     (doubt,) = RESISTIVE.solve(trl(length)).doubts
@@ -125,7 +140,7 @@ def test_a_stored_recipe_solves_to_the_same_terms(said):
     saved = RESISTIVE.solve(trl(**said))
     again = RESISTIVE.solve(storage.loads(storage.dumps(saved), "").recipe)
     assert np.array_equal(again.terms.match, saved.terms.match)
-    assert again.doubts == ()
+    assert again.doubts == saved.doubts
 
 
 def test_a_run_may_be_resumed_with_the_impedance(tmp_path):
@@ -133,7 +148,7 @@ def test_a_run_may_be_resumed_with_the_impedance(tmp_path):
         Procedure(analyzer, trl(), tmp_path / "run", start=2e9, stop=4e9, points=5).measure(1)
         with pytest.raises(mmvna.InputError, match="does not extrapolate"):
             Procedure(analyzer, trl(line_z0=one_port_of(50 + 0 * F[:9], F[:9])), tmp_path / "run")
-        procedure = Procedure(analyzer, trl(line_z0=50), tmp_path / "run")
+        procedure = Procedure(analyzer, trl(line_z0=one_port_of(50 + 0 * F)), tmp_path / "run")
         assert len(procedure.remaining) == 2
         for step in procedure.remaining:
             procedure.measure(step)

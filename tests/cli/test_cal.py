@@ -74,6 +74,7 @@ def test_real_coaxial_files_pass_their_verification(run, data, method):
         band, q = result.interval(result.responses[0]), mmvna.analyze(truth.interpolated(f))["q"].values
         assert np.mean((band.q_low <= q) & (q <= band.q_high)) > 0.93
         assert mmvna.analyze(corrected).doubts == ()
+        assert mmvna.analyze(corrected, at="43G", residuals="seen.toml")["q"].interval("43G")
 
 
 def test_real_multiline_files_give_the_permittivity(run, data):
@@ -173,4 +174,5 @@ def test_no_kit_is_said_on_solving_and_on_each_result(run, kit):
 def test_a_run_says_what_is_missing(run):
     assert "--kit FILE, or --kit ideal" in run(*RUN).err
     assert "--line-z0" in run(*RUN, "--method=trl", "--reflect-type=short").err
-    assert "warning" not in run(*RUN, "--method=trl", "--reflect-type=short", "--line-z0=50").err
+    Path("z0.csv").write_text("1e6, 50, 0\n1e11, 50, 0\n")
+    assert "warning" not in run(*RUN, "--method=trl", "--reflect-type=short", "--line-z0=z0.csv").err

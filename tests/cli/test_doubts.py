@@ -77,6 +77,17 @@ def test_a_peak_that_is_not_resolved_passes_only_below_its_bound(run, rippled):
     assert limited(run, "coil.s1p", *peak, "min = 50", "max = 5000") == (False, True)
 
 
+@pytest.mark.parametrize(("kind", "where"), [("limit", 'at = "800M"'), ("mask", 'f = ["790M", "810M"]')])
+def test_so_does_a_q_which_stays_out_of_a_lots_spread(run, rippled, kind, where):
+    for least, verdict in ((50, (True, False)), (500, (False, True))):
+        lines = 'figure = "Q"', 'drive = "s1"', where, f"min = {least}"
+        assert limited(run, "coil.s1p", *lines, kind=kind) == verdict
+    limits = mmvna.load_limits("l.toml")
+    with pytest.warns(mmvna.DataWarning):
+        assert mmvna.check_lot("coil.s1p", limits).spread[0].count == 0
+    assert limits.check(mmvna.PureModeVNA(mmvna.load("coil.s1p")), residuals=mmvna.Residuals())
+
+
 @pytest.mark.parametrize(
     ("least", "verdict"),
     [(6.5, (True, False)), (7.0, (True, True)), (7.2, (False, True)), (7.6, (False, False))],
@@ -121,7 +132,6 @@ def test_an_active_part_gets_one_doubt_for_all_its_loads():
     [
         ("--device=choke", "1,3 2,4", "1,2 3,4"),
         ("--figure=z_cm_ohm", "3,1 4,2", "1,2 3,4"),
-        ("--device=balun", "1,3 2,4", "1,2 3,4"),
         ("--device=transformer", "1,2 3,4", "1,3 2,4"),
         ("--figure=k", "1,4 2,3", "1,3 2,4"),
     ],
@@ -137,6 +147,25 @@ def test_pairs_that_defy_the_windings_are_doubted_with_the_right_ones(run, asked
     (text,) = doubts(wrong)
     assert ("1→3 and 2→4" in text, f"use the pairs {right.replace(' ', ' and ')}" in text) == (True, True)
     assert doubts(right) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "pairs", "doubted"),
+    [
+        ("sparq_coupled_pair", [(1, 2), (3, 4)], False),
+        ("sparq_coupled_pair", [(1, 3), (2, 4)], True),
+        ("onchip_transformer", [(1, 2), (3, 4)], False),
+    ],
+)
+def test_a_balun_may_be_lines_or_windings(data, name, pairs, doubted):
+    result = mmvna.analyze(data / f"balanced/{name}.s4p", pairs=pairs, device="balun")
+    assert ("pairs" in codes(result.as_json())) == doubted
+
+
+def test_the_strays_of_a_sweep_that_starts_high_pass_for_no_windings(data):
+    sweep = mmvna.load(data / "balanced/onchip_transformer.s4p")
+    result = mmvna.analyze(sweep.interpolated(sweep.f[-3:]), pairs=[(1, 2), (3, 4)], device="transformer")
+    assert "pairs" not in codes(result.as_json())
 
 
 def test_a_measured_inductor_gets_no_doubt_up_to_its_resonance(data):
@@ -170,3 +199,36 @@ def test_a_value_between_samples_is_right_or_doubted(run):
         (entry,) = json.loads(run(*command.split(), "--json").out)
         assert "coarse-sweep" in codes(entry), command
     assert "coarse-sweep" not in codes(run("analyze", "few.s1p", "--at", "20M", "--json").json[0])
+
+
+@pytest.mark.parametrize("points", [21, 41, 101, 201])
+@pytest.mark.parametrize("grid", [np.linspace, np.geomspace])
+def test_peak_q_and_resonance_between_far_samples_are_within_their_intervals_or_doubted(grid, points):
+    rng, fine, undoubted = np.random.default_rng(points), np.geomspace(9e3, 1e9, 20_001), 0
+    for r, henries, farads, loss in 10 ** rng.uniform(
+        (-0.5, -7, -12.3, 3.3), (0.7, -4.5, -11.5, 4.3), (25, 4)
+    ):
+
+        def coil(f, r=r, henries=henries, farads=farads, loss=loss):
+            jw = 2j * np.pi * f
+            return 1 / (1 / (r + jw * henries) + 1 / loss + jw * farads)
+
+        f, z = grid(9e3, 1e9, points), coil(fine)
+        entry = mmvna.analyze(one_port(f, coil(f))).as_json()
+        (found,), srf, peak = entry["results"], fine[np.argmax(z.imag < 0)], (z.imag / z.real).max()
+        if found["srf_hz"]:
+            assert found["srf_low_hz"] * 0.999 <= srf <= found["srf_high_hz"] * 1.001
+        if found["peak_q_low"]:
+            assert found["peak_q_low"] <= peak <= (found["peak_q_high"] or np.inf)
+        undoubted += "coarse-sweep" not in codes(entry)
+    assert undoubted == 25 or grid is np.linspace or points < 101
+
+
+def test_a_doubt_about_the_calibration_of_a_fixture_is_one_about_the_device():
+    from mmvna.calibration import Fixture
+
+    doubts = [mmvna.Doubt("ideal-kit", "no kit."), mmvna.Doubt("file", "the points were sorted.")]
+    thru = mmvna.Sweep(F, [[[0, 1], [1, 0]]] * len(F), carried_doubts=doubts)
+    assert Fixture(thru).apply(one_port(F, COIL)).doubts == ("no kit.",)
+    with pytest.raises(mmvna.InputError, match="apply this Fixture first"):
+        mmvna.analyze(one_port(F, COIL), deembed=[Fixture(thru)])

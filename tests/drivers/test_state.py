@@ -8,7 +8,7 @@ import pytest
 from skrf.media import DefinedGammaZ0
 
 import mmvna
-from mmvna.calibration import Procedure, Recipe, load
+from mmvna.calibration import Kit, Procedure, Recipe, load
 from mmvna.sim_instrument import Simulator
 from mmvna.sim_instrument.processing import FIXTURE_SECONDS
 from tests.drivers.bench import assert_shows, front_panel, overhear, override
@@ -217,7 +217,7 @@ def test_a_calibration_holds_only_in_the_state_of_its_standards(tmp_path):
         mmvna.connect(simulator.address) as analyzer,
     ):
         with pytest.warns(mmvna.DataWarning, match="port extension"):  # noqa: PT031
-            procedure = Procedure(analyzer, Recipe("solt"))
+            procedure = Procedure(analyzer, Recipe("solt", kit=Kit.ideal()))
             for step in procedure.steps:
                 procedure.measure(step)
             extended = analyzer.measure()

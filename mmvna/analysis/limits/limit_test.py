@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mmvna.analysis.catalogue import OfPart, Quantities, Term, lookup
-from mmvna.analysis.doubts import coarse_doubts, negative_doubts, unresolved_doubts
+from mmvna.analysis.doubts import coarse_doubts, landmark_doubts, negative_doubts, unresolved_doubts
 from mmvna.analysis.intervals import budget_for
 from mmvna.analysis.limits.resonance import resonates_above_band
 from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
 from mmvna.errors import InputError
 from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load
+from mmvna.pure_mode.residuals import AnyResiduals
 from mmvna.pure_mode.resonance import ResonanceKind
 from mmvna.pure_mode.response import Response
 from mmvna.pure_mode.vna import PureModeVNA
@@ -151,10 +152,11 @@ class LimitTest:
     def masks(self) -> tuple[Limit, ...]:
         return tuple(limit for limit in self.limits if len(limit.f) > 1)
 
-    def check(self, vna: PureModeVNA) -> Verdict:
+    def check(self, vna: PureModeVNA, *, residuals: AnyResiduals | None = None) -> Verdict:
+        """`residuals` are for the intervals. None stands for the best case, and `Residuals()` for none."""
         if not isinstance(vna, PureModeVNA):
             raise InputError(f"check() takes a PureModeVNA, not a {type(vna).__name__}")
-        return judge(self, Quantities(vna, budget_for(vna.sweep)))
+        return judge(self, Quantities(vna, budget_for(vna.sweep, stated=residuals)))
 
     def require_pairs(self, pairs: tuple[Pair, ...] | None) -> None:
         if pairs is not None and self.pairs is not None and pairs != self.pairs:
@@ -181,6 +183,7 @@ def judge(test: LimitTest, catalogue: Quantities) -> Verdict:
                 checks.append(check_response(limit, response, catalogue))
                 quantity = catalogue.driven(DRIVEN["q"] if entry.single else entry, response)
                 doubts += negative_doubts(intervals, response, response.label)
+                doubts += landmark_doubts(intervals, [response], [entry.key] * entry.single)
         except InputError as error:
             raise InputError(f"the limit on {limit.name}: {error}") from None
         read = [f for f in (checks[-1].f,) if limit.f and f is not None]
@@ -236,13 +239,25 @@ def check_trace(limit: Limit, quantity: Quantity) -> Check:
     note = _NEGATIVE_R if negative[worst] else "undefined" if undefined[worst] else ""
     passed = bool(margin[worst] >= 0 and not note)
     bounds = float(low[worst]), float(high[worst])
-    check = Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
     if quantity.bounded is None:
-        return check
+        return Check(limit, float(values[worst]), bounds, passed, float(where[worst]), note)
     ends = np.array([quantity.bounded.at(corner) for corner in limit.f]).T
-    least, most = (
-        np.hstack([ends, np.array(quantity.bounded.over_sweep())[:, inside]]) if inside.any() else ends
+    if inside.any():
+        ends = np.hstack([ends, np.array(quantity.bounded.over_sweep())[:, inside]])
+    least, most = ends
+    unsure = (least < low) | (most > high)
+    marginal = bool(unsure.any() and not ((most < low) | (least > high)).any())
+    # A Q that is not resolved has no value to go by, only its bound.
+    unresolved = np.isinf(ends).any(axis=0) & (quantity.attribute == "q")
+    if passed and (unresolved & unsure).any():
+        worst, passed = int(np.argmax(unresolved & unsure)), False
+    return Check(
+        limit,
+        float(values[worst]),
+        (float(low[worst]), float(high[worst])),
+        passed,
+        float(where[worst]),
+        note or UNRESOLVED * bool(unresolved[worst]),
+        (float(least[worst]), float(most[worst])),
+        marginal,
     )
-    surely_out = (most < low) | (least > high)
-    marginal = bool(((least < low) | (most > high)).any() and not surely_out.any())
-    return replace(check, interval=(float(least[worst]), float(most[worst])), marginal=marginal)

@@ -25,6 +25,7 @@ from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.folders import is_folder, sweep_files
 from mmvna.files.limits import MAX_PORTS
 from mmvna.files.spreadsheet import as_text, with_unit, write_csv
+from mmvna.pure_mode.residuals import AnyResiduals
 from mmvna.sweeps.doubts import about, distinct
 from mmvna.sweeps.ports import checked_pairs
 from mmvna.sweeps.sweep import Sweep
@@ -127,6 +128,7 @@ def check_lot(
     corrections: Corrections | None = None,
     workers: int | None = 1,
     progress: Callable[[float], None] | None = None,
+    residuals: AnyResiduals | None = None,
 ) -> Lot:
     """Test every part in these files and folders. A bad file becomes a part with an `error`.
 
@@ -140,7 +142,7 @@ def check_lot(
     stated = limits.pairs if pairs is None else checked_pairs(pairs, MAX_PORTS)
     limits.require_pairs(stated)
     names = lot_files([paths] if isinstance(paths, str | os.PathLike) else paths)
-    setup = Setup(pairs=stated, drive=())
+    setup = Setup(pairs=stated, drive=(), residuals=residuals)
     analysis = Analysis(
         setup=setup, given=frozenset({"pair"}), limits=limits, corrections=corrections or Corrections()
     )

@@ -50,7 +50,8 @@ def suits(kind: str, vna: PureModeVNA) -> bool:
 
 
 def pairing_doubts(kind: str, vna: PureModeVNA) -> tuple[Doubt, ...]:
-    return pairing_doubt(vna.sweep, vna.pairs, windings=kind == "transformer")
+    """A four-port balun may be a pair of lines or a transformer."""
+    return pairing_doubt(vna.sweep, vna.pairs, windings=None if kind == "balun" else kind == "transformer")
 
 
 def specimens(kind: str) -> Iterator[PartFigures]:

@@ -25,6 +25,7 @@ _File = Annotated[Path, Argument(metavar="F.mmcal")]
 
 def show(file: _File) -> None:
     """Print a calibration's method, instrument, sweep and standards."""
+    from mmvna.calibration.solvers.line_impedance import from_capacitance
     from mmvna.calibration.storage import load
 
     calibration = load(file)
@@ -40,10 +41,12 @@ def show(file: _File) -> None:
         ("Switch terms", "yes" if calibration.switch_terms else "no"),
     ]
     if calibration.permittivity is not None:
+        z0 = from_capacitance(recipe, f, calibration.permittivity)
         for k in sorted({len(f) // 4, len(f) // 2, 3 * len(f) // 4}):
             value = calibration.permittivity[k]
             if np.isfinite(value):
-                rows.append(("Permittivity", f"{value:.4g} at {format_quantity(f[k], 'Hz')}"))
+                ohms = "" if z0 is None else f", where Z0 is {z0[k]:.4g} Ω"
+                rows.append(("Permittivity", f"{value:.4g} at {format_quantity(f[k], 'Hz')}{ohms}"))
     rows += [("Standard", f"{standard}: {sweep.source}") for standard, sweep in calibration.measured.items()]
     rows += [("Warning", doubt) for doubt in calibration.doubts]
     for name, text in rows:
@@ -77,8 +80,9 @@ def verify(
 
     if output and output.suffix.lower() != ".toml":
         raise InputError(f"--output: name a .toml file, not {output}")
+    calibration = storage.load(file)
     result = verification.verify(
-        storage.load(file), files.load(raw), files.load(reference), port=port, tolerance=tolerance
+        calibration, files.load(raw), files.load(reference), port=port, tolerance=tolerance
     )
     print(
         f"{'PASS' if result.passed else 'FAIL'}: the largest |ΔS| from {describe_band(result.f)} is "
@@ -86,15 +90,20 @@ def verify(
         f"the tolerance is {tolerance:g}"
     )
     if output or np.isfinite(result.deviation).any():
-        _offer(result.residuals, output)
+        _offer(result.residuals, float(calibration.f[-1]), output)
     if not result.passed:
         raise Exit(FAILED)
 
 
-def _offer(residuals: BandedResiduals, output: Path | None) -> None:
+def _offer(residuals: BandedResiduals, end: float, output: Path | None) -> None:
+    """`end` is that of the calibration, whose sweeps the file must serve."""
     print("Residual errors that explain it:")
     for top, each in residuals.bands:
         print(f"  up to {format_quantity(top, 'Hz'):>9}: --residuals {each}")
+    top, last = residuals.bands[-1]
+    if top < end:
+        print(f"  up to {format_quantity(end, 'Hz'):>9}: not verified, so taken as the same")
+        residuals = BandedResiduals((*residuals.bands[:-1], (end, last)))
     if output:
         save_residuals(residuals, output)
         print(printable(f"Saved them by band, for --residuals {output}"))

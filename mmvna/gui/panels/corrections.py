@@ -14,7 +14,7 @@ from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.live.session import Session
 from mmvna.gui.panels.section import Section, Viewer
 from mmvna.gui.widgets import Entry, Text, button, column, menu_box, row
-from mmvna.pure_mode.residuals import BEST_CASE
+from mmvna.pure_mode.residuals import BEST_CASE, EXACT
 from mmvna.sweeps.settings import correcting
 
 _DUMMIES = {
@@ -164,6 +164,7 @@ class CorrectionsPanel(Section):
 
     def _type_residuals(self, text: str) -> None:
         if text.strip():
-            self._change(residuals=read_residuals(text), show_uncertainty=True)
+            residuals = read_residuals(text)
+            self._change(residuals=residuals, **{"show_uncertainty": True} if residuals != EXACT else {})
         else:
             self._change(residuals=None)
