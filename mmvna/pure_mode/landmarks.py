@@ -119,6 +119,7 @@ def _unbounded_top(response: Response, band: Uncertainty) -> Landmark:
     # The highest of many noisy bounds is a lucky one, so the middle one of its neighbourhood counts.
     reach = len(samples) // 50
     near = samples[max(best - reach, 0) : best + reach + 1]
+    near = near[np.abs(band.f[near] / band.f[samples[best]] - 1) < _FAR - 1]
     middle = near[np.argsort(band.q_low[near])[len(near) // 2]]
     if band.q_high[middle] < math.inf:
         return Landmark()

@@ -232,3 +232,10 @@ def test_a_doubt_about_the_calibration_of_a_fixture_is_one_about_the_device():
     assert Fixture(thru).apply(one_port(F, COIL)).doubts == ("no kit.",)
     with pytest.raises(mmvna.InputError, match="apply this Fixture first"):
         mmvna.analyze(one_port(F, COIL), deembed=[Fixture(thru)])
+
+
+def test_a_ferrites_peak_in_the_first_few_samples_is_not_resolved(data):
+    """Its reflection passes 1 by 0.0015 below 500 kHz, which a very good calibration may leave."""
+    entry = mmvna.analyze(data / "inductors/nanovna_ft240-43.s1p").as_json()
+    assert (codes(entry), entry["results"][0]["peak_q"]) == (["q-unresolved"], None)
+    assert 25 < entry["results"][0]["peak_q_low"] < 47
