@@ -20,7 +20,7 @@ from mmvna.calibration.terms import ErrorTerms
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.doubts import Doubt, gathering, warn_of
-from mmvna.sweeps.interpolation import SAME_FREQUENCY
+from mmvna.sweeps.interpolation import SAME_FREQUENCY, nearest_samples
 from mmvna.sweeps.settings import AppliedCorrection, Identity, SweepSettings
 from mmvna.sweeps.sweep import Sweep
 
@@ -184,8 +184,7 @@ class Calibration:
         last: tuple[Reals, tuple[int, ...], ErrorTerms, bool] | None = vars(self).get("_last")
         if last is None or last[1] != ports or not np.array_equal(last[0], f):
             terms = self.terms.of_ports(ports).interpolated(f)
-            nearest = np.rint(np.interp(f, self.f, np.arange(len(self.f)))).astype(int)
-            last = vars(self)["_last"] = f, ports, terms, not same_grid(f, self.f[nearest])
+            last = vars(self)["_last"] = f, ports, terms, not nearest_samples(self.f, f)[1].all()
         return last[2], last[3]
 
     def _both_ways(self, sweep: Sweep, turned: Sweep) -> Complexes:

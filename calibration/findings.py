@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmvna.sweeps.arrays import Flags, Reals
+from mmvna.sweeps.arrays import Flags, Reals, runs
 from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import describe_band
 
@@ -28,7 +28,7 @@ class Finding:
         It reaches almost to the sound point on either side, since the terms between are interpolated.
         """
         padded = np.array([-1.0, *f, 2 * f[-1] + 1])
-        edges = np.interp(_runs(where) + np.array([0.001, 0.999]), np.arange(len(padded)), padded)
+        edges = np.interp(runs(where) + np.array([0.001, 0.999]), np.arange(len(padded)), padded)
         doubt = Doubt("calibration", text.replace("{}", describe_bands(f, where)))
         return cls(doubt, tuple((low, high) for low, high in edges.tolist()))
 
@@ -41,10 +41,10 @@ class Finding:
 
 
 def describe_bands(f: Reals, where: Flags) -> str:
-    runs = _runs(where)
-    if len(runs) > _MOST_BANDS_NAMED:
+    bands = runs(where)
+    if len(bands) > _MOST_BANDS_NAMED:
         return f"{np.count_nonzero(where)} points from {describe_band(f[where])}"
-    return ", ".join(describe_band(f[start:stop]) for start, stop in runs)
+    return ", ".join(describe_band(f[start:stop]) for start, stop in bands)
 
 
 def beyond_noise(share: Reals) -> Flags:
@@ -54,8 +54,3 @@ def beyond_noise(share: Reals) -> Flags:
         return over
     first_of_three = over[:-2] & over[1:-1] & over[2:]
     return np.asarray(np.convolve(first_of_three, np.ones(3, dtype=bool)) | (share > _GROSS))
-
-
-def _runs(where: Flags) -> np.ndarray:
-    """A row for each run of flags: its first index, and the one after its last."""
-    return np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ import numpy as np
 from mmvna.calibration.kit import KINDS, Coefficients, Kit
 from mmvna.errors import FileError, InputError
 from mmvna.files import load
-from mmvna.files.document import quoted, read_document
+from mmvna.files.document import quoted
+from mmvna.files.toml import read_toml
 from mmvna.sweeps.sweep import Sweep
 from mmvna.units import parse_quantity
 
@@ -47,15 +47,9 @@ _TWO_PORTS = re.compile(r"ports([1-9][0-9]?)-([1-9][0-9]?)")
 
 
 def read_kit(path: str | os.PathLike[str]) -> Kit:
-    document = read_document(path)
-    if len(document.text) > MAX_CHARACTERS:
-        raise document.error(f"it is not a kit file, which has at most {MAX_CHARACTERS:,} characters")
-    try:
-        return _kit(tomllib.loads(document.text), Path(path))
-    except InputError as error:
-        raise document.error(str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise document.error(f"it is not valid TOML, as a kit file must be: {error}") from None
+    too_long = f"it is not a kit file, which has at most {MAX_CHARACTERS:,} characters"
+    bad = "it is not valid TOML, as a kit file must be: {}"
+    return read_toml(path, lambda top: _kit(top, Path(path)), MAX_CHARACTERS, too_long, bad)
 
 
 def _kit(top: dict[str, Any], path: Path) -> Kit:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from mmvna.errors import InputError
-from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen
+from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen, runs
 from mmvna.sweeps.interpolation import describe_band, interpolate, positions, require_cover
 from mmvna.sweeps.resampling import resample
 
@@ -52,7 +52,7 @@ class ErrorTerms:
     @property
     def weak_bands(self) -> str:
         """The frequencies marked in `weak`, in words; empty if there are none."""
-        edges = np.flatnonzero(np.diff(self.weak, prepend=False, append=False)).reshape(-1, 2)
+        edges = runs(self.weak)
         bands = [describe_band(self.f[start:stop]) for start, stop in edges[:8]]
         return ", ".join(bands) + (f" and {len(edges) - 8} more bands" if len(edges) > 8 else "")
 

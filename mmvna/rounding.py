@@ -4,10 +4,9 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal, localcontext
 
-from mmvna.units import format_figure, plus_minus
+from mmvna.units import PREFIXED, format_figure, last_digit, plus_minus
 
 UNRESOLVED = "not resolved"
-_PREFIXED = ("Ω", "H", "F", "Hz")
 _MOST_DIGITS = 7
 
 
@@ -25,14 +24,14 @@ def format_interval(value: float, interval: tuple[float, float] | None, unit: st
     if not math.isfinite(value):
         return format_figure(value, unit)
     below, above = value - low, high - value
-    if unit in _PREFIXED:
+    if unit in PREFIXED:
         return plus_minus(value, max(below, above), unit)
     if unit and abs(above - below) < 0.2 * above:
         return f"{plus_minus(value, max(below, above))} {unit}"
     # An end that is far off has fewer digits than the value.
-    step = _step(max(min(below, above), abs(value) * 10.0**-_MOST_DIGITS) or high - low)
+    step = last_digit(max(min(below, above), abs(value) * 10.0**-_MOST_DIGITS) or high - low)
     ends = (
-        _rounded(end, _step(abs(end - value)) if abs(end - value) > 100 * step else step, way)
+        _rounded(end, last_digit(abs(end - value)) if abs(end - value) > 100 * step else step, way)
         for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
     )
     return "{} {}({} to {})".format(_rounded(value, step, ROUND_HALF_EVEN), unit and f"{unit} ", *ends)
@@ -41,14 +40,10 @@ def format_interval(value: float, interval: tuple[float, float] | None, unit: st
 def format_within(value: float, width: float) -> str:
     """A plain number, to the digits that an error of `width` leaves."""
     return (
-        _rounded(value, _step(width), ROUND_HALF_EVEN) if 0 < width < math.inf else format_figure(value, "")
+        _rounded(value, last_digit(width), ROUND_HALF_EVEN)
+        if 0 < width < math.inf
+        else format_figure(value, "")
     )
-
-
-def _step(width: float) -> Decimal:
-    """That of its first digit, or of its second after a 1 or a 2."""
-    rounded = Decimal(f"{width:.3e}")
-    return Decimal(1).scaleb(rounded.adjusted() - (rounded.as_tuple().digits[0] < 3))
 
 
 def _rounded(value: float, step: Decimal, way: str) -> str:
@@ -58,7 +53,7 @@ def _rounded(value: float, step: Decimal, way: str) -> str:
 
 def _bound(end: float, way: str, unit: str) -> str:
     text = _rounded(end, Decimal(1).scaleb(Decimal(end).adjusted() - 1), way)
-    return format_figure(float(text), unit) if unit in _PREFIXED else f"{text} {unit}".rstrip()
+    return format_figure(float(text), unit) if unit in PREFIXED else f"{text} {unit}".rstrip()
 
 
 def without_width(text: str) -> str:

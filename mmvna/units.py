@@ -18,6 +18,8 @@ _UNIT_SPELLINGS = {"Ω": ("ohms", "ohm", "ω"), "Hz": ("hz",), "H": ("h",), "dBm
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(\S*)")
 
 UNDEFINED = "—"
+PREFIXED = ("Ω", "H", "F", "Hz")
+"""The units of figures that take an SI prefix."""
 
 
 def parse_quantity(text: str, unit: str = "") -> float:
@@ -69,6 +71,12 @@ def format_number(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:#.{digits}g}".rstrip(".")
 
 
+def last_digit(width: float) -> Decimal:
+    """The place to which an error is given: that of its first digit, or of its second after a 1 or a 2."""
+    rounded = Decimal(f"{width:.3e}")
+    return Decimal(1).scaleb(rounded.adjusted() - (rounded.as_tuple().digits[0] < 3))
+
+
 def plus_minus(value: float, half_width: float, unit: str = "") -> str:
     """`7.07 ± 0.05` or `3.377 ± 0.012 nH`: the band, rounded up to one or two digits, sets the value's."""
     if not (math.isfinite(value) and 0 < half_width < math.inf):
@@ -77,7 +85,7 @@ def plus_minus(value: float, half_width: float, unit: str = "") -> str:
     exponent = 3 * (Decimal(max(abs(value), half_width)).adjusted() // 3) if unit else 0
     exponent = exponent if exponent in _PREFIXES else 0
     width = Decimal(f"{half_width:.3e}").scaleb(-exponent)
-    step = Decimal(1).scaleb(width.adjusted() - (width.as_tuple().digits[0] < 3))
+    step = last_digit(half_width).scaleb(-exponent)
     with localcontext(prec=700):
         middle = Decimal(value).scaleb(-exponent).quantize(step)
     return f"{middle:f} ± {width.quantize(step, ROUND_UP):f} {_PREFIXES[exponent]}{unit}".rstrip()
@@ -85,6 +93,6 @@ def plus_minus(value: float, half_width: float, unit: str = "") -> str:
 
 def format_figure(value: float, unit: str, digits: int = 4) -> str:
     """With a prefix where the unit takes one: `3.377 nH`, but `-0.2000 dB`."""
-    if unit in ("Ω", "H", "F", "Hz") or math.isnan(value):
+    if unit in PREFIXED or math.isnan(value):
         return format_quantity(value, unit, digits)
     return f"{format_number(value, digits)} {unit}".rstrip()

@@ -18,12 +18,12 @@ def new_gain(before: Sweep, after: Sweep) -> str | None:
     """A sentence on the gain that `after` has and the passive `before` had not, or None."""
     limit = _ROUND_OFF + min(6 * _noise(after.s), _MOST_NOISE)
     # A few points show most amplifiers, and spare the eigenvalues of all the others.
-    if _excess_gain(before.s[:: before.points // 16 + 1]).max() > limit + _CALIBRATION_RESIDUE:
+    if excess_gain(before.s[:: before.points // 16 + 1]).max() > limit + _CALIBRATION_RESIDUE:
         return None
-    excess = _excess_gain(after.s, limit)
+    excess = excess_gain(after.s, limit)
     if excess.max() <= limit:
         return None
-    earlier = _excess_gain(before.s)
+    earlier = excess_gain(before.s)
     worst = int((excess - earlier).argmax())
     if earlier.max() > limit + _CALIBRATION_RESIDUE or excess[worst] - earlier[worst] <= limit:
         return None
@@ -34,7 +34,7 @@ def new_gain(before: Sweep, after: Sweep) -> str | None:
     )
 
 
-def _excess_gain(s: Complexes, negligible: float = _ROUND_OFF) -> Reals:
+def excess_gain(s: Complexes, negligible: float = _ROUND_OFF) -> Reals:
     """How far the largest singular value exceeds 1, or else 0. An undefined term counts as zero.
 
     It may be given as 0 throughout, if it is nowhere more than `negligible`.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mmvna.calibration.deembedding.passivity import excess_gain
 from mmvna.calibration.findings import Finding, beyond_noise
 from mmvna.calibration.recipe import Standard
 from mmvna.calibration.solvers.readings import Readings
@@ -51,13 +52,12 @@ def corrected(readings: Readings, terms: ErrorTerms, standard: Standard) -> Comp
     return terms.of_ports(standard.ports).correct(readings.whole(standard))
 
 
-def excess_gain(s: Complexes) -> Reals:
-    """How far the largest singular value exceeds 1, if it does."""
-    return np.asarray(np.maximum(np.linalg.norm(np.nan_to_num(s), 2, axis=(1, 2)) - 1, 0))
-
-
 def _gain(standard: Standard, s: Complexes) -> _Residual:
-    return f"the {standard} corrects to a gain of up to {{}} dB", 20 * np.log10(1 + excess_gain(s)), _GAIN_DB
+    return (
+        f"the {standard} corrects to a gain of up to {{}} dB",
+        20 * np.log10(1 + excess_gain(s, 0)),
+        _GAIN_DB,
+    )
 
 
 def _of_lines(readings: Readings, terms: ErrorTerms, permittivity: Complexes | None) -> Iterator[_Residual]:

@@ -4,11 +4,12 @@ import copy
 
 import numpy as np
 
+from mmvna.calibration.deembedding.passivity import excess_gain
 from mmvna.calibration.recipe import Standard
 from mmvna.calibration.solvers.boxes import Box, join_switched, reciprocal_thru
 from mmvna.calibration.solvers.lrrm import lrrm
 from mmvna.calibration.solvers.readings import THRU, Readings
-from mmvna.calibration.solvers.residuals import corrected, excess_gain
+from mmvna.calibration.solvers.residuals import corrected
 from mmvna.calibration.terms import ErrorTerms
 from mmvna.sweeps.arrays import Complexes, Reals
 
@@ -53,9 +54,9 @@ def _misfits(readings: Readings, terms: ErrorTerms) -> Reals:
         misfits = [np.array(ratios) / thru - 1]
     elif recipe.method == "lrrm":
         reflects = [corrected(readings, terms, Standard(kind, (1,))) for kind in ("open", "short")]
-        misfits = [excess_gain(np.concatenate(reflects))]
+        misfits = [excess_gain(np.concatenate(reflects), 0)]
     else:
         # A wrong switch term makes the thru's reflections ripple with the length of the cables.
         s = corrected(readings, terms, THRU)
-        misfits = [excess_gain(s), np.diff(np.diagonal(s, axis1=1, axis2=2), 2, axis=0)]
+        misfits = [excess_gain(s, 0), np.diff(np.diagonal(s, axis1=1, axis2=2), 2, axis=0)]
     return np.array([np.abs(x[np.isfinite(x)]).sum() / max(x.size, 1) for x in misfits])

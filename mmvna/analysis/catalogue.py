@@ -93,7 +93,7 @@ def _term(text: str) -> Term | None:
 class Quantities:
     """The quantities of one sweep, with their intervals. Each kind of part is worked out once."""
 
-    def __init__(self, vna: PureModeVNA, budget: Budget | None = None) -> None:
+    def __init__(self, vna: PureModeVNA, budget: Budget | None) -> None:
         self.vna, self.intervals = vna, Intervals(vna, budget)
         self._parts: dict[tuple[str, Load | None], PartFigures] = {}
 

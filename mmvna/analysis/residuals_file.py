@@ -1,12 +1,11 @@
 """Residual errors as they are typed, or by band in a TOML file."""
 
 import os
-import tomllib
 from typing import Any
 
 from mmvna.errors import InputError
 from mmvna.files.atomic import write_atomically
-from mmvna.files.document import read_document
+from mmvna.files.toml import read_toml
 from mmvna.pure_mode.residuals import NONE, AnyResiduals, BandedResiduals, Residuals
 from mmvna.units import format_quantity, parse_quantity
 
@@ -40,15 +39,9 @@ def save_residuals(residuals: BandedResiduals, path: str | os.PathLike[str]) -> 
 
 
 def _load(path: str) -> BandedResiduals:
-    document = read_document(path)
-    if len(document.text) > MAX_CHARACTERS:
-        raise document.error(f"a file of residual errors may hold {MAX_CHARACTERS:,} characters")
-    try:
-        return _bands(tomllib.loads(document.text))
-    except InputError as error:
-        raise document.error(str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise document.error(f'it is not TOML: {error}. A value with a unit needs quotes: "-45 dB"') from None
+    too_long = f"a file of residual errors may hold {MAX_CHARACTERS:,} characters"
+    bad = 'it is not TOML: {}. A value with a unit needs quotes: "-45 dB"'
+    return read_toml(path, _bands, MAX_CHARACTERS, too_long, bad)
 
 
 def _bands(table: dict[str, Any]) -> BandedResiduals:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mmvna.analysis.setup import Setup, loads_to_compare
 from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.interpolation import is_logarithmic
-from mmvna.sweeps.ports import Pair, spell_ports
+from mmvna.sweeps.ports import Pair, pairs_in_words, spell_ports
 from mmvna.sweeps.settings import SweepSettings, axis_of
 from mmvna.sweeps.sweep import Sweep, terminal_names
 
@@ -26,7 +26,7 @@ def wired_for(setup: Setup, sweep: Sweep) -> tuple[Setup, tuple[Doubt, ...]]:
     if pairs_hold(setup, sweep):
         return setup, ()
     if sweep.pairs and setup.pairs and sweep.pairs != setup.pairs:
-        cause = f"the sweep states the pairs {' and '.join(map(spell_ports, sweep.pairs))}"
+        cause = f"the sweep states the pairs {pairs_in_words(sweep.pairs)}"
     else:
         ours, theirs = map(spell_ports, (setup.settings["ports"], terminal_names(sweep)))
         cause = f"the set-up is for ports {ours} and the sweep is of ports {theirs}"

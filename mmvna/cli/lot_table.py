@@ -13,7 +13,7 @@ from mmvna.cli.terminal import printable
 from mmvna.pure_mode.budget import Budget
 from mmvna.pure_mode.residuals import BEST_CASE
 from mmvna.rounding import format_interval
-from mmvna.units import UNDEFINED, format_figure, format_quantity
+from mmvna.units import PREFIXED, UNDEFINED, format_figure, format_quantity
 
 _FAILED, _MARGINAL = "*", "?"
 _STATISTICS = {
@@ -80,7 +80,7 @@ def _bounds(limit: Limit) -> str:
         return "sloped mask"
     low, high = (
         format_quantity(line[0], limit.unit, 9)
-        if line and limit.unit in ("H", "F", "Ω", "Hz")
+        if line and limit.unit in PREFIXED
         else "".join(f"{bound:.9g} {limit.unit}".rstrip() for bound in line[:1])
         for line in (limit.low, limit.high)
     )

@@ -15,7 +15,7 @@ from mmvna.pure_mode.termination import close_ports
 from mmvna.sweeps.arrays import frozen
 from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.pairing import resolve_pairs
-from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.ports import Pair, pairs_in_words
 from mmvna.sweeps.sweep import Sweep
 
 _MATCHED = Load.parse("matched")
@@ -63,7 +63,7 @@ class PureModeVNA:
         stated = self._sweep.pairs
         if not stated or {*map(frozenset, self.pairs)} <= {*map(frozenset, stated)}:
             return self._sweep.doubts
-        theirs, ours = (" and ".join(f"{p},{n}" for p, n in pairs) for pairs in (stated, self.pairs))
+        theirs, ours = map(pairs_in_words, (stated, self.pairs))
         return (
             Doubt("pairs", f"the sweep states the pairs {theirs}, but these figures are for {ours}."),
             *self._sweep.doubts,

@@ -21,3 +21,8 @@ def frozen(array: _Array) -> _Array:
 def distinct_rows(array: Complexes) -> Complexes:
     """The first row alone, where the others are only a broadcast of it."""
     return array if array.strides[0] else array[:1]
+
+
+def runs(flags: Flags) -> NDArray[np.intp]:
+    """A row for each run of set flags: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

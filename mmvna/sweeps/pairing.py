@@ -7,7 +7,7 @@ import numpy as np
 from mmvna.errors import InputError
 from mmvna.sweeps.arrays import Reals
 from mmvna.sweeps.doubts import Doubt
-from mmvna.sweeps.ports import Pair, checked_pairs
+from mmvna.sweeps.ports import Pair, checked_pairs, pairs_in_words
 from mmvna.sweeps.sweep import Sweep
 
 _COUPLED = 0.25
@@ -43,8 +43,8 @@ def pairing_doubt(sweep: Sweep, pairs: Sequence[Pair], *, windings: bool | None)
     if windings:
         fault, right = "lie across the windings", paths
     text = (
-        f"use the pairs {_spelled(right)}: {_spelled(pairs)} {fault}, which the data shows as {a}→{b} and "
-        f"{c}→{d}."
+        f"use the pairs {pairs_in_words(right)}: {pairs_in_words(pairs)} {fault}, which the data shows as "
+        f"{a}→{b} and {c}→{d}."
     )
     return (Doubt("pairs", text),)
 
@@ -71,10 +71,6 @@ def through_paths(sweep: Sweep) -> list[Pair]:
 
 def _mean_size(sweep: Sweep, share: int) -> Reals:
     return np.asarray(np.nan_to_num(np.abs(sweep.s[: max(1, sweep.points // share)])).mean(axis=0))
-
-
-def _spelled(pairs: Iterable[Pair]) -> str:
-    return " and ".join(f"{p},{n}" for p, n in pairs)
 
 
 def _suggestion(sweep: Sweep) -> str:

@@ -26,6 +26,11 @@ def spell_pairs(pairs: Sequence[Pair]) -> str:
     return "  ".join(map(spell_ports, pairs)) or NO_PAIRS
 
 
+def pairs_in_words(pairs: Iterable[Pair]) -> str:
+    """For a sentence: `1,2 and 3,4`."""
+    return " and ".join(map(spell_ports, pairs))
+
+
 def checked_pairs(pairs: Iterable[Sequence[int]], nports: int) -> tuple[Pair, ...]:
     try:
         checked = tuple((operator.index(p), operator.index(n)) for p, n in pairs)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from mmvna.analysis.quantity import Quantity
-from mmvna.sweeps.arrays import Complexes, Reals
+from mmvna.sweeps.arrays import Complexes, Reals, runs
 from mmvna.views.scaling import Span, trace_span, useful_span
 
 Points = tuple[Reals, Reals]
@@ -111,8 +111,8 @@ class Chart:
             starts = np.unique(np.searchsorted(x, np.linspace(np.nanmin(x), x[-1], _BAND_STEPS)))
             x, low, high = x[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
         low, high = (np.clip(edge, 2 * bottom - top, 2 * top - bottom) for edge in (low, high))
-        edges = np.flatnonzero(np.diff(np.isfinite(x + low + high), prepend=False, append=False))
-        for run in map(slice, edges[::2], edges[1::2]):
+        for start, stop in runs(np.isfinite(x + low + high)):
+            run = slice(start, stop)
             yield np.r_[x[run], x[run][::-1]], np.r_[low[run], high[run][::-1]]
 
 

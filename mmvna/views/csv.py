@@ -148,9 +148,8 @@ class ReadingSheet:
         ]
         own = {(reading.interval_name, column): each for column, each in reading.intervals.items()}
         self._intervals |= dict.fromkeys(own)
-        ends = _cells(np.array([[end for key in self._intervals for end in own.get(key, (np.nan, np.nan))]]))[
-            0
-        ]
+        numbered = [end for key in self._intervals for end in own.get(key, (np.nan, np.nan))]
+        (ends,) = _cells(np.array([numbered]))
         self._rows.append((_csv(numbers), len(values), _csv([*map(as_text, texts), *ends]), len(ends)))
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from mmvna.analysis.limits.limit_test import Check
 from mmvna.analysis.limits.lot import Part
-from mmvna.analysis.quantity import DRIVEN, Quantity
+from mmvna.analysis.quantity import Quantity
 from mmvna.analysis.result import Result
 from mmvna.analysis.trend import Reading
 from mmvna.pure_mode.landmarks import Interval
@@ -133,7 +133,8 @@ def _response(result: Result, response: Response, through_balun: Response) -> Js
 
 
 def _point(result: Result, response: Response, frequency: float) -> Json:
-    interval = result.catalogue.driven(DRIVEN["q"], response).interval(frequency)
+    band = result.interval_at(response, frequency)
+    interval = (band.q_low, band.q_high) if band else None
     return _figures(response.at(frequency)) | _ends(interval, *_ENDS["q"])
 
 

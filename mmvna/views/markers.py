@@ -77,14 +77,11 @@ def _values(
         f, first = (source.place(each, source.traces()[k]) for each in (marker, source.setup.markers[0]))
         cells = UNDEFINED, UNDEFINED
         if f is not None and not (marker.delta and first is None):
-            start, zero = (first, quantity.at(first)) if marker.delta and first is not None else (0.0, 0.0)
-            change = format_figure(
-                quantity.at(f) - zero, quantity.unit
-            ) + " (R < 0)" * quantity.nonpassive_at(f)
-            cells = (
-                format_quantity(f - start, "Hz", 7),
-                change if marker.delta else quantity_cell(quantity, f),
-            )
+            if marker.delta and first is not None:
+                change = format_figure(quantity.at(f) - quantity.at(first), quantity.unit)
+                cells = format_quantity(f - first, "Hz", 7), change + " (R < 0)" * quantity.nonpassive_at(f)
+            else:
+                cells = format_quantity(f, "Hz", 7), quantity_cell(quantity, f)
         # A part's conditions are long, and stand over its plot.
         name = (
             f"{quantity.name}, {'with its own loads' if isinstance(entry, OfPart) else quantity.conditions}"

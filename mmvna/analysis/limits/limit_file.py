@@ -5,7 +5,6 @@ import itertools
 import math
 import os
 import re
-import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,8 +13,9 @@ from mmvna.analysis.catalogue import OfPart, Term, is_single, lookup
 from mmvna.analysis.limits.limit_test import Limit, LimitTest
 from mmvna.analysis.quantity import Entry
 from mmvna.errors import InputError
-from mmvna.files.document import quoted, read_document
+from mmvna.files.document import quoted
 from mmvna.files.limits import MAX_PORTS
+from mmvna.files.toml import read_toml
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.modes import other_mode
 from mmvna.sweeps.ports import Pair, checked_pairs
@@ -31,17 +31,9 @@ _SHARED_KEYS = ("name", "figure", "drive", "loads", "chip", "min", "max")
 
 def load_limits(path: str | os.PathLike[str]) -> LimitTest:
     """Read a limits file. Anything in it that is not understood raises FileError."""
-    document = read_document(path)
-    if len(document.text) > MAX_CHARACTERS:
-        raise document.error(f"a limits file may hold {MAX_CHARACTERS:,} characters, and this has more")
-    try:
-        return _test(tomllib.loads(document.text))
-    except InputError as error:
-        raise document.error(str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise document.error(
-            f'it is not TOML: {error}. A value with a prefix or unit needs straight quotes, like "3.3 nH"'
-        ) from None
+    too_long = f"a limits file may hold {MAX_CHARACTERS:,} characters, and this has more"
+    bad = 'it is not TOML: {}. A value with a prefix or unit needs straight quotes, like "3.3 nH"'
+    return read_toml(path, _test, MAX_CHARACTERS, too_long, bad)
 
 
 def _test(table: _Table) -> LimitTest:

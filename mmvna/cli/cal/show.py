@@ -1,14 +1,15 @@
 """`mmvna cal show` and `mmvna cal verify`: what a calibration holds, and whether it is good."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from typer import Argument, Exit, Option
 
 from mmvna import files
 from mmvna.analysis.residuals_file import save_residuals
-from mmvna.calibration.recipe import Recipe
 from mmvna.cli.terminal import printable
 from mmvna.errors import InputError
 from mmvna.pure_mode.residuals import BandedResiduals
@@ -16,6 +17,9 @@ from mmvna.sweeps.interpolation import describe_band
 from mmvna.sweeps.settings import SweepSettings, describe_correction
 from mmvna.sweeps.sweep import Sweep
 from mmvna.units import format_quantity
+
+if TYPE_CHECKING:
+    from mmvna.calibration.recipe import Recipe
 
 FAILED = 1
 """The exit status of a failed verification."""
