@@ -10,6 +10,7 @@ import numpy as np
 from mmvna.errors import InputError
 from mmvna.files import load
 from mmvna.files.document import quoted, read_document
+from mmvna.files.folders import TOUCHSTONE_SUFFIX
 from mmvna.pure_mode.loads import Load
 from mmvna.sweeps.arrays import Complexes
 from mmvna.sweeps.sweep import Sweep
@@ -60,7 +61,7 @@ def _read(given: str | os.PathLike[str]) -> complex | Sweep:
         except InputError:
             raise InputError(f"cannot read {given!r} as ohms: write it like 48 or 50.1-3.1j") from None
         return complex(_ohms(gamma).round(9).item())
-    return load(given) if re.fullmatch(r"\.(s\d+p|ts)", Path(given).suffix.lower()) else _table(given)
+    return load(given) if TOUCHSTONE_SUFFIX.fullmatch(Path(given).suffix) else _table(given)
 
 
 def impedance_of(one_port: Sweep) -> Complexes:

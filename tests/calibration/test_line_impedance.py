@@ -208,3 +208,10 @@ def test_senseless_lines_are_refused(choices, cause):
 @pytest.mark.parametrize("text", ["128pF/m", "1.28 pF/cm", "0.128fF/um", "128p", "1.28e-10"])
 def test_spellings_of_a_capacitance(text):
     assert parse_capacitance(text) == pytest.approx(128e-12, abs=1e-18)
+
+
+def test_a_touchstone_file_of_z_is_no_table(tmp_path):
+    """Its rows look like one, but are normalised to 50 Ω."""
+    (tmp_path / "z0.z1p").write_text("# Hz Z RI R 50\n1e9 1.0076 -0.1234\n")
+    z0 = trl(line_z0=tmp_path / "z0.z1p").line_z0.to_skrf().z.item()
+    assert z0 == pytest.approx(50.38 - 6.17j)
