@@ -1,9 +1,14 @@
 """Warnings that wait for a safe moment, since one that is made an error must split no change in two."""
 
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
 
 from mmvna.errors import DataWarning
 from mmvna.sweeps.doubts import Doubt
+
+listener: ContextVar[Callable[[str, type[DataWarning]], None] | None] = ContextVar("listener", default=None)
+"""Takes a thread's warnings in place of Python's filters, which any other thread may set to ignore all."""
 
 
 class HeldWarnings:
@@ -30,4 +35,7 @@ class HeldWarnings:
         held, self._held = self._held, {}
         self._told |= held
         for message, kind in held.items():
-            warnings.warn(f"{self._address}: {message}", kind, stacklevel=2)
+            if tell := listener.get():
+                tell(f"{self._address}: {message}", kind)
+            else:
+                warnings.warn(f"{self._address}: {message}", kind, stacklevel=2)

@@ -12,6 +12,7 @@ from typing import Any
 from PyQt6.QtCore import QObject
 
 from mmvna.calibration import Corrections
+from mmvna.drivers.held_warnings import listener
 from mmvna.errors import DataWarning, InstrumentNotice, StateWarning
 from mmvna.gui.signals import Signal
 from mmvna.sweeps.sweep import Sweep
@@ -40,19 +41,25 @@ def gather_warnings(sink: list[str]) -> list[str]:
     return sink
 
 
+def _keep(message: str, kind: type[DataWarning]) -> None:
+    sink: list[str] = _this_thread.warnings
+    if issubclass(kind, InstrumentNotice):
+        sink = getattr(_this_thread, "notices", sink)
+    # The window shows the instrument's state from the sweep's own doubts.
+    if not issubclass(kind, StateWarning) and message not in sink and len(sink) < _KEPT_WARNINGS:
+        sink.append(message)
+
+
 @contextmanager
 def warnings_kept_with_sweeps() -> Iterator[None]:
     """A DataWarning on a feed's thread goes into its next frame. Python has one hook for all threads."""
     usual = warnings.showwarning
 
     def keep(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
-        sink: list[str] | None = getattr(_this_thread, "warnings", None)
-        if sink is not None and issubclass(category, InstrumentNotice):
-            sink = getattr(_this_thread, "notices", sink)
-        if sink is None or not issubclass(category, DataWarning):
+        if hasattr(_this_thread, "warnings") and issubclass(category, DataWarning):
+            _keep(str(message), category)
+        else:
             usual(message, category, *where, **more)
-        elif str(message) not in sink and len(sink) < _KEPT_WARNINGS:
-            sink.append(str(message))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)
@@ -137,6 +144,7 @@ class Feed(QObject):
 
     def _run(self) -> None:
         _this_thread.notices = self._notices
+        listener.set(_keep)
         self._gather_warnings(standing=True)
         try:
             self._work()

@@ -1,5 +1,7 @@
 """The window on each model, and on a bench where things go wrong."""
 
+import warnings
+
 import pytest
 
 from mmvna.sim_instrument import MODELS, Simulator
@@ -49,3 +51,13 @@ def test_a_partial_calibration_is_shown_and_doubted_once(window, qtbot):
         assert window.status.correction.text() == "Correction PARTIAL"
         assert window.display.doubts.text.text().count("so some terms are raw") == 1
         window.finish()
+
+
+def test_a_restart_is_told_though_a_library_has_silenced_all_warnings(window, qtbot, simulator):
+    """pyqtgraph does so for moments as it draws, and Python's filters hold for every thread."""
+    front_panel(simulator, "SENS1:SWE:POIN 5")
+    connect(qtbot, window, simulator.address)
+    with warnings.catch_warnings(action="ignore"):
+        simulator.restart()
+        qtbot.waitUntil(lambda: window.display.sweep.points != 5, timeout=PATIENCE)
+    assert "points was 5" in window.events.message.text()
