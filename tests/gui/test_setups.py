@@ -12,6 +12,7 @@ from tests.gui.user import (
     assert_plotted,
     choose,
     click,
+    keep_until_closed,
     notice,
     pick,
     settle,
@@ -72,7 +73,7 @@ def test_a_last_set_up_that_cannot_be_read_is_kept_aside(window, memory, tmp_pat
 
 def test_the_connect_dialog_offers_recent_found_and_simulated(qtbot, memory, reachable):
     window = Window(memory)
-    qtbot.addWidget(window)
+    keep_until_closed(qtbot, window)
     window.show()
     with Simulator(ideal=True, transport="hislip") as simulator:
         reachable.append(simulator.address)

@@ -97,3 +97,8 @@ def assert_plotted(window, kind, responses):
 def number(cell):
     """The value before its interval or its unit."""
     return float(cell.split()[0])
+
+
+def keep_until_closed(qtbot, window):
+    """qtbot holds a widget only weakly, and one that is collected while it paints takes Python down."""
+    qtbot.addWidget(window, before_close_func=lambda _: window)

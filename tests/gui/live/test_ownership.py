@@ -9,7 +9,18 @@ from mmvna.gui.memory import Memory
 from mmvna.gui.window import Window
 from tests import reference
 from tests.gui.panels.test_corrections import assert_true_spiral, shows
-from tests.gui.user import PATIENCE, click, connect, notice, number, readout, settle, type_in, wait_for
+from tests.gui.user import (
+    PATIENCE,
+    click,
+    connect,
+    keep_until_closed,
+    notice,
+    number,
+    readout,
+    settle,
+    type_in,
+    wait_for,
+)
 
 BENCH = "sim:spiral?noiseless"
 
@@ -37,7 +48,7 @@ def calibration(tmp_path):
 def restarted(qtbot, window):
     (memory := Memory()).keep_setup(window.present_setup(bench=True))
     window.finish()
-    qtbot.addWidget(again := Window(memory))
+    keep_until_closed(qtbot, again := Window(memory))
     again.show()
     recall(again, memory, whole=True)
     return again
