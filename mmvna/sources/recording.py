@@ -13,7 +13,7 @@ import tempfile
 import threading
 import unicodedata
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack, closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -38,6 +38,21 @@ MAX_SERIAL = 64
 
 class NoSuchSweep(InputError, IndexError):
     """An index lies outside the recording."""
+
+
+class Positions:
+    """Of indices among sweeps whose number never shrinks, so that they are seldom counted."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self.counted = name, 0
+
+    def of(self, index: int, sweeps: Sized) -> int:
+        if 0 <= (given := operator.index(index)) < self.counted:
+            return given
+        total = self.counted = len(sweeps)
+        if not -total <= given < total:
+            raise NoSuchSweep(f"{self._name} has no sweep at index {index}: it holds {total}")
+        return given % total
 
 
 class Recorder:
@@ -129,7 +144,7 @@ class Recording:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._name = path = expanded(path)
         self._times: tuple[datetime, ...] = ()
-        self._counted = 0
+        self._positions = Positions(path)
         self._last_entry: tuple[int, Any] = -1, None
         self._loaded: tuple[str, Corrections] | None = None
         database.require_recording(self._name)
@@ -211,12 +226,7 @@ class Recording:
         self.close()
 
     def _position(self, index: int) -> int:
-        if 0 <= operator.index(index) < self._counted:  # A recording only grows.
-            return operator.index(index)
-        total = self._counted = len(self)
-        if not -total <= operator.index(index) < total:
-            raise NoSuchSweep(f"{self._name} has no sweep at index {index}: it holds {total}")
-        return operator.index(index) % total
+        return self._positions.of(index, self)
 
     def _rows(self, query: str, *keys: int | str) -> list[Any]:
         # Fetching everything ends the read, so a reader never keeps the recorder waiting.

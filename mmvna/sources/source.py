@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import operator
 import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,7 +16,7 @@ from mmvna.errors import DataWarning, Error, FileError, InputError
 from mmvna.files.folders import TOUCHSTONE_SUFFIX, is_folder, sweep_files
 from mmvna.files.paths import expanded
 from mmvna.sources.connection import connect, is_instrument, with_simulated_pairs
-from mmvna.sources.recording import NoSuchSweep, Recording, is_recording
+from mmvna.sources.recording import Positions, Recording, is_recording
 from mmvna.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -88,8 +88,6 @@ class LiveSource(Source):
 class StoredSource(Source):
     """Sweeps that can be reached in any order. Indices count from 0."""
 
-    _counted = 0
-
     @abstractmethod
     def __len__(self) -> int: ...
 
@@ -121,17 +119,16 @@ class StoredSource(Source):
 
     def __iter__(self) -> Iterator[Sweep]:
         index = 0
-        while index < self._counted or index < len(self):  # A recording may still be growing.
+        while index < self._positions.counted or index < len(self):  # A recording may still be growing.
             yield self[index]
             index += 1
 
     def _position(self, index: int) -> int:
-        if 0 <= operator.index(index) < self._counted:  # A source never shrinks.
-            return operator.index(index)
-        total = self._counted = len(self)
-        if not -total <= operator.index(index) < total:
-            raise NoSuchSweep(f"{self.name} has no sweep at index {index}: it holds {total}")
-        return operator.index(index) % total
+        return self._positions.of(index, self)
+
+    @cached_property
+    def _positions(self) -> Positions:
+        return Positions(self.name)
 
 
 class RecordedSource(StoredSource):
