@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from mmvna.drivers.hp8753.panel import Panel, Reading, terms
+from mmvna.drivers.hp8753.panel import Panel, Reading
 from mmvna.drivers.hp8753.protocol import Mnemonics
 from mmvna.drivers.journal import Change
 from mmvna.drivers.limits import Limits
 from mmvna.drivers.request import Request
 from mmvna.drivers.scpi.correction import CorrectingAnalyzer
 from mmvna.drivers.scpi.protocol import Refusal, complex_pairs
-from mmvna.drivers.scpi.sense import REFERENCE
+from mmvna.drivers.scpi.sense import REFERENCE, terms
 from mmvna.drivers.transport.link import Link
 from mmvna.errors import InputError, InstrumentError
 from mmvna.sweeps.arrays import Complexes, Reals

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import product
 
 from mmvna.drivers.analyzer import NoSweep
 from mmvna.drivers.coverage import Covered, with_correction
 from mmvna.drivers.scpi.protocol import Scpi, boolean, integer, number
-from mmvna.drivers.scpi.sense import AVERAGE, CALIBRATION, CORRECTION, OUTPUT, switch
+from mmvna.drivers.scpi.sense import AVERAGE, CALIBRATION, CORRECTION, OUTPUT, switch, terms
 from mmvna.errors import InstrumentError
 from mmvna.sweeps.settings import SweepSettings, SweepType
 
@@ -33,11 +32,6 @@ class Reading:
     """The one that the active channel shows."""
     sweep_time: float | None
     """Seconds in one direction."""
-
-
-def terms(ports: Iterable[int]) -> list[str]:
-    """Row by row, for the ports in rising order."""
-    return [f"S{i}{j}" for i, j in product(sorted(ports), repeat=2)]
 
 
 class Panel:

@@ -5,13 +5,12 @@ Their output queue holds one reply, so a message has at most one query.
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
 
 from mmvna.drivers.scpi.protocol import Scpi, integer, parse_identity
-from mmvna.errors import InstrumentError, InstrumentTimeout
+from mmvna.errors import InstrumentError
 from mmvna.sweeps.arrays import Reals
 from mmvna.sweeps.settings import Identity
 
@@ -87,10 +86,3 @@ class Mnemonics(Scpi):
             raise InstrumentError(f"{self.link.address} answered {query} with stray bytes: check its cable")
         _log.debug("< %s", text := reply.decode().strip())
         return text
-
-    @contextmanager
-    def _silence_named(self, query: str) -> Iterator[None]:
-        try:
-            yield
-        except InstrumentTimeout as timeout:
-            raise InstrumentTimeout(f"{timeout} when asked {query}") from timeout

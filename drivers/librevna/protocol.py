@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmvna.drivers.scpi.protocol import Scpi, integer, joined
-from mmvna.errors import InstrumentError, InstrumentTimeout
+from mmvna.errors import InstrumentError
 from mmvna.sweeps.settings import Identity
 
 _ERROR_BITS = {32: "command error", 16: "execution error"}
@@ -55,10 +55,8 @@ class GuiScpi(Scpi):
         return answer
 
     def _next_error(self) -> str | None:
-        try:
+        with self._silence_named(self._error_query):
             return super()._next_error()
-        except InstrumentTimeout as timeout:
-            raise InstrumentTimeout(f"{timeout} when asked *ESR?") from timeout
 
     def _error_in(self, reply: str) -> str | None:
         return "; ".join(name for bit, name in _ERROR_BITS.items() if integer(reply) & bit) or None

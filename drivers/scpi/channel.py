@@ -9,7 +9,7 @@ import numpy as np
 from mmvna.drivers.journal import Change
 from mmvna.drivers.request import Request, Segment
 from mmvna.drivers.scpi.protocol import Refusal, complex_pairs, integer
-from mmvna.drivers.scpi.sense import CHANNEL, SWEEP_TYPES, SenseAnalyzer
+from mmvna.drivers.scpi.sense import CHANNEL, SWEEP_TYPES, SenseAnalyzer, terms
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.settings import SweepSettings
 
@@ -53,8 +53,7 @@ class ChannelAnalyzer(SenseAnalyzer):
         return super()._disturbed() + ["the active channel"] * moved
 
     def _terms(self) -> list[str]:
-        """Row by row, for the chosen ports in rising order."""
-        return [f"S{i}{j}" for i, j in itertools.product(sorted(self._ports), repeat=2)]
+        return terms(self._ports)
 
     def _segment_span(self) -> Segment:
         axis = self._read_text(self._axis_query)

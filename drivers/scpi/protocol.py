@@ -396,6 +396,13 @@ class Scpi:
         return Refusal(f"{self.link.address} refused {message}: {'; '.join(errors)}")
 
     @contextmanager
+    def _silence_named(self, query: str) -> Iterator[None]:
+        try:
+            yield
+        except InstrumentTimeout as timeout:
+            raise InstrumentTimeout(f"{timeout} when asked {query}") from timeout
+
+    @contextmanager
     def _silence_explained(self, query: str) -> Iterator[None]:
         """A rejected query shows only as a timeout, and its reason is in the error queue."""
         try:

@@ -1,7 +1,8 @@
 """What bench analyzers share in a channel's SENSe commands: the axis, the average and the correction."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import ClassVar
 
 from mmvna.drivers.analyzer import NoSweep
@@ -39,6 +40,11 @@ def switch(*replies: str | None) -> bool | None:
     """Whether any of these is on, or a number other than zero. None if none was answered."""
     told = [reply for reply in replies if reply is not None]
     return any(boolean(reply) if reply.isalpha() else number(reply) != 0 for reply in told) if told else None
+
+
+def terms(ports: Iterable[int]) -> list[str]:
+    """Row by row, for the ports in rising order."""
+    return [f"S{i}{j}" for i, j in product(sorted(ports), repeat=2)]
 
 
 class SenseAnalyzer(CorrectingAnalyzer):
