@@ -12,8 +12,9 @@ from mmvna.errors import Error
 from mmvna.gui.dialogs.doctor import Doctor
 from mmvna.gui.dialogs.manual import Manual
 from mmvna.gui.keys import shortcuts_of
+from mmvna.gui.plots.menu import add_menu
 from mmvna.gui.table import Table
-from mmvna.gui.widgets import Text, button, column, row
+from mmvna.gui.widgets import Text, bring_up, button, column, row
 from mmvna.version import __version__
 
 if TYPE_CHECKING:
@@ -25,12 +26,12 @@ class Help:
 
     def __init__(self, window: Window) -> None:
         self._window, menus = window, window.menus
-        menu = menus.menu(menus, "&Help")
+        menu = add_menu(menus, "&Help")
         menus.add(menu, "Manual", self._show_manual, "F1")
         menus.add(menu, "Keyboard shortcuts", self._show_shortcuts)
         menus.add(menu, "Doctor…", self._show_doctor)
         menu.addSeparator()
-        menus.add(menu, "About mmvna", lambda: _bring_up(self.about))
+        menus.add(menu, "About mmvna", lambda: bring_up(self.about))
 
     @cached_property
     def manual(self) -> Manual:
@@ -64,21 +65,14 @@ class Help:
 
     def _show_manual(self) -> None:
         try:
-            _bring_up(self.manual)
+            bring_up(self.manual)
         except Error as error:
             self._window.show_error(error)
 
     def _show_shortcuts(self) -> None:
         self.shortcuts.show_rows(shortcuts_of(self._window))
-        _bring_up(self.shortcuts.window())
+        bring_up(self.shortcuts.window())
 
     def _show_doctor(self) -> None:
         self.doctor.begin()
-        _bring_up(self.doctor)
-
-
-def _bring_up(dialog: QWidget | None) -> None:
-    if dialog:
-        dialog.show()
-        dialog.raise_()
-        dialog.activateWindow()
+        bring_up(self.doctor)

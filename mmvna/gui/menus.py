@@ -26,7 +26,7 @@ class Menus(QMenuBar):
         self.commands: dict[str, QAction] = {}
         exports = window.exports
         file, self.measure, plots, view = (
-            self.menu(self, name) for name in ("&File", "&Measure", "&Plots", "&View")
+            add_menu(self, name) for name in ("&File", "&Measure", "&Plots", "&View")
         )
         self.add(file, "Connect…", window.ask_to_connect, "Ctrl+K")
         self.add(file, "Open…", window.ask_to_open, "Ctrl+O")
@@ -53,7 +53,7 @@ class Menus(QMenuBar):
             kind: self.add(plots, name, partial(self._display.toggle_plot, kind))
             for kind, name in (KINDS | {"trend": "Trend of Q at marker 1"}).items()
         }
-        self.terms = tuple(self.menu(plots, name) for name in quantity_choices(None))
+        self.terms = tuple(add_menu(plots, name) for name in quantity_choices(None))
         plots.aboutToShow.connect(self.list_terms)
         plots.addSeparator()
         self.add(plots, "Add marker", self._display.readout.add_marker, "Ctrl+M")
@@ -109,9 +109,6 @@ class Menus(QMenuBar):
         plots = self._display.setup.plots
         action.setChecked(kind in plots)
         action.setEnabled(kind in plots or len(plots) < MAX_PLOTS)
-
-    def menu(self, parent: QMenuBar | QMenu, name: str) -> QMenu:
-        return add_menu(parent, name)
 
     def add(self, menu: QMenu, name: str, command: Callable[[], object], key: str = "") -> QAction:
         action = self.commands[name] = add_action(menu, name, command)

@@ -265,6 +265,13 @@ def button(
     return made
 
 
+def bring_up(dialog: QWidget | None) -> None:
+    if dialog:
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
+
+
 def keep_width(control: QPushButton, *texts: str) -> None:
     """Room for each text that it will have, so that its neighbours stand still."""
     control.setFixedWidth(max(map(control.fontMetrics().horizontalAdvance, texts)) + 30)

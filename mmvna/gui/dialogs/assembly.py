@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QBoxLayout, QDialog, QFormLayout, QListWidget
 from mmvna import files
 from mmvna.analysis.parts import is_single_ended
 from mmvna.calibration import Corrections
-from mmvna.calibration.assembly import Connection, needs_turning
+from mmvna.calibration.assembly import Connection
 from mmvna.calibration.assembly_pieces import Pieces, changed_settings, slips
 from mmvna.calibration.rehearsal import IDLE_LOADS, device_on
 from mmvna.calibration.turned import is_forward
@@ -24,7 +24,7 @@ from mmvna.gui.dialogs.assembly_offer import TurnOffer
 from mmvna.gui.dialogs.assembly_picture import ConnectionPicture
 from mmvna.gui.live.acquisition import Trigger
 from mmvna.gui.live.feed import Frame, gather_warnings
-from mmvna.gui.widgets import Entry, Text, button, column, menu_box, row
+from mmvna.gui.widgets import Entry, Text, bring_up, button, column, menu_box, row
 from mmvna.pure_mode.loads import Load
 from mmvna.sources.connection import simulated_device
 from mmvna.sweeps.ports import Pair
@@ -107,8 +107,7 @@ class AssemblyDialog(QDialog):
             self.resize(312, 560)
             self._place()
         self.offer.give_way(True)
-        self.raise_()
-        self.activateWindow()
+        bring_up(self)
         self.measure.setFocus()
 
     def begin_part(self, serial: str, terminals: int, pairs: tuple[Pair, ...] | None) -> None:
@@ -164,7 +163,7 @@ class AssemblyDialog(QDialog):
         if not self.isVisible():
             return
         session, settings = self._session, self._session.settings_in_force
-        turning = settings and needs_turning(settings.one_path, session.corrections)
+        turning = settings and session.turning
         if self._bench == (session.acquisition, turning):
             self._refresh()
             return
@@ -193,11 +192,10 @@ class AssemblyDialog(QDialog):
 
     def _start_over(self) -> None:
         terminals, settings = self.kind.currentIndex() + 2, self._session.settings_in_force
-        turning = bool(settings and needs_turning(settings.one_path, self._session.corrections))
         # Whoever brings files has numbered the terminals already, and is asked for the pairs.
         pairs = ((1, 2), (3, 4))[: terminals // 2] if settings or terminals == 2 else None
         self._paths, self._busy = {}, None
-        self._list(self._loaded(Pieces(terminals, turning or terminals == 2, pairs=pairs)))
+        self._list(self._loaded(Pieces(terminals, self._session.turning or terminals == 2, pairs=pairs)))
 
     def _loaded(self, pieces: Pieces) -> Pieces:
         idle = range(1, pieces.nports + 1) if pieces.nports > 2 else ()
@@ -221,7 +219,7 @@ class AssemblyDialog(QDialog):
             return "Waiting for the analyzer…" if session.acquisition else ""
         if len(settings.ports) != 2:
             return "This takes two of the analyzer's ports: type them under Ports, such as 1,2."
-        if self._pieces.nports == 2 and not needs_turning(settings.one_path, session.corrections):
+        if self._pieces.nports == 2 and not session.turning:
             return "Two terminals need no turning here. Choose a part with three or four."
         device = simulated_device(session.address)
         if device and device.nports < self._pieces.nports:

@@ -23,7 +23,7 @@ from mmvna.files.atomic import kept_as, write_atomically
 from mmvna.gui.dialogs import files as dialogs
 from mmvna.gui.dialogs.limits_form import LimitsForm
 from mmvna.gui.panels.limits import outcome_of
-from mmvna.gui.widgets import ElidedText, Notice, button, column, menu_box, row
+from mmvna.gui.widgets import ElidedText, Notice, bring_up, button, column, menu_box, row
 from mmvna.sweeps.sweep import Sweep
 from mmvna.views.formatting import time_of
 
@@ -66,9 +66,7 @@ class LimitsEditor(QDialog):
 
     def begin(self) -> None:
         """With the loaded limits, unless there are changes that were never saved."""
-        self.show()
-        self.raise_()
-        self.activateWindow()
+        bring_up(self)
         self._offer()
         if self.draft == self._saved:
             self._start_again()

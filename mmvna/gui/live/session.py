@@ -10,7 +10,7 @@ from PyQt6.QtCore import QObject, QTimer
 
 from mmvna.analysis.ownership import BySource, owner_of
 from mmvna.calibration import Corrections
-from mmvna.calibration.assembly import Connection
+from mmvna.calibration.assembly import Connection, needs_turning
 from mmvna.calibration.assembly_pieces import Pieces
 from mmvna.errors import Error, InstrumentNotice
 from mmvna.gui.live.acquisition import Acquisition, Trigger, Work
@@ -104,6 +104,12 @@ class Session(QObject):
         """None unless their instrument is connected."""
         connected = self.is_connected_to(self.address) and self.liveness is not Liveness.CONNECTING
         return self.settings if connected else None
+
+    @property
+    def turning(self) -> bool:
+        """Whether an instrument is connected on which a pair is measured both ways round."""
+        settings = self.settings_in_force
+        return settings is not None and needs_turning(settings.one_path, self.corrections)
 
     def is_connected_to(self, address: str) -> bool:
         return self.acquisition is not None and self.acquisition.name == address

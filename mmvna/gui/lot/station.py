@@ -15,7 +15,6 @@ from PyQt6.QtWidgets import QWIDGETSIZE_MAX
 from mmvna.analysis.limits.lot import Lot, Part, lot_results
 from mmvna.analysis.limits.open_lot import BenchChanged, OffPlan, OpenLot
 from mmvna.calibration import Corrections
-from mmvna.calibration.assembly import needs_turning
 from mmvna.calibration.assembly_pieces import slips
 from mmvna.errors import Error, InputError
 from mmvna.files.exports import require_no_data, write_export
@@ -211,9 +210,9 @@ class Station:
         settings, limits, frame = session.settings_in_force, self._display.limits.test, session.frame
         several = None
         if settings and limits:
-            scene, turning = self._display.scene, needs_turning(settings.one_path, session.corrections)
+            scene = self._display.scene
             shown = scene.sweep.replace(pairs=scene.vna.pairs) if scene else None
-            several = lot.in_several_sweeps(limits, settings, shown, guide.assembled, turning=turning)
+            several = lot.in_several_sweeps(limits, settings, shown, guide.assembled, turning=session.turning)
         if several:
             present.guided, present.rewire = True, not (frame and frame.pieces)
             self._say("TESTING", present.serial, f"{remark}It takes several sweeps: follow the guide.")
