@@ -2,8 +2,6 @@
 
 import gc
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -11,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -18,7 +17,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication
 
 import mmvna
-from benchmarks.timing import POINTS, calibrated, dummies, verdict
+from benchmarks.timing import POINTS, calibrated, dummies, served, verdict
 from mmvna.calibration import Corrections, OpenShort
 from mmvna.drivers import Analyzer
 from mmvna.gui.application import unseen_window
@@ -32,16 +31,7 @@ def _corrections(analyzer: Analyzer, points: int) -> Corrections:
     return Corrections(calibration, (OpenShort(*dummies(analyzer, calibration.apply)[:2]),))
 
 
-@contextmanager
-def _served(*options: str) -> Iterator[str]:
-    """A simulator in a process of its own, as an instrument is."""
-    command = [sys.executable, "-m", "mmvna", "sim", "--dut", "transformer", "--pads", *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        assert server.stdout is not None
-        try:
-            yield server.stdout.readline().strip()
-        finally:
-            server.terminate()
+_served = partial(served, "--dut", "transformer", "--pads")
 
 
 @contextmanager

@@ -1,8 +1,6 @@
 """Sweeps a second from a PNA whose messages each take 2 ms, beside the least that a script could do."""
 
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -15,7 +13,7 @@ import numpy as np
 import pyvisa
 
 import mmvna
-from benchmarks.timing import verdict
+from benchmarks.timing import served, verdict
 from mmvna.sweeps.arrays import Complexes, Reals
 
 F = np.linspace(1e9, 3e9, 201)
@@ -73,19 +71,11 @@ _CLIENTS: dict[str, Callable[[str], AbstractContextManager[Take]]] = {
 
 @contextmanager
 def _served(device: Path, transport: str) -> Iterator[str]:
-    """In a process of its own. It starts on the file's frequencies, calibrated, at 10 kHz."""
-    command = [sys.executable, "-m", "mmvna", "sim", "--latency", "2ms", "--transport", transport, "--dut"]
-    with subprocess.Popen(
-        [*command, str(device)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
-        try:
-            assert process.stdout
-            address = process.stdout.readline().strip()
-            with mmvna.connect(address, visa_library="@py") as analyzer:
-                assert analyzer.settings.ifbw == 10e3
-            yield address
-        finally:
-            process.terminate()
+    """It starts on the file's frequencies, calibrated, at 10 kHz."""
+    with served("--latency", "2ms", "--transport", transport, "--dut", str(device)) as address:
+        with mmvna.connect(address, visa_library="@py") as analyzer:
+            assert analyzer.settings.ifbw == 10e3
+        yield address
 
 
 def _rate(take: Take, device: mmvna.Sweep, seconds: float) -> float:

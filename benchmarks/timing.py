@@ -1,8 +1,11 @@
 """What the benchmarks share: a clock, and devices to work on."""
 
 import gc
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -32,6 +35,18 @@ def side_by_side(
 ) -> list[tuple[float, float]]:
     """The best time of each in every round. They take turns, so that both meet the machine's same moods."""
     return [(best(ours, 0.15), best(peer, 0.15)) for _ in range(rounds)]
+
+
+@contextmanager
+def served(*options: str) -> Iterator[str]:
+    """The address of a simulator in a process of its own, as an instrument is."""
+    command = [sys.executable, "-m", "mmvna", "sim", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        assert server.stdout is not None
+        try:
+            yield server.stdout.readline().strip()
+        finally:
+            server.terminate()
 
 
 def device(name: str, points: int = POINTS) -> mmvna.Sweep:
