@@ -228,7 +228,7 @@ def _plots(charts: Iterable[Chart], theme: str = "light") -> Html:
 
 
 def _thinned(line: Line) -> Line:
-    """The SVG writer thins only what runs along an axis."""
+    """The SVG writer keeps every step of a pixel or more, which in a noisy curve is all of them."""
     order, way = np.arange(1.0, len(line.x) + 1), np.nan_to_num(line.x + 1j * line.y)
     kept = decimated(order, way, _MOST_POINTS)
     return replace(line, x=line.x[kept], y=line.y[kept])
