@@ -8,7 +8,6 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 
 import mmvna
-from benchmarks.live import loop
 from benchmarks.timing import POINTS
 from mmvna.cli import main
 
@@ -32,6 +31,8 @@ if __name__ == "__main__":
         "replay, a sweep": _command("replay", "run.mmvna", "--at", "2.45G") / sweeps,
         "report, a part": _command("report", "lot", "--at", "2.45G", "-o", "lot.html") / parts,
     }
+    from benchmarks.live import loop  # Only now, since a command runs without Qt.
+
     with loop(POINTS) as one_sweep:
         runs = [one_sweep() for _ in range(20)]
     stages = {name: statistics.median(each[name] for each in runs) for name in runs[0]}

@@ -7,20 +7,24 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from mmvna.errors import Error
+from mmvna.sources.signals import ending_signals
 
 F = TypeVar("F")
 """A file, or a share of one."""
 T = TypeVar("T")
 
 LONG = 3.0
-"""Seconds of work left, above which it pays to start processes."""
-_SAMPLE = 0.3
-"""Seconds of work from which the rest is estimated, and that a process is given at a time."""
+"""Seconds of work left, above which it pays to spawn processes. To fork them, a tenth of that is enough."""
+_SHARE = 0.03
+"""Seconds of work that a process is given at a time."""
+_LEAST = 0.2
+"""Seconds of work for each process beyond two."""
 _WINDOWS_PROCESSES = 61
+_job: Callable[[Any], Any]
+"""That of a process of the pool."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,13 @@ def run_batch(
 def _outcomes(job: Callable[[F], T], paths: Sequence[F], workers: int) -> Iterator[_Outcome[T]]:
     done, spent = 0, 0.0
     while done < len(paths):
-        left = len(paths) - done
-        if workers > 1 and left > 1 and done > 1 and spent >= min(_SAMPLE, LONG):
+        left, enough = len(paths) - done, LONG / 10 if _may_fork() else LONG
+        if workers > 1 and left > 1 and done > 1 and spent >= enough / 20:
             each = spent / (done - 1)
-            if each * left >= LONG:
-                chunk = max(1, min(int(_SAMPLE / (each + 1e-9)), left // (4 * workers)))
-                for outcome in _in_processes(job, paths[done:], min(workers, left), chunk):
+            if each * left >= enough:
+                workers = min(workers, left, 2 + int(each * left / _LEAST))
+                chunk = max(1, min(int(_SHARE / (each + 1e-9)), left // (4 * workers)))
+                for outcome in _in_processes(job, paths[done:], workers, chunk):
                     done += 1
                     yield outcome
                 workers = 1  # Whatever the processes left undone is done here.
@@ -68,6 +73,11 @@ def _outcomes(job: Callable[[F], T], paths: Sequence[F], workers: int) -> Iterat
         yield outcome
 
 
+def _may_fork() -> bool:
+    """It spares each process the imports. But it is not safe on macOS, or beside threads, such as Qt's."""
+    return sys.platform == "linux" and len(sys._current_frames()) == 1 and "PyQt6.QtCore" not in sys.modules
+
+
 def _in_processes(
     job: Callable[[F], T], paths: Sequence[F], workers: int, chunk: int
 ) -> Iterator[_Outcome[T]]:
@@ -78,9 +88,9 @@ def _in_processes(
         workers = min(workers, _WINDOWS_PROCESSES)
     pool = None
     try:
-        # Spawning is all that Windows has, and a fork is not safe beside threads.
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-        yield from pool.map(partial(_attempt, job), paths, chunksize=chunk)
+        context = multiprocessing.get_context("fork" if _may_fork() else "spawn")
+        pool = ProcessPoolExecutor(workers, context, _start_worker, (job,))
+        yield from pool.map(_attempt, paths, chunksize=chunk)
     except (BrokenExecutor, NotImplementedError, OSError) as error:
         warnings.warn(f"the batch goes on in one process: {error}", RuntimeWarning, stacklevel=4)
     finally:
@@ -88,7 +98,7 @@ def _in_processes(
             pool.shutdown(cancel_futures=True)
 
 
-def _start_worker() -> None:
+def _start_worker(job: Callable[[Any], Any]) -> None:
     """Ctrl-C is for the parent to handle, and a worker does not outlive it."""
     import multiprocessing
     import threading
@@ -98,15 +108,19 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    global _job
+    _job = job  # It stays, with all that it has worked out for a grid.
+    for number in ending_signals():
+        signal.signal(number, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def _attempt(job: Callable[[F], T], path: F) -> _Outcome[T]:
+def _attempt(path: object) -> _Outcome[Any]:
     """In a process of the pool. Catching warnings is not safe beside threads, such as the window's."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = _result(job, path)
+        result = _result(_job, path)
     return _Outcome(result, [(str(each.message), each.category) for each in caught])
 
 

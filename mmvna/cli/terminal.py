@@ -145,13 +145,17 @@ def progress_bar(activity: str) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    # It has no thread of its own, beside which a batch could not fork.
+    bar = Progress(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
     task, due = bar.add_task(activity, total=1), time.monotonic() + 0.5
 
     def advance(share: float) -> None:
+        nonlocal due
         bar.update(task, completed=share)
         if time.monotonic() > due and sys.stderr.isatty():
+            due = time.monotonic() + 0.1
             bar.start()
+            bar.refresh()
 
     try:
         yield advance
