@@ -7,14 +7,13 @@ from typing import Annotated
 import typer
 
 from mmvna.analysis.analyze import Analysis
-from mmvna.analysis.limits.lot import Part, lot_files, lot_results
+from mmvna.analysis.limits.lot import Part, lot_files, lot_views
 from mmvna.analysis.limits.plan import as_planned
-from mmvna.analysis.result import Result
 from mmvna.cli.groups import with_groups
 from mmvna.cli.options import OF_A_FILE, OF_A_PART, analysis_of, read_output
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar, say, say_doubts
 from mmvna.files.exports import write_export
-from mmvna.views.report import report_page
+from mmvna.views.report import Section, report_page, section_of
 
 
 @with_groups(
@@ -33,14 +32,14 @@ def report(
 
     analysis = as_planned(analysis, names)
 
-    def rows() -> Iterator[tuple[Part, Result | None]]:
+    def rows() -> Iterator[tuple[Part, Section | None]]:
         with progress_bar("Reporting") as advance:
-            for part, result in lot_results(analysis, names, advance):
-                if result is None:
+            for part, section in lot_views(analysis, names, section_of, None, advance):
+                if section is None:
                     complain(str(part.error))
                 else:
-                    say_doubts(part.source, result.doubts)
-                yield part, result
+                    say_doubts(part.source, section.doubts)
+                yield part, section
 
     page, lot = report_page(rows())
     write_export(output, page)

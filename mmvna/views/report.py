@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeAlias
 
@@ -18,6 +19,7 @@ from mmvna.files.exports import write_export
 from mmvna.files.paths import expanded
 from mmvna.pure_mode.loads import LoadLike
 from mmvna.pure_mode.vna import PureModeVNA, as_vna
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.given import SweepLike, one_or_more
 from mmvna.version import __version__
 from mmvna.views.chart import Chart
@@ -41,6 +43,23 @@ _UNKNOWN = {
 }
 _TILE = (470, 280)
 _Reported: TypeAlias = "PureModeVNA | Result | SweepLike"
+
+
+@dataclass(frozen=True)
+class Section:
+    """What the page says of one part. It is all text, and so is quick to pass between processes."""
+
+    content: tuple[Html, ...]
+    plotted: bool
+    doubts: tuple[Doubt, ...]
+    of_drive: tuple[str, ...]
+    """Its cells in the summary, by its first drive."""
+    of_kind: tuple[str, ...]
+    """The same by its kind of part, and empty if it has none."""
+
+
+class _Plots(Html):
+    """They can be left out of a section."""
 
 
 def save_report(
@@ -68,9 +87,9 @@ def save_report(
         wired = setup.replace(pairs=vna.pairs, balun=vna.mixed_mode.hybrid, mode_z0=vna.mode_z0)
         return Result(vna.sweep, wired, limits=test, tested=vna)
 
-    def rows() -> Iterator[tuple[Part, Result | None]]:
-        for result in map(result_of, one_or_more(vnas)):
-            yield judged(result), result
+    def rows() -> Iterator[tuple[Part, Section | None]]:
+        for place, result in enumerate(map(result_of, one_or_more(vnas))):
+            yield judged(result), section_of(result, place)
         yield from ((Part("", error=cause), None) for cause in one_or_more(unread))
 
     text, lot = report_page(rows())
@@ -78,37 +97,45 @@ def save_report(
     return all(part.result != "fail" for part in lot.parts)
 
 
-def report_page(rows: Iterable[tuple[Part, Result | None]]) -> tuple[str, Lot]:
-    """The page, and the parts that it tells of. One with an error has no result."""
-    parts: list[Part] = []
-    sections: list[str] = []
-    summary, own, kinds = list[tuple[str, ...]](), list[tuple[str, ...]](), set()
-    for part, result in rows:
+def section_of(result: Result, place: int) -> Section:
+    """At least `place` parts come before it."""
+    plotted, first, kind = place < MAX_PLOTTED, result.responses[0], result.setup.device
+    content = tuple(_section(result, plotted=plotted))
+    peak = " at ".join(filter(None, peak_cells(result, first)))
+    of_drive = first.label, peak or ABSENT, resonance_cell(result, first) or ABSENT
+    return Section(
+        content, plotted, result.doubts, of_drive, (f"as {kind}", brief_summary(result)) if kind else ()
+    )
+
+
+def report_page(rows: Iterable[tuple[Part, Section | None]]) -> tuple[str, Lot]:
+    """The page, and the parts that it tells of. One with an error has no section."""
+    parts, content = list[Part](), list[str]()
+    told: list[tuple[Part, Section]] = []
+    for part, section in rows:
         parts.append(part)
-        if result is None:
-            continue
-        count, first = len(own), result.responses[0]
-        title = (part.source or f"Part {count + 1}") + try_note(part)
-        sections += [tag("h2", title), *_section(result, plotted=count < MAX_PLOTTED)]
-        mark = _mark(part.passed) if part.limited else ""
-        peak = " at ".join(filter(None, peak_cells(result, first)))
-        summary.append((first.label, peak or ABSENT, resonance_cell(result, first) or ABSENT, mark))
-        own.append((f"as {result.setup.device}", brief_summary(result), mark))
-        kinds.add(result.setup.device)
-    if not summary:
+        if section:
+            told.append((part, section))
+            content.append(tag("h2", (part.source or f"Part {len(told)}") + try_note(part)))
+            content += (x for x in section.content if len(told) <= MAX_PLOTTED or not isinstance(x, _Plots))
+    if not told:
         raise InputError("there is no part to report on")
     lot, tested = Lot(tuple(parts)), any(part.limited for part in parts)
     opening = [tag("p", f"Made by mmvna {__version__} on {datetime.now().astimezone():%Y-%m-%d %H:%M %z}.")]
     if tested and (len(parts) > 1 or parts[0].serial):
         opening.append(tag("p", tag("b", yield_line(lot))))
     opening += [tag("p", f"Left out: {part.error}", kind="doubt") for part in parts if part.error]
-    if len(summary) > 1:
-        headings = ("Drive and loads", "Peak Q", "SRF") if None in kinds else ("Kind", "Summary")
-        lines = zip(_names(lot), summary if None in kinds else own, strict=True)
-        opening.append(table(("Part", *headings, "Limits" * tested), ((name, *line) for name, line in lines)))
-    if len(summary) > MAX_PLOTTED:
+    if len(told) > 1:
+        kinds = all(section.of_kind for _, section in told)
+        headings = ("Kind", "Summary") if kinds else ("Drive and loads", "Peak Q", "SRF")
+        lines = (
+            (name, *(each.of_kind if kinds else each.of_drive), _mark(part.passed) if part.limited else "")
+            for name, (part, each) in zip(_names(lot), told, strict=True)
+        )
+        opening.append(table(("Part", *headings, "Limits" * tested), lines))
+    if len(told) > MAX_PLOTTED or not all(section.plotted for _, section in told):
         opening.append(tag("p", f"Only the first {MAX_PLOTTED} parts are plotted."))
-    return page("Measurement report", *opening, *sections), lot
+    return page("Measurement report", *opening, *content), lot
 
 
 def _names(lot: Lot) -> Iterator[str]:
@@ -160,4 +187,4 @@ def _charts(result: Result, kinds: Iterable[str], drive: str | None = None) -> I
 
 def _plots(result: Result, charts: Iterable[Chart]) -> list[Html]:
     figures = [tag("figure", Html(sheet([spaced_as_swept(chart, result)], tile=_TILE))) for chart in charts]
-    return [tag("div", *figures, kind="plots")] if figures else []
+    return [_Plots(tag("div", *figures, kind="plots"))] if figures else []

@@ -39,6 +39,8 @@ class Batch:
 
     path: str
     specimens: tuple[Specimen, ...] = ()
+    place: int = 0
+    """How many parts come before it, with each whole file counted as one."""
 
 
 Loaded = tuple[Analysis, Sweep]
@@ -47,14 +49,15 @@ Loaded = tuple[Analysis, Sweep]
 
 def batches_of(paths: Iterable[str]) -> list[Batch]:
     """A recording that is empty or cannot be opened stays whole, and says so when it is loaded."""
-    batches = []
+    batches, place = [], 0
     for path in paths:
         found: list[Specimen] = []
         if is_recording(path):
             with suppress(FileError), Recording(path) as recording:
                 found = specimens_in(recording, path)
-        some = [Batch(path, tuple(found[k : k + _BATCH])) for k in range(0, len(found), _BATCH)]
-        batches += some or [Batch(path)]
+        starts = range(0, len(found) or 1, _BATCH)
+        batches += [Batch(path, tuple(found[k : k + _BATCH]), place + k) for k in starts]
+        place += len(found) or 1
     return batches
 
 
