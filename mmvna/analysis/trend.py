@@ -7,94 +7,35 @@ import os
 import time as clock
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from functools import partial
 
 from mmvna.analysis.analyze import Analysis
-from mmvna.analysis.catalogue import OfPart, headline, is_single, lookup
-from mmvna.analysis.doubts import coarse_doubts, landmark_doubts, unloaded_doubts, unresolved_doubts
+from mmvna.analysis.batch import run_batch
+from mmvna.analysis.catalogue import OfPart, is_single, lookup
 from mmvna.analysis.insertion_loss import InsertionLoss
 from mmvna.analysis.intervals import read_together
 from mmvna.analysis.parts.core import core_of
-from mmvna.analysis.parts.figures import foremost
-from mmvna.analysis.quantity import DRIVEN, Driven, Entry, Quantity
+from mmvna.analysis.quantity import DRIVEN, Driven
+from mmvna.analysis.reading import OWN, Column, Reading, examine
 from mmvna.analysis.result import Result
 from mmvna.analysis.setup import Marker, Setup, fixed_frequencies, loads_to_compare
 from mmvna.errors import Error, InputError
-from mmvna.files.spreadsheet import with_unit
 from mmvna.pure_mode.comparison import require_lists
 from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load, LoadLike
 from mmvna.pure_mode.modes import checked_mode_z0
 from mmvna.sources.connection import is_instrument
 from mmvna.sources.source import StoredSource, open_source, seconds_between
-from mmvna.sweeps.doubts import Doubt, distinct
+from mmvna.sweeps.doubts import Doubt
 from mmvna.sweeps.given import SweepLike, as_sweep, as_sweeps, one_or_more
-from mmvna.sweeps.immutable import Immutable
-from mmvna.sweeps.interpolation import covers, describe_band
-from mmvna.sweeps.ports import Pair
+from mmvna.sweeps.interpolation import covers
 from mmvna.sweeps.sweep import Sweep
-from mmvna.units import format_quantity, parse_quantity
+from mmvna.units import parse_quantity
 
-OWN = "summary"
-"""As a figure, it stands for the single figures of the set-up's kind of part, and its headline."""
 _AHEAD_SWEEPS, _AHEAD_TERMS, _AHEAD_SECONDS = 32, 100_000, 0.2
 """Reading ahead stops at the first of these, so that memory stays small and the readings keep coming."""
-
-
-@dataclass(frozen=True)
-class Column:
-    """One figure of one response; or an S term or a part's figure, which has no drive or loads."""
-
-    figure: str
-    f: float | None
-    """None for a figure that is one number, such as peak-q."""
-    drive: str
-    loads: tuple[tuple[str, str], ...]
-    """(port, load) for every other modal port."""
-    conditions: str = ""
-    """In place of the drive and loads."""
-
-    @property
-    def entry(self) -> Entry:
-        return lookup(self.figure)
-
-    @property
-    def title(self) -> str:
-        name = self.entry.name.replace("peak", "Peak")
-        return name if self.f is None else f"{name} at {_hertz(self.f)}"
-
-    def __str__(self) -> str:
-        """`R at 2.45 GHz (ohm) of d1 with c1 open`."""
-        loads = ", ".join(map(" ".join, self.loads))
-        conditions = (
-            f"; {self.conditions}" if self.conditions else f" of {self.drive}{loads and f' with {loads}'}"
-        )
-        return with_unit(self.title, self.entry.unit) + conditions
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading(Immutable):
-    """The figures of one sweep."""
-
-    index: int
-    time: datetime | None
-    elapsed: float | None
-    """Seconds from the first sweep of the source; None where either has no time."""
-    note: str
-    sweep: Sweep | None
-    """None if it could not be read or corrected."""
-    pairs: tuple[Pair, ...] | None
-    values: Mapping[Column, float]
-    """NaN where undefined. A sweep that cannot be analysed keeps the columns of the one before."""
-    doubts: tuple[Doubt, ...]
-    """Why values are undefined, or are not to be trusted."""
-    error: Error | None
-    """What left every value undefined."""
-    intervals: Mapping[Column, Interval] = field(default_factory=dict)
-    """The low and the high end for each value that has an interval."""
-    interval_name: str = ""
 
 
 def track(
@@ -155,98 +96,42 @@ def follow(
     figures: Iterable[str],
     indices: Iterable[int] | None,
     drives_too: bool = False,
+    workers: int | None = 1,
 ) -> Iterator[Reading]:
     """As `track`, with the frequencies, pairs, drives and loads of an analysis.
 
     A figure that the kind of part has is the part's own. With `drives_too`, it is also that of each drive.
+    With other `workers`, as `run_batch` takes them, the readings of a range leave their sweeps behind.
     """
     _require_distinct_names(loads_to_compare(analysis.setup))
     names = _checked_figures(figures, analysis.setup, drives_too)
     if isinstance(source, StoredSource):
+        if workers != 1 and isinstance(indices, range):
+            return _in_sequence(_shared_out(source, analysis, names, indices, workers))
         # Other indices may come at a pace, or depend on the readings.
         ahead = indices is None or isinstance(indices, range)
         runs = _runs(source, indices) if ahead else ([each] for each in _stored(source, one_or_more(indices)))
-        return _readings(runs, analysis, names)
+        return _in_sequence(_readings(runs, analysis, names))
     if indices is not None or isinstance(source, str) or not isinstance(source, Iterable):
         raise InputError("give a source from open_source, or else a list of sweeps and no indices")
-    return _readings(([each] for each in _streamed(source)), analysis, names)
+    return _in_sequence(_readings(([each] for each in _streamed(source)), analysis, names))
 
 
-_Examined = tuple[dict[Column, float], dict[Column, Interval], list[Doubt], bool]
+def _shared_out(
+    source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range, workers: int | None
+) -> Iterator[Reading]:
+    for first in _readings(_runs(source, span[:1]), analysis, figures):
+        yield replace(first, sweep=None)
+        size = min(_AHEAD_SWEEPS, _AHEAD_TERMS // (first.sweep.s.size if first.sweep else 1) + 1)
+        shares = [span[k : k + size] for k in range(1, len(span), size)]
+        for _, readings in run_batch(partial(_share, source, analysis, figures), shares, workers):
+            if isinstance(readings, Error):
+                raise readings
+            yield from readings
 
 
-def _examine(result: Result, figures: Sequence[str]) -> _Examined:
-    """The values, their intervals, the doubts about them, and whether the sweep holds any of them."""
-    f, at = result.sweep.f, tuple(dict.fromkeys(result.at))
-    inside = [frequency for frequency in at if covers(f, [frequency])]
-    doubts = [
-        Doubt("out-of-band", f"the sweep covers {describe_band(f)}, which does not hold {_hertz(frequency)}.")
-        for frequency in at
-        if frequency not in inside
-    ]
-    entries = {name: lookup(name) for name in figures if name != OWN}
-    singles = [
-        (name, single)
-        for name, entry in entries.items()
-        if isinstance(entry, OfPart) and entry.single
-        for single in result.catalogue.singles(entry, result.particulars)
-    ]
-    if OWN in figures and result.figures:
-        singles += [(f"{each.kind}.{each.key}", each) for each in foremost(result.figures.singles)]
-        entries |= {entry.spelling: entry for entry in headline(result.figures) if at}
-    catalogue = result.catalogue
-    values: dict[Column, float] = {}
-    intervals: dict[Column, Interval | None] = {}
-
-    def read(name: str, quantity: Quantity, owner: str, *conditions: Any) -> None:
-        for frequency in at:
-            column = Column(name, frequency, *conditions)
-            values[column] = quantity.at(frequency) if frequency in inside else math.nan
-            intervals[column] = quantity.interval(frequency) if frequency in inside else None
-        doubts.extend(_negative(owner, each) for each in inside if quantity.nonpassive_at(each))
-        doubts.extend(coarse_doubts([quantity], inside))
-
-    qs: list[tuple[str, Quantity]] = []
-    driven = {name: entry for name, entry in entries.items() if isinstance(entry, Driven)}
-    if len(driven) == len(figures):
-        result.require_drives()
-    for response in result.responses if driven else ():
-        loads = tuple((port, str(load)) for port, load in response.loads.items())
-        for name, entry in driven.items():
-            if entry.single:
-                column, found = (
-                    Column(name, None, response.drive, loads),
-                    catalogue.intervals.landmark(entry, response),
-                )
-                values[column], intervals[column] = found.value or math.nan, found.interval
-            else:
-                read(name, catalogue.driven(entry, response), response.label, response.drive, loads)
-        if response.drive in result.judged:
-            qs.append((f"Q of {response.drive}", catalogue.driven(DRIVEN["q"], response)))
-    keys = {entry.key for entry in driven.values()}
-    doubts += unresolved_doubts(catalogue.intervals, qs, inside * ("q" in keys), peaks="peak_q" in keys)
-    responses = [q.response for _, q in qs if q.response]
-    doubts += landmark_doubts(
-        catalogue.intervals, responses, [each.key for each in driven.values() if each.single]
-    )
-    for name, single in singles:
-        column = Column(name, None, "", (), single.boundary)
-        values[column], intervals[column] = single.value or math.nan, single.interval
-        doubts += catalogue.doubts_of(lookup(name), result.particulars)
-        doubts += [*landmark_doubts(catalogue.intervals, [], singles=[single]), *unloaded_doubts([single])]
-    for name in (name for name, entry in entries.items() if not (name in driven or is_single(entry))):
-        (quantity,) = result.of(entries[name])
-        read(name, quantity, quantity.name, "", (), quantity.conditions)
-        doubts += catalogue.doubts_of(entries[name], result.particulars)
-        if quantity.attribute == "q":
-            doubts += unresolved_doubts(catalogue.intervals, [(quantity.name, quantity)], inside, peaks=False)
-    held = bool(inside or singles) or any(map(is_single, entries.values()))
-    known = {column: each for column, each in intervals.items() if each}
-    return values, known, list(distinct(doubts, result.remarks, result.vna.doubts)), held
-
-
-def _negative(label: str, frequency: float) -> Doubt:
-    return Doubt("negative-r", f"{label}: R is negative at {_hertz(frequency)}, where Q means nothing.")
+def _share(source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range) -> list[Reading]:
+    return [replace(each, sweep=None) for each in _readings([list(_stored(source, span))], analysis, figures)]
 
 
 _Taken = tuple[int, Sweep | Error, datetime | None, float | None, str]
@@ -279,7 +164,7 @@ def _stored(source: StoredSource, indices: Iterable[int]) -> Iterator[_Taken]:
     for given in indices:
         if not hasattr(given, "__index__"):
             raise InputError(f"an index is a whole number, and not {given!r:.60}")
-        index, note = given + len(source) if -len(source) <= given < 0 else given, ""
+        index, note = given + len(source) if 0 > given >= -len(source) else given, ""
         sweep: Sweep | Error
         try:
             note = source.note(index)
@@ -324,39 +209,49 @@ def _result(sweep: Sweep | Error, analysis: Analysis) -> Result | Error:
 
 
 def _readings(runs: Iterable[list[_Taken]], analysis: Analysis, figures: Sequence[str]) -> Iterator[Reading]:
-    values: dict[Column, float] = {}
+    """One that cannot be analysed has no values, and no pairs."""
     error: Error | None
-    held, obstacle = False, None
-    for (index, sweep, time, elapsed, note), result in _results(runs, analysis, figures):
-        pairs, error, intervals, name = None, None, dict[Column, Interval](), ""
+    for (index, taken, time, elapsed, note), result in _results(runs, analysis, figures):
+        pairs, values, intervals, name = None, dict[Column, float](), dict[Column, Interval](), ""
         try:
             if isinstance(result, Error):
                 raise result
-            values, intervals, doubts, in_band = _examine(result, figures)
+            values, intervals, doubts, in_band = examine(result, figures)
             pairs, name = result.vna.pairs, result.budget.name if result.budget else ""
             error = None if in_band else InputError(str(doubts[0]))
         except Error as failure:
-            values, doubts, error = dict.fromkeys(values, math.nan), [Doubt("error", str(failure))], failure
-        held, obstacle = held or error is None, obstacle or error
+            doubts, error = [Doubt("error", str(failure))], failure
+        sweep = taken if isinstance(taken, Sweep) else None
         yield Reading(
             index=index,
             time=time,
             elapsed=elapsed,
             note=note,
-            sweep=sweep if isinstance(sweep, Sweep) else None,
+            sweep=sweep,
             pairs=pairs,
             values=values,
             doubts=tuple(doubts),
             error=error,
             intervals=intervals,
             interval_name=name,
+            source=sweep.source if sweep else None,
+            corrections=sweep.corrections if sweep else (),
         )
+
+
+def _in_sequence(readings: Iterable[Reading]) -> Iterator[Reading]:
+    """One that cannot be analysed keeps the columns of the one before. If none can, that is an error."""
+    columns: Iterable[Column] = ()
+    held, obstacle = False, None
+    for reading in readings:
+        held, obstacle = held or reading.error is None, obstacle or reading.error
+        if reading.pairs is None:
+            yield replace(reading, values=dict.fromkeys(columns, math.nan))
+        else:
+            columns = reading.values
+            yield reading
     if obstacle and not held:
         raise type(obstacle)(f"no sweep gives these figures. In the first: {obstacle}")
-
-
-def _hertz(frequency: float) -> str:
-    return format_quantity(frequency, "Hz", 12)
 
 
 def _frequency(value: float | str) -> float:

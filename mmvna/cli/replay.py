@@ -15,8 +15,9 @@ from typer import Argument, Option
 
 from mmvna.analysis.analyze import Analysis
 from mmvna.analysis.options import figure_keys
+from mmvna.analysis.reading import OWN, Reading
 from mmvna.analysis.setup import fixed_frequencies
-from mmvna.analysis.trend import OWN, Reading, follow
+from mmvna.analysis.trend import follow
 from mmvna.calibration.chain import Corrections
 from mmvna.cli import options
 from mmvna.cli.groups import with_groups
@@ -109,7 +110,7 @@ def replay(
             pace = (1.0 if loop else math.inf) if speed is None else speed
             player = Player(source, speed=pace, loop=loop, span=span)
             whole = _follow(
-                functools.partial(follow, source, analysis, figures, drives_too=drives_too),
+                functools.partial(follow, source, analysis, figures, drives_too=drives_too, workers=None),
                 span,
                 player,
                 as_json,

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mmvna.analysis.trend import Column, Reading
+from mmvna.analysis.reading import Column, Reading
 from mmvna.cli.replay_summary import one_line
 from mmvna.rounding import UNRESOLVED, format_interval
 from mmvna.units import format_figure, format_number
@@ -19,9 +19,9 @@ def print_table(readings: Iterable[Reading]) -> None:
     meaning, context = None, ""
     widths: list[int] = []
     for reading in readings:
-        if reading.sweep and reading.pairs is not None:
+        if reading.pairs is not None:
             pairs = " ".join(f"{p},{n}" for p, n in reading.pairs) or "none"
-            steps = "; then ".join(map(str, reading.sweep.corrections)) or "none"
+            steps = "; then ".join(map(str, reading.corrections)) or "none"
             context = f"Pairs: {pairs}. Corrections: {steps}"
             if any(map(_is_q, reading.intervals)):
                 context += f". In brackets: the {reading.interval_name}"
@@ -80,4 +80,4 @@ def _is_q(column: Column) -> bool:
 
 def _file_name(reading: Reading) -> str:
     """All that tells the sweeps of a folder apart, where they have no times."""
-    return Path(reading.sweep.source).name if reading.sweep and reading.time is None else ""
+    return Path(reading.source).name if reading.source and reading.time is None else ""

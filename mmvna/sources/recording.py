@@ -149,8 +149,12 @@ class Recording:
         self._loaded: tuple[str, Corrections] | None = None
         database.require_recording(self._name)
         with failing("read", self._name), ExitStack() as held:
-            self._connection = held.enter_context(closing(_connect(Path(path), held)))
+            self._file, connection = _connect(Path(path).resolve(), held)
+            self._connections = {os.getpid(): held.enter_context(closing(connection))}
             self._held = held.pop_all()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_connections": {}, "_held": ExitStack()}
 
     def __len__(self) -> int:
         with failing("read", self._name):
@@ -225,6 +229,13 @@ class Recording:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def _connection(self) -> sqlite3.Connection:
+        """SQLite's must not cross a fork, so each process of a batch opens its own."""
+        if (process := os.getpid()) not in self._connections:
+            self._connections[process] = self._held.enter_context(closing(database.connect(self._file)))
+        return self._connections[process]
+
     def _position(self, index: int) -> int:
         return self._positions.of(index, self)
 
@@ -278,10 +289,10 @@ def _as_json(name: str, fields: Mapping[str, Any]) -> Any:
         raise InputError(f'the {name} of a recording is plain JSON, like {{"device": "choke"}}') from None
 
 
-def _connect(path: Path, held: ExitStack) -> sqlite3.Connection:
+def _connect(path: Path, held: ExitStack) -> tuple[Path, sqlite3.Connection]:
     """Where a crash left a journal that may not be played back in place, read a temporary copy."""
     try:
-        return database.connect(path)
+        return path, database.connect(path)
     except sqlite3.OperationalError as error:
         journal = database.journal_of(path)
         if error.sqlite_errorname == "SQLITE_BUSY" or not journal.exists():
@@ -289,4 +300,4 @@ def _connect(path: Path, held: ExitStack) -> sqlite3.Connection:
     twin = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="mmvna-"))) / "copy.mmvna"
     shutil.copyfile(journal, database.journal_of(twin))
     shutil.copyfile(path, twin)
-    return database.connect(twin)
+    return twin, database.connect(twin)

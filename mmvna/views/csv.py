@@ -11,8 +11,8 @@ import numpy as np
 
 from mmvna.analysis.parts.singles import SingleFigure
 from mmvna.analysis.quantity import DRIVEN, Quantity
+from mmvna.analysis.reading import Column, Reading
 from mmvna.analysis.result import Result
-from mmvna.analysis.trend import Column, Reading
 from mmvna.errors import InputError
 from mmvna.files.spreadsheet import as_text, with_unit, write_csv
 from mmvna.pure_mode.response import Response
@@ -152,9 +152,9 @@ class ReadingSheet:
         numbers = [reading.index + 1, reading.time and reading.time.isoformat(), reading.elapsed, *values]
         texts = [
             reading.note,
-            reading.sweep.source if reading.sweep else "",
+            reading.source or "",
             " ".join(f"{p}(+) {n}(-)" for p, n in reading.pairs or ()),
-            "; then ".join(map(str, reading.sweep.corrections if reading.sweep else ())),
+            "; then ".join(map(str, reading.corrections)),
             " ".join(reading.doubts),
         ]
         own = {(reading.interval_name, column): each for column, each in reading.intervals.items()}

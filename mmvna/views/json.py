@@ -8,8 +8,8 @@ from mmvna.analysis.limits.limit_test import Check
 from mmvna.analysis.limits.lot import Part, judged
 from mmvna.analysis.parts.singles import SingleFigure
 from mmvna.analysis.quantity import Quantity
+from mmvna.analysis.reading import Reading
 from mmvna.analysis.result import Result
-from mmvna.analysis.trend import Reading
 from mmvna.pure_mode.landmarks import Interval
 from mmvna.pure_mode.loads import Load
 from mmvna.pure_mode.q_range import QBounds
@@ -102,9 +102,9 @@ def reading_json(reading: Reading) -> Json:
         "time": reading.time and reading.time.isoformat(),
         "elapsed_s": reading.elapsed,
         "note": reading.note,
-        "source": reading.sweep and reading.sweep.source,
+        "source": reading.source,
         "pairs": None if reading.pairs is None else _pairs(reading.pairs),
-        "corrections": list(map(str, reading.sweep.corrections if reading.sweep else ())),
+        "corrections": list(map(str, reading.corrections)),
         "results": [result | {"at": list(result["at"].values())} for result in results.values()],
         **({"quantities": list(quantities.values())} if quantities else {}),
         "warnings": list(map(str, reading.doubts)),
