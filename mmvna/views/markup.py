@@ -9,21 +9,29 @@ class Html(str):
 
 
 def tag(name: str, *content: str, kind: str = "") -> Html:
-    inside = "".join([part if isinstance(part, Html) else escape(part) for part in content])
     opening = f'{name} class="{kind}"' if kind else name
-    return Html(f"<{opening}>{inside}</{name}>")
+    return Html(f"<{opening}>{''.join(map(_escaped, content))}</{name}>")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
     """The first cell of each row names it."""
-    head = [tag("tr", *(tag("th", heading) for heading in headings))] if headings else []
-    body = (tag("tr", tag("th", name), *(tag("td", cell) for cell in cells)) for name, *cells in rows)
-    return tag("table", *head, *body, kind="figures" if headings else "facts")
+    head = [f"<tr>{_cells('th', headings)}</tr>"] if headings else []
+    body = (f"<tr>{_cells('th', [name])}{_cells('td', cells)}</tr>" for name, *cells in rows)
+    return tag("table", Html("".join([*head, *body])), kind="figures" if headings else "facts")
+
+
+def _cells(name: str, texts: Iterable[str]) -> str:
+    return "".join([f"<{name}>{_escaped(text)}</{name}>" for text in texts])
+
+
+def _escaped(text: str) -> str:
+    return text if isinstance(text, Html) else escape(text)
 
 
 def page(title: str, *content: str) -> str:
     head = tag("head", Html('<meta charset="utf-8">'), tag("title", title), tag("style", Html(_STYLE)))
-    return f'<!DOCTYPE html>\n<html lang="en">{head}{tag("body", tag("h1", title), *content)}</html>\n'
+    opening = f'<!DOCTYPE html>\n<html lang="en">{head}<body>{tag("h1", title)}'
+    return "".join([opening, *map(_escaped, content), "</body></html>\n"])
 
 
 _STYLE = """

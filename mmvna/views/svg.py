@@ -26,6 +26,7 @@ View = tuple[Span, Span]
 _FONT, _LINE, _LETTER = 12, 16, 6.7
 """Pixels. No font is at hand to measure, so `_LETTER` is the width of a wide one's average letter."""
 _LEFT, _RIGHT, _BOTTOM, _GAP = 64, 28, 24, 6
+_WHOLES, _PARTS = np.arange(4096).astype("S4"), np.array([f".{k:02}" for k in range(100)], "S3")
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -253,9 +254,17 @@ def _clipped(points: Reals, size: Reals) -> str:
 
 
 def _outline(points: Reals) -> str:
-    return ("M%.2f,%.2f" + "L%.2f,%.2f" * (len(points) - 1)) % tuple(points.ravel().tolist())
+    """To a hundredth of a pixel. Tables of digits are several times faster than formatting each number."""
+    whole, part = np.divmod(np.rint(100 * points.ravel()).astype(int).clip(0), 100)
+    if whole.max() >= len(_WHOLES):
+        return "M" + "L".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
+    pieces = np.empty(len(whole), [("mark", "S1"), ("whole", "S4"), ("part", "S3")])
+    pieces["whole"], pieces["part"], marks = _WHOLES[whole], _PARTS[part], pieces["mark"]
+    marks[::2], marks[1::2], marks[0] = "L", ",", "M"
+    return pieces.tobytes().translate(None, b"\0").decode()
 
 
+@lru_cache(maxsize=256)
 def _text(x: float, y: float, text: str, colour: str, more: str = "") -> str:
     attributes = f'fill="{colour}" y="{y:.2f}" {more}'.rstrip()
     return f'<text x="{x:.2f}" {attributes}>{escape(_NOT_XML.sub(chr(0xFFFD), text))}</text>'
