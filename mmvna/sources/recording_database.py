@@ -12,6 +12,7 @@ from pathlib import Path
 
 from mmvna.errors import Error, FileError
 from mmvna.files.atomic import require_folder, require_replaceable, write_atomically
+from mmvna.files.folders import TOUCHSTONE_SUFFIX
 from mmvna.files.paths import expanded
 
 VERSION = 1
@@ -33,9 +34,13 @@ CREATE TABLE corrections (digest TEXT PRIMARY KEY, archive BLOB NOT NULL);
 
 def is_recording(path: str | os.PathLike[str]) -> bool:
     """Whether the file is a recording, of any version, whatever its name."""
+    file = Path(expanded(path))
     try:
-        return os.path.isfile(path := expanded(path)) and _stamp(Path(path))[0] == _APPLICATION  # noqa: PTH113
-    except sqlite3.Error:
+        # SQLite is slow to ask, and of a lot's many files its own are those that fill whole pages.
+        if not file.is_file() or (TOUCHSTONE_SUFFIX.fullmatch(file.suffix) and file.stat().st_size % 512):
+            return False
+        return _stamp(file)[0] == _APPLICATION
+    except (OSError, sqlite3.Error):
         return False
 
 

@@ -62,7 +62,9 @@ class Keywords:
 
 def take_keywords(document: Document) -> tuple[Keywords | None, Document]:
     """The keywords, if any, and the comments, options and network data, each still on its own line."""
-    if "[" not in document.text or not _SIGN.search(document.text):
+    text = document.text
+    last = text.rfind("[")  # mmvna's own header has brackets, and the numbers below it have none.
+    if last < 0 or not _SIGN.search(text, 0, text.find("\n", last) + 1 or len(text)):
         return None, document
     text = _without_information(document)
     entries: dict[str, Entry] = {}
