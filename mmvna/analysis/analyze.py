@@ -18,7 +18,7 @@ from mmvna.analysis.options import blaming, with_options
 from mmvna.analysis.parts import is_single_ended
 from mmvna.analysis.quantity import Driven
 from mmvna.analysis.result import Result
-from mmvna.analysis.setup import Setup, names_a_mode
+from mmvna.analysis.setup import Setup, frozen, names_a_mode
 from mmvna.analysis.wiring import wired_for
 from mmvna.calibration.chain import Corrections
 from mmvna.errors import InputError
@@ -92,6 +92,9 @@ class Analysis:
     turned: Sweep | None = None
     mixed_mode_order: str | None = None
     remarks: tuple[Doubt, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "setup", frozen(self.setup))  # Once, and not for each result.
 
     @classmethod
     def of(

@@ -1,5 +1,6 @@
 """One job on many files: in order, past bad files, and on every core once the batch proves long."""
 
+import gc
 import os
 import signal
 import sys
@@ -109,6 +110,7 @@ def _start_worker(job: Callable[[Any], Any]) -> None:
             os._exit(1)
 
     global _job
+    gc.freeze()  # Or else each collection would copy the pages that it shares with its parent.
     _job = job  # It stays, with all that it has worked out for a grid.
     for number in ending_signals():
         signal.signal(number, signal.SIG_DFL)

@@ -42,9 +42,16 @@ class OfPart(Entry):
         return f"{self.kinds[0]}.{self.key}" if len(self.kinds) == 1 else self.key
 
 
-@lru_cache(maxsize=1024)
 def lookup(name: str, device: str | None = None) -> Entry:
     """By key, by a driven port's symbol, as an S term, or as `kind.key`. The keys of `device` come first."""
+    if isinstance(found := _found(name, device), str):
+        raise InputError(found)
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _found(name: str, device: str | None) -> Entry | str:
+    """Or else why there is none. That is kept too, since each kind of plot is tried as a figure."""
     if loss := insertion_loss(name):
         return loss
     text = re.sub(r"[\s-]", "_", name.strip().lower())
@@ -60,7 +67,7 @@ def lookup(name: str, device: str | None = None) -> Entry:
         return entry
     known = own or [*(entry.name for entry in DRIVEN.values())]
     more = "" if own else ", an S term like Scd21, an insertion loss like ILdd(0.1/100), and a part's, like k"
-    raise InputError(f"there is no figure {name[:60]!r}: choose among {', '.join(known)}{more}")
+    return f"there is no figure {name[:60]!r}: choose among {', '.join(known)}{more}"
 
 
 @lru_cache(maxsize=32)

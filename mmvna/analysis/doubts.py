@@ -74,10 +74,11 @@ def unresolved_doubts(
 
 
 def _unresolved(intervals: Intervals, q: Quantity, frequencies: Sequence[float], peak: bool) -> Iterator[str]:
+    # The peak comes first, since its band then serves for the frequencies.
+    found = intervals.landmark(DRIVEN["peak_q"], q.response) if peak and q.response else None
     yield from (_hertz(f) for f in frequencies if any(map(math.isinf, q.interval(f) or ())))
-    if peak and q.response:
-        found = intervals.landmark(DRIVEN["peak_q"], q.response)
-        yield from ["the peak"] * (found.unresolved and not found.coarse)
+    if found and found.unresolved and not found.coarse:
+        yield "the peak"
 
 
 def coarse_doubts(quantities: Sequence[Quantity], frequencies: Iterable[float]) -> tuple[Doubt, ...]:

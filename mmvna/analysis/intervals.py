@@ -25,6 +25,7 @@ from mmvna.pure_mode.uncertainty import (
     between_samples,
     neighbours,
     spread_of,
+    widths_in,
     widths_of,
 )
 from mmvna.pure_mode.vna import PureModeVNA
@@ -206,7 +207,11 @@ def _read_alike(sweeps: Sequence[tuple[Intervals, Sequence[Response]]], frequenc
         points_of(responses, frequency)
         return
     wanted, near = neighbours(responses[0].f, frequency)
-    widths = first._widths([own for _, own in sweeps], np.array(near))
+    bands = [intervals._bands[each] for intervals, own in sweeps for each in own if each in intervals._bands]
+    if len(bands) == len(responses):
+        widths = widths_in(bands, near)
+    else:
+        widths = first._widths([own for _, own in sweeps], np.array(near))
     found = iter(between_samples(responses, widths, wanted, first.budget.coverage))
     for intervals, own in sweeps:
         intervals._points.update({(each, frequency): next(found) for each in own})

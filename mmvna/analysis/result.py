@@ -51,7 +51,7 @@ from mmvna.pure_mode.landmarks import Landmark, antiresonance_of
 from mmvna.pure_mode.modes import other_mode
 from mmvna.pure_mode.q_range import QRange
 from mmvna.pure_mode.residuals import EXACT
-from mmvna.pure_mode.response import Response
+from mmvna.pure_mode.response import Response, impedances_of
 from mmvna.pure_mode.uncertainty import PointUncertainty, Uncertainty, uncertainty
 from mmvna.pure_mode.vna import PureModeVNA, drivable
 from mmvna.sweeps.doubts import Doubt, distinct
@@ -105,10 +105,15 @@ class Result(Immutable):
     def vna(self) -> PureModeVNA:
         return self.setup.vna(self.sweep)
 
-    @cached_property
+    @property
     def perfect(self) -> Result:
         """The same without the balun."""
-        return replace(self, setup=self.setup.replace(balun=None)) if self.setup.balun else self
+        # A result that kept itself would hold its arrays until the next garbage collection.
+        return self._without_balun if self.setup.balun else self
+
+    @cached_property
+    def _without_balun(self) -> Result:
+        return replace(self, setup=self.setup.replace(balun=None))
 
     @cached_property
     def drives(self) -> tuple[str, ...]:
@@ -377,6 +382,7 @@ class Result(Immutable):
     def figure_doubts(self) -> tuple[Doubt, ...]:
         """About the responses, the part's figures and the chosen quantities."""
         intervals, at = self.catalogue.intervals, self._within_band
+        impedances_of(self.responses)  # All at once, which is quicker.
         doubts = [
             each for drive in self.drives for each in one_for_all(map(self.doubts_of, self.traces(drive)))
         ]

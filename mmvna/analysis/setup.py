@@ -210,6 +210,8 @@ class Setup:
 
 def frozen(setup: Setup) -> Setup:
     """With no list or dictionary that could change under a result."""
+    if not setup.loads and {dict, list}.isdisjoint(map(type, vars(setup).values())):
+        return setup
     changes: dict[str, Any] = {
         name: FrozenDict(value) if isinstance(value, dict) else tuple(value)
         for name, value in vars(setup).items()
@@ -224,7 +226,7 @@ def frozen(setup: Setup) -> Setup:
 
 
 def loads_to_compare(setup: Setup) -> dict[str, tuple[Load, ...]]:
-    return {port: loads for port, loads in frozen(setup).loads.items() if isinstance(loads, tuple)}
+    return {port: tuple(loads) for port, loads in setup.loads.items() if isinstance(loads, tuple | list)}
 
 
 def plotted_keys(setup: Setup) -> list[str]:

@@ -1,5 +1,6 @@
 """Peak Q and self-resonance as far as the errors let them be claimed, each with its interval."""
 
+import cmath
 import itertools
 import math
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ TIMEBASE = 1e-6
 """The share by which a good analyzer's own frequencies may be off."""
 _FAR = 1.15
 """The ratio of two samples' frequencies from which a landmark is looked for between them too."""
+_GENTLE = 0.1
+"""The change of ln Z over which a straight line is good to about 0.1 %."""
 _PROBES = 17
 _SURE = 6.0
 _Q_TOLERANCE, _SRF_TOLERANCE = 0.2, 0.05
@@ -49,7 +52,8 @@ def peak_of(response: Response, band: Uncertainty | None) -> Landmark:
         return top
     low = high = q
     if band:
-        z = abs(response.at(f).z) * np.exp(1j * math.atan(q)) / response.reference
+        gamma = _roughly(response, f)
+        z = cmath.rect(abs((1 + gamma) / (1 - gamma)), math.atan(q))
         low, high = map(float, q_interval(np.array((z - 1) / (z + 1)), np.array(_radius(band, f))))
     if top.interval and top.interval[0] > low:
         return top
@@ -84,9 +88,19 @@ def _crossing(response: Response, found: Landmarks, band: Uncertainty | None) ->
     if band is None:
         return Landmark(srf, srf)
     # Y·Zref and Z/Zref are (1 ∓ Γ) / (1 ± Γ).
-    error = 2 * _radius(band, srf) / abs(1 + sign * response.at(srf).gamma) ** 2 / response.reference**sign
+    error = 2 * _radius(band, srf) / abs(1 + sign * _roughly(response, srf)) ** 2 / response.reference**sign
     reach = math.hypot(found.srf_shift * error + abs(other - srf), TIMEBASE * srf)
     return Landmark(srf, srf, (srf - reach, srf + reach) if math.isfinite(reach) else None)
+
+
+def _roughly(response: Response, frequency: float) -> complex:
+    """Γ, well enough to scale an interval: by a straight line where Z hardly changes between the samples."""
+    near = neighbours(response.f, frequency)[1]
+    gamma = response.gamma[near]
+    low, high = gamma.item(0), gamma.item(-1)
+    if 2 * abs(high - low) < _GENTLE * abs(1 - low * high):
+        return complex(np.interp(frequency, response.f[near], gamma))
+    return response.at(frequency).gamma
 
 
 def _radius(band: Uncertainty, frequency: float) -> float:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from mmvna.sweeps.arrays import Complexes, Flags, Reals, distinct_rows
+from mmvna.sweeps.arrays import Complexes, Flags, Reals, distinct_rows, windows
 
 COARSE = 50
 """With fewer samples than this, a spike cannot be told from a feature of the device."""
@@ -147,17 +146,11 @@ def _medians(f: Reals, gammas: Complexes, samples: np.ndarray) -> tuple[Reals, R
     start, stop = first * step, count if last == (count - width) // step else last * step + width
     run = slice(start, stop + _ORDER)
     rough = _roughness(f[run], gammas[:, run], _difference_weights(f, _ORDER)[:, start:stop])
-    ranked = np.sort(_windows(rough, width)[:, ::step])
+    ranked = np.sort(windows(rough, width)[:, ::step])
     medians = (ranked[..., (width - 1) // 2] + ranked[..., width // 2]) / 2
     below = places.astype(int)
     low, high = (medians.take(below + (k - first), 1, mode="clip") for k in (0, 1))
     return rough, low + (high - low) * (places - below)
-
-
-def _windows(values: Reals, width: int) -> Reals:
-    """Every run of `width` along the last axis: `sliding_window_view` without its slow checks."""
-    shape = (*values.shape[:-1], values.shape[-1] - width + 1, width)
-    return as_strided(values, shape, (*values.strides, values.strides[-1]))
 
 
 def _difference_weights(f: Reals, order: int) -> Reals:
@@ -170,8 +163,8 @@ def _weights_on(grid: bytes, order: int) -> Reals:
     f = np.frombuffer(grid)
     steps = f[1:] - f[:-1]
     even = np.ptp(steps) <= _EVEN * steps[0]
-    windows = _windows(np.arange(order + 1.0), 1) if even else _windows(f, len(f) - order)
-    x = (windows - windows[0]) / (windows[-1] - windows[0])
+    nodes = windows(np.arange(order + 1.0), 1) if even else windows(f, len(f) - order)
+    x = (nodes - nodes[0]) / (nodes[-1] - nodes[0])
     product = np.ones(x.shape)
     for j in range(order + 1):
         gaps = x - x[j]
@@ -210,7 +203,7 @@ def _roughness(f: Reals, gamma: Complexes, weights: Reals) -> Reals:
 def _weighted(values: Reals, weights: Reals) -> Reals:
     """The sum over each run of samples, which has a column of the weights, or shares the only one."""
     if weights.shape[1] > 1:
-        return np.asarray(np.einsum("jk,...jk->...k", weights, _windows(values, weights.shape[1])))
+        return np.asarray(np.einsum("jk,...jk->...k", weights, windows(values, weights.shape[1])))
     # All rows go end to end, and the runs that straddle two are dropped.
     reach = len(weights) - 1
     sums = np.correlate(values.ravel(), weights[:, 0], "full")[reach:]

@@ -125,9 +125,7 @@ class QRange(Immutable):
         return impedance.impedance(self.high_gamma, self._references[1])
 
     def at(self, frequency: float | str) -> QBounds:
-        one = self._narrowed(frequency)
-        names = ("low", "high", "low_gamma", "high_gamma", "low_z", "high_z")
-        return QBounds(f=float(one.f[0]), drive=self.drive, **{n: getattr(one, n)[0].item() for n in names})
+        return self._narrowed(frequency)._at_the_first
 
     def plane(self, frequency: float | str, gamma: ArrayLike) -> Reals:
         """Q at one frequency for each reflection of the load, in an array of any shape."""
@@ -147,6 +145,14 @@ class QRange(Immutable):
             last = QRange(np.array([wanted]), self.drive, self.loads, terms[:, None], self._references)
             vars(self)["_last"] = last
         return last
+
+    @cached_property
+    def _at_the_first(self) -> QBounds:
+        names = ("low", "high", "low_gamma", "high_gamma", "low_z", "high_z")
+        gamma = self._limiting_loads[:, 0]
+        z = impedance.impedance(gamma, self._references[1])
+        ends = *self._limits[:, 0].tolist(), *gamma.tolist(), *z.tolist()
+        return QBounds(f=self.f.item(0), drive=self.drive, **dict(zip(names, ends, strict=True)))
 
     def _terms_between(self, wanted: float) -> Complexes:
         own, other, shorted, opened = (

@@ -28,7 +28,8 @@ _AGREEMENT = 0.01
 """The largest sample stands for the peak if it is this close to the fitted curve."""
 _MOST_TERMS = 6
 _ACROSS = np.linspace(-1, 1, 201)
-_POWERS = np.vander(_ACROSS, _MOST_TERMS, increasing=True)
+_POWERS = _ACROSS ** np.arange(_MOST_TERMS)[:, None]
+_UPPER = np.triu(np.ones((_MOST_TERMS, _MOST_TERMS + 1)))
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def find_landmarks(f: Reals, gamma: Complexes, z: Complexes, noise: Reals) -> La
     # d(ln Z) = 2·dΓ / (1 − Γ²): the deviation of the phase, and the relative one of |Z|.
     spread = 2 * noise / np.maximum(np.abs(1 - gamma * gamma), 1e-30)
     (clear,) = (_signed(gamma, noise) & (z.imag != 0)).nonzero()
-    run = _first_run(f[clear], gamma[clear], z[clear])
+    run = _first_run(f, gamma, z) if len(clear) == len(f) else _first_run(f[clear], gamma[clear], z[clear])
     if run is None:
         return Landmarks(None, None, 0.0, *_peak(f, z, spread, resonates=False))
 
@@ -105,17 +106,19 @@ def _signed(gamma: Complexes, noise: Reals) -> Flags:
     size = np.abs(gamma.imag) / noise
     if len(gamma) < COARSE:
         return size > _CLEAR
+    if (sure := size > 10 * _CLEAR).all():
+        return sure
     # A small spike can hide in the noise estimate, so a sample needs a neighbour that bears it out.
     sign = np.concatenate([[0], np.sign(gamma.imag) * (size > _CLEAR), [0]])
     seconded = (sign[1:-1] * sign[:-2] > 0) | (sign[1:-1] * sign[2:] > 0)
-    return np.asarray(seconded | (size > 10 * _CLEAR))
+    return np.asarray(seconded | sure)
 
 
 def _first_run(f: Reals, gamma: Complexes, z: Complexes) -> slice | None:
     """The first run of samples with one sign of X that ends in a resonance."""
     inductive = z.imag > 0
     start = 0
-    for stop in np.flatnonzero(inductive[1:] != inductive[:-1]) + 1:
+    for stop in (inductive[1:] != inductive[:-1]).nonzero()[0] + 1:
         run, start = slice(start, int(stop)), int(stop)
         phase = np.arctan2(np.abs(z.imag[run]), np.abs(z.real[run]))
         # Where the band begins just short of the resonance, the phase has had no room to grow.
@@ -178,13 +181,15 @@ def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[fl
     Q = tan(phase). The phase stays bounded where noise takes R through zero, and its mean is unbiased.
     """
     clear = spread < 0.1  # where |Z| is lost in the noise, so is the phase
-    f, phase, spread = f[clear], np.angle(z[clear]), spread[clear]
+    if not clear.all():
+        f, z, spread = f[clear], z[clear], spread[clear]
     if len(f) < 2:
         return ()
+    phase = np.arctan2(z.imag, z.real)
     x, mean, deviation = _binned(np.log(f), phase, spread)
-    best = int(np.argmax(mean - _MARGIN * deviation))
+    best = int((mean - _MARGIN * deviation).argmax())
     floor = mean[best] - max(_MARGIN * deviation[best], _PROMINENCE * math.sin(2 * mean[best]) / 2)
-    lower = np.flatnonzero(mean + _MARGIN * deviation < floor)
+    (lower,) = (mean + _MARGIN * deviation < floor).nonzero()
     left, right = lower[lower < best], lower[lower > best]
     if not left.size or not (right.size or resonates):
         return ()
@@ -197,11 +202,10 @@ def _peak(f: Reals, z: Complexes, spread: Reals, *, resonates: bool) -> tuple[fl
     if not _RESISTIVE < height < math.pi / 2 - 10 * error:  # R, and so Q, known to 10 %
         return ()
 
-    near = np.flatnonzero((f > math.exp(x[first])) & (f <= math.exp(x[last]) * (1 + 1e-12)))
+    near = slice(*f.searchsorted((math.exp(x[first]), math.exp(x[last]) * (1 + 1e-12)), "right"))
     ranked = np.sort(spread[near])
-    median = (ranked[(len(near) - 1) // 2] + ranked[len(near) // 2]) / 2
-    near = near[spread[near] <= 3 * median]
-    largest = near[np.argmax(phase[near])]
+    median = (ranked[(len(ranked) - 1) // 2] + ranked[len(ranked) // 2]) / 2
+    largest = near.start + np.where(spread[near] <= 3 * median, phase[near], -np.inf).argmax()
     if abs(math.tan(phase[largest]) / math.tan(height) - 1) < _AGREEMENT:
         return math.tan(phase[largest]), float(f[largest]), False
     return math.tan(height), math.exp(at), True
@@ -212,7 +216,7 @@ def _binned(x: Reals, values: Reals, deviation: Reals) -> tuple[Reals, Reals, Re
     width = min(0.05, (x[-1] - x[0]) / 40) or 1.0
     bins = np.floor((x - x[0]) / width)
     (starts,) = np.concatenate([[True], bins[1:] != bins[:-1]]).nonzero()
-    weights = deviation**-2.0
+    weights = 1 / (deviation * deviation)
     total = np.add.reduceat(weights, starts)
     x, values = (np.add.reduceat(weights * each, starts) / total for each in (x, values))
     return x, values, total**-0.5
@@ -224,13 +228,16 @@ def _summit(x: Reals, phase: Reals, deviation: Reals) -> tuple[float, float, flo
         best = np.argmax(phase - _MARGIN * deviation)
         return float(x[best]), float(phase[best]), float(deviation[best])
     middle, half = (x[-1] + x[0]) / 2, (x[-1] - x[0]) / 2
-    basis = np.vander((x - middle) / half, min(_MOST_TERMS, len(x)), increasing=True)
-    orthogonal, triangle = np.linalg.qr(basis / deviation[:, None])
+    count = min(_MOST_TERMS, len(x))
+    columns = np.vander((x - middle) / half, count + 1, increasing=True)
+    columns[:, count] = phase
+    # In the triangle of a QR factorization, the last column has the components of the phase.
     # Each of these has unit noise, so a power beyond the square is kept only if the data asks for it.
-    components = orthogonal.T @ (phase / deviation)
-    terms = 1 + int(np.flatnonzero(np.abs(components) > 2.5).max(initial=2))
-    curves = _POWERS[:, :terms] @ np.linalg.inv(triangle[:terms, :terms])
-    heights, errors = curves @ components[:terms], np.sqrt((curves * curves).sum(axis=1))
+    triangle = np.linalg.qr(columns / deviation[:, None], "raw")[0].T[:count] * _UPPER[:count, : count + 1]
+    components = triangle[:, count]
+    terms = 1 + max([2, *(k for k, each in enumerate(components.tolist()) if abs(each) > 2.5)])
+    curves = np.linalg.inv(triangle[:terms, :terms]).T @ _POWERS[:terms]
+    heights, errors = components[:terms] @ curves, np.sqrt((curves * curves).sum(axis=0))
     # The curve is loose where the samples are noisy, and a bulge there is no peak.
-    best = np.argmax(np.where(errors < 2 * errors[np.argmax(heights - _MARGIN * errors)], heights, -np.inf))
+    best = np.where(errors < 2 * errors[(heights - _MARGIN * errors).argmax()], heights, -np.inf).argmax()
     return float(middle + half * _ACROSS[best]), float(heights[best]), float(errors[best])

@@ -91,8 +91,13 @@ class Uncertainty(Immutable):
             widths = {name: getattr(self, name)[near].max().item() for name in (*_HALF_WIDTHS, "unreliable")}
             widths |= dict.fromkeys(("q_low", "q_high", "gamma"), np.nan)
             return PointUncertainty(f=wanted, coverage=self.coverage, **widths)
-        widths = {name: getattr(self, name)[None, near[0] : near[-1] + 1] for name in _WIDEST}
-        return between_samples([self._response], widths, wanted, self.coverage)[0]
+        return between_samples([self._response], widths_in([self], near), wanted, self.coverage)[0]
+
+
+def widths_in(bands: Sequence[Uncertainty], near: Sequence[int]) -> Widths:
+    """At a run of samples."""
+    run = slice(near[0], near[-1] + 1)
+    return {name: np.array([getattr(band, name)[run] for band in bands]) for name in _WIDEST}
 
 
 def between_samples(
@@ -124,7 +129,8 @@ def _widened(widths: Mapping[str, float], point: Point, reference: float) -> dic
     distance = abs(1 - point.gamma) ** 2 - widths["gamma"] ** 2
     own = 2 * reference * widths["gamma"] / distance if distance > 0 else math.inf
     r, x, omega = point.resistance, point.reactance, 2 * math.pi * point.f
-    off_r, off_x = (math.hypot(a * point.size_error, b * point.phase_error) for a, b in ((r, x), (x, r)))
+    off_r = math.hypot(r * point.size_error, x * point.phase_error)
+    off_x = math.hypot(x * point.size_error, r * point.phase_error)
 
     def width(name: str, off: float, scale: float = 1.0) -> float:
         return math.hypot(min(max(widths[name] * scale, own), 1.25 * own), off) / scale
@@ -167,20 +173,23 @@ def uncertainty(
 
 def gradient_of(response: Response, samples: Samples = EVERY) -> Complexes:
     """Of its reflection."""
-    return _gradient(response, response.mixed_mode.terms[..., samples], samples)
+    return _gradients([response], response.mixed_mode.terms[..., samples], samples)[:, :, 0]
 
 
-def _gradient(response: Response, terms: Complexes, samples: Samples, sweeps: int = 1) -> Complexes:
-    """Under the drive and loads of `response`, where `terms` are these samples of so many sweeps."""
-    mixed = response.mixed_mode
-    reflections = mixed.reflections(response.loads)
-    loads = {
-        port: np.tile(each[samples], sweeps) if each.size > 1 else each for port, each in reflections.items()
-    }
-    u, v = (
-        incident_waves(each, mixed.index(response.drive), loads) for each in (terms.swapaxes(0, 1), terms)
-    )
-    return terminal_gradient(mixed, terms, u, v)
+def _gradients(cases: Sequence[Response], terms: Complexes, samples: Samples, sweeps: int = 1) -> Complexes:
+    """(N, N, C, P) under the drive and loads of each, where `terms` are these samples of so many sweeps."""
+    mixed, points = cases[0].mixed_mode, terms.shape[-1]
+    both = np.concatenate([terms.swapaxes(0, 1), terms], axis=-1)  # End to end, they share each call.
+    waves = np.empty((len(terms), len(cases), 2 * points), dtype=complex)
+    for k, case in enumerate(cases):
+        loads = {
+            port: np.tile(each[samples], 2 * sweeps) if each.size > 1 else each
+            for port, each in mixed.reflections(case.loads).items()
+        }
+        waves[:, k] = incident_waves(both, mixed.index(case.drive), loads)
+    flat = (half.reshape(len(terms), -1) for half in (waves[..., :points], waves[..., points:]))
+    gradients = terminal_gradient(mixed, np.tile(terms, len(cases)) if mixed.mode_z0 else terms, *flat)
+    return gradients.reshape(len(terms), len(terms), len(cases), points)
 
 
 def spread_of(budget: Budget, sweeps: Sequence[Sequence[Response]], samples: Samples) -> Spread:
@@ -192,9 +201,7 @@ def spread_of(budget: Budget, sweeps: Sequence[Sequence[Response]], samples: Sam
     mixed, chosen = first[0].mixed_mode, samples
     if count > 1:
         mixed, chosen = joined([each[0].mixed_mode for each in sweeps], samples), EVERY
-    terms = mixed.terms[..., chosen]
-    gradients = np.stack([_gradient(each, terms, samples, count) for each in first], axis=2)
-    spread = budget.spread(mixed, gradients, chosen)
+    spread = budget.spread(mixed, _gradients(first, mixed.terms[..., chosen], samples, count), chosen)
     variance = spread.variance.reshape(len(first), count, -1).swapaxes(0, 1).reshape(len(first) * count, -1)
     return Spread(variance, spread.shifts, spread.coverage)
 

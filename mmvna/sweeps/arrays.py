@@ -46,6 +46,13 @@ def distinct_rows(array: _Array) -> _Array:
     return array if array.strides[0] else cast(_Array, array[:1])
 
 
+def windows(values: _Array, width: int) -> _Array:
+    """Every run of `width` along the last axis: `sliding_window_view` without its slow checks."""
+    plain = np.ascontiguousarray(values)
+    shape = (*plain.shape[:-1], plain.shape[-1] - width + 1, width)
+    return cast(_Array, np.ndarray(shape, plain.dtype, plain, 0, (*plain.strides, plain.itemsize)))
+
+
 def runs(flags: Flags) -> NDArray[np.intp]:
     """A row for each run of set flags: its first index, and the one after its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmvna.sweeps.arrays import Complexes, Reals, frozen
+from mmvna.sweeps.arrays import Complexes, Reals, frozen, windows
 from mmvna.sweeps.forms import PLAIN, UNDEFINED, Form
 from mmvna.sweeps.interpolation import lagrange_weights
 
@@ -45,7 +45,8 @@ def noise_around(
 ) -> list[LocalNoise | None]:
     """For each row. None where the trace is clean, too short to tell, or rougher than `most`."""
     first = max(min(int(f.searchsorted(wanted)) - NEIGHBOURHOOD // 2, len(f) - NEIGHBOURHOOD), 0)
-    f, traces = f[first : first + NEIGHBOURHOOD], traces[:, first : first + NEIGHBOURHOOD]
+    near = slice(first, first + NEIGHBOURHOOD)
+    f, traces = np.asarray(f[near], dtype=float), traces[:, near]
     if len(f) < 7:
         return [None] * len(traces)
     # One sharp feature must leave most of the predictions alone.
@@ -58,15 +59,15 @@ def noise_around(
         later, earlier = residual[:, 1:], residual[:, :-1]
         alike, opposed = _median(np.array([later + earlier, later - earlier]))
         noisy = ((sizes > _ROUND_OFF) & (sizes < most) & (opposed > alike)).tolist()
-        if not any(noisy) or (start := _even_run(f, wanted, half)) is None:
+        if not any(noisy) or (even := _even_run(f.tobytes(), wanted, half)) is None:
             return [
                 LocalNoise(size) if is_noisy else None
                 for size, is_noisy in zip(sizes.tolist(), noisy, strict=True)
             ]
-        run = slice(start, start + 2 * half + 1)
-        followed = (y[..., run] * lagrange_weights(f[run], np.array(wanted))).sum(axis=-1)
-        values = np.choose(best, [form.back(each) for form, each in zip(forms, followed, strict=True)])
-    centred = start == f.searchsorted(wanted) - half
+        start, centred, weights = even
+        followed = (y[..., start : start + len(weights)] * weights).sum(axis=-1)
+        if best.any():
+            followed[0] = best.choose([form.back(each) for form, each in zip(forms, followed, strict=True)])
 
     def noise(size: float, local: complex, value: complex) -> LocalNoise:
         excess = local * beyond_noise(abs(local), size)
@@ -74,17 +75,23 @@ def noise_around(
             return LocalNoise(size)
         return LocalNoise(size, value, excess * _MIDWAY)
 
-    rows = zip(noisy, sizes.tolist(), residual[:, start].tolist(), values.tolist(), strict=True)
+    rows = zip(noisy, sizes.tolist(), residual[:, start].tolist(), followed[0].tolist(), strict=True)
     return [noise(*row) if is_noisy else None for is_noisy, *row in rows]
 
 
-def _even_run(f: Reals, wanted: float, half: int) -> int | None:
-    """The start of the run of even steps that has the interval nearest to its middle."""
+@lru_cache(maxsize=32)
+def _even_run(grid: bytes, wanted: float, half: int) -> tuple[int, bool, Reals] | None:
+    """The run of even steps that has the interval nearest to its middle.
+
+    That is its start, whether the interval is in the very middle, and the weights of its samples at `wanted`.
+    """
+    f = np.frombuffer(grid)
     above, steps = int(f.searchsorted(wanted)), (f[1:] - f[:-1]).tolist()
     starts = range(max(above - 2 * half, 0), min(above, len(f) - 2 * half))
     for start in sorted(starts, key=lambda start: abs(start + half - above)):
         if max(steps[start : start + 2 * half]) <= _EVEN * min(steps[start : start + 2 * half]):
-            return start
+            weights = lagrange_weights(f[start : start + 2 * half + 1], np.array(wanted))
+            return start, start == above - half, frozen(weights)
     return None
 
 
@@ -95,10 +102,9 @@ def _least_residual(
 
     Then the residuals, scaled so that white noise keeps its size, and their median. `y` is every form.
     """
-    others, weights, scale = _predictors(np.asarray(f, dtype=float).tobytes(), half)
-    own = y[..., half:-half]
-    moved = own + ((y.take(others, axis=-1) * weights).sum(axis=-2) - own) * scale
-    residuals = np.array([form.back(each) for form, each in zip(forms, moved, strict=True)])
+    residuals = np.einsum("...jk,jk->...k", windows(y, len(f) - 2 * half), _predictors(f.tobytes(), half))
+    for form, each in zip(forms[1:], residuals[1:], strict=True):
+        each[...] = form.back(each)
     residuals -= traces[:, half:-half]
     typical, rows = _median(residuals), np.arange(len(traces))
     # Near its poles another form distorts the noise, so only a clear gain is taken.
@@ -107,13 +113,13 @@ def _least_residual(
 
 
 @lru_cache(maxsize=32)
-def _predictors(grid: bytes, half: int) -> tuple[np.ndarray, Reals, Reals]:
-    """The neighbours of each inner sample and their weights, a column each, and the scale of its residual."""
+def _predictors(grid: bytes, half: int) -> Complexes:
+    """For each inner sample, a column of weights that move it towards what its neighbours predict."""
     f = np.frombuffer(grid)
     middle = np.arange(half, len(f) - half)
-    others = middle[:, None] + _AROUND[3 - half : 3 + half]
-    weights = lagrange_weights(f[others], f[middle])
-    return frozen(others.T.copy()), frozen(weights.T.copy()), frozen((1 + (weights**2).sum(axis=1)) ** -0.5)
+    weights = lagrange_weights(f[middle[:, None] + _AROUND[3 - half : 3 + half]], f[middle]).T
+    scale = (1 + (weights**2).sum(axis=0)) ** -0.5
+    return frozen(np.insert(weights * scale, half, 1 - scale, axis=0).astype(complex, order="C"))
 
 
 def _median(rows: Complexes) -> Reals:

@@ -290,13 +290,13 @@ def _checked_frequencies(f: ArrayLike) -> Reals:
     if given.ndim != 1 or given.size == 0:
         raise InputError(f"f has shape {given.shape}: give one or more frequencies in a flat array")
     hertz = np.array(given)
+    rising = hertz[1:] > hertz[:-1]
+    if 0 <= hertz[0] <= hertz[-1] < np.inf and rising.all():
+        return frozen(hertz)
     if not np.isfinite(hertz).all() or hertz.min() < 0:
         raise InputError(NO_FREQUENCY)
-    steps_back = np.flatnonzero(hertz[1:] <= hertz[:-1])
-    if steps_back.size:
-        k = int(steps_back[0])
-        raise InputError(f"f must rise, but f[{k + 1}] = {hertz[k + 1]:.12g} Hz follows {hertz[k]:.12g} Hz")
-    return frozen(hertz)
+    k = int(rising.argmin())
+    raise InputError(f"f must rise, but f[{k + 1}] = {hertz[k + 1]:.12g} Hz follows {hertz[k]:.12g} Hz")
 
 
 def _checked_matrices(s: ArrayLike, points: int) -> Complexes:

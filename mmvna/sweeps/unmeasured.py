@@ -16,8 +16,9 @@ _NAME = re.compile(r"S(?:(\d)(\d)|(\d\d?),(\d\d?))\b(?!,\d)")
 def unmeasured_in(s: Complexes) -> Flags:
     """Of matrices (P, N, N). Where nothing at all is defined, no term is told apart as unmeasured."""
     lacking = np.isnan(s[0])
-    if lacking.any():
-        lacking = np.isnan(s).all(axis=0)
+    if not np.count_nonzero(lacking):
+        return np.asarray(lacking)
+    lacking = np.isnan(s).all(axis=0)
     return np.asarray(lacking & ~lacking.all())
 
 
