@@ -171,7 +171,7 @@ class Chart:
     def points(self, across: Span, columns: int = COLUMNS) -> list[Points]:
         """Those of each line as it is drawn in so many pixels."""
         if self.is_plane:
-            pixel = 2 * self.radius / columns
+            pixel = (across[1] - across[0]) / columns
             return [thinned_curve(line.x, line.y, pixel) for line in self.lines]
         runs_of_lines = (list(lines) for _, lines in groupby(self.lines, lambda line: id(line.x)))
         return [

@@ -41,9 +41,8 @@ def thinned_curve(x: Reals, y: Reals, pixel: float) -> tuple[Reals, Reals]:
     """A long curve in a plane, with one point for each pixel of its length."""
     if len(x) <= _SHORT:
         return x, y
-    steps = np.abs(np.diff(x)) + np.abs(np.diff(y))
-    travelled = np.cumsum(np.where(steps < pixel, steps, pixel)) // pixel
-    moved = np.diff(travelled, prepend=-1) > 0
+    steps = np.fmin((np.abs(x[1:] - x[:-1]) + np.abs(y[1:] - y[:-1])) / pixel, 1)
+    travelled, long, kept = np.floor(steps.cumsum()), steps == 1, np.ones(len(x), dtype=bool)
     # Both ends of a long step stay, and so does each gap.
-    kept = np.append(moved | ~(steps < pixel), True) | np.append(True, ~(steps < pixel))
+    kept[1:-1] = (travelled[1:] > travelled[:-1]) | long[1:] | long[:-1]
     return x[kept], y[kept]

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
-from PyQt6.QtWidgets import QGraphicsPathItem, QWidget
+from PyQt6.QtWidgets import QApplication, QGraphicsItem, QWidget
 
 from mmvna.analysis.result import Result
 from mmvna.gui import theme
@@ -16,7 +16,11 @@ from mmvna.pure_mode.loads import Load
 from mmvna.sweeps.arrays import Complexes
 from mmvna.views.chart import RIM, Chart, smith_grid
 
+_REACH = 2.0
+"""Radii from the centre, within which the labels of even a small chart lie."""
 _PIXELS = 72
+_SQUARE = np.linspace(-1, 1, _PIXELS) - 1j * np.linspace(-1, 1, _PIXELS)[:, None]
+_LOADS = _SQUARE / np.maximum(np.abs(_SQUARE), 1)
 _SNAP = 0.07
 """A load dragged this close to open, short or matched becomes that."""
 
@@ -28,6 +32,43 @@ def _path(curves: Sequence[Complexes]) -> QPainterPath:
     return path
 
 
+class _Grid(QGraphicsItem):
+    """Curves and their labels, painted once for each size and zoom."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.labels: list[tuple[complex, str]] = []
+        self._curves, self._radius = QPainterPath(), 1.0
+        self.setZValue(-5)
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
+
+    def show_chart(self, chart: Chart) -> None:
+        self.prepareGeometryChange()
+        curves, self.labels = chart.grid()
+        self._curves, self._radius = _path(curves), chart.radius
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        edge = _REACH * self._radius
+        return QRectF(-edge, -edge, 2 * edge, 2 * edge)
+
+    def paint(self, painter: QPainter | None, option: object, widget: QWidget | None = None) -> None:
+        assert painter is not None
+        to_pixels, font = painter.transform(), QApplication.font()
+        font.setPointSizeF(0.8 * font.pointSizeF())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.strokePath(self._curves, pg.mkPen(theme.now.rule))
+        painter.resetTransform()
+        painter.setFont(font)
+        painter.setPen(QColor(theme.now.muted))
+        for place, text in self.labels:
+            spot = to_pixels.map(QPointF(place.real, place.imag))
+            painter.drawText(
+                QRectF(spot, spot), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text
+            )
+        painter.setTransform(to_pixels)
+
+
 class PlanePlot(Canvas):
     """A Smith chart, or a polar one. It stands to the right, and leaves the left to its readings."""
 
@@ -35,15 +76,13 @@ class PlanePlot(Canvas):
         super().__init__()
         for side in ("left", "bottom"):
             self.hideAxis(side)
-        self.labels: list[pg.TextItem] = []
-        self._grid, self._drawn = QGraphicsPathItem(), ("", 1.0)
-        self._grid.setPen(pg.mkPen(theme.now.rule))
-        self._grid.setZValue(-5)
-        self.addItem(self._grid, ignoreBounds=True)
+        self.grid, self._drawn = _Grid(), ("", 1.0)
+        self.addItem(self.grid, ignoreBounds=True)
         self.setAntialiasing(True)
         self.setAspectLocked(True)
         self._chart = Chart("", "", (), "smith")
         self.getViewBox().sigResized.connect(self._fit_to_size)
+        self.getViewBox().sigRangeChanged.connect(self._redraw)
 
     def forget_scale(self) -> None:
         edge, box = RIM * self._drawn[1], self.getViewBox()
@@ -57,22 +96,16 @@ class PlanePlot(Canvas):
     def show_chart(self, chart: Chart) -> None:
         self._chart = chart
         if (chart.axis, chart.radius) != self._drawn:
-            self._drawn, (curves, texts) = (chart.axis, chart.radius), chart.grid()
-            self._grid.setPath(_path(curves))
-            self._fit(self.labels, len(texts), self._new_label)
-            for label, (place, text) in zip(self.labels, texts, strict=True):
-                label.setText(text)
-                label.setPos(place.real, place.imag)
+            self._drawn = chart.axis, chart.radius
+            self.grid.show_chart(chart)
             self.forget_scale()
-        self.make_room(chart, (), None)
-        self.draw_lines(chart, chart.points((-1, 1), self.columns))
+        self._redraw()
 
-    def _new_label(self) -> pg.TextItem:
-        label, font = pg.TextItem(color=theme.now.muted, anchor=(0.5, 0.5)), self.font()
-        font.setPointSizeF(0.8 * font.pointSizeF())
-        label.setFont(font)
-        label.setZValue(-4)
-        return label
+    def _redraw(self) -> None:
+        """A long curve is thinned to the pixels of the present zoom."""
+        chart = self._chart
+        self.make_room(chart, (), None)
+        self.draw_lines(chart, chart.points(tuple(self.viewRange()[0]), 2 * self.columns))
 
 
 class LoadChart(QWidget):
@@ -90,26 +123,22 @@ class LoadChart(QWidget):
         self._image = QImage()
         self._loads: list[tuple[complex, str]] = []
         self._grid = _path(smith_grid((1 / 3, 1, 3)))
-        self._colours = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True)
+        self._colours = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True).view(np.uint32)
 
     def show_result(self, result: Result) -> None:
         frequency, q_range, self._loads = result.markers[0], result.q_range(), []
         self.q = np.full((_PIXELS, _PIXELS), np.nan)
         if frequency is not None and q_range is not None and result.other:
-            axis = np.linspace(-1, 1, _PIXELS)
-            gamma = axis - 1j * axis[:, None]
-            self.q = q_range.plane(frequency, gamma / np.maximum(np.abs(gamma), 1))
+            self.q = q_range.plane(frequency, _LOADS)
             reference = result.vna.mixed_mode.reference(result.other)
             for load in result.setup.terminations:
                 self._loads.append((complex(load.gamma(np.array([frequency]), reference).flat[0]), str(load)))
-        known = self.q[np.isfinite(self.q)]
-        low, high = np.percentile(known, [1, 99]) if known.size else (0, 0)
+        known = np.sort(self.q[np.isfinite(self.q)])
+        low, high = (known[known.size // 100], known[-1 - known.size // 100]) if known.size else (0, 0)
         # Differences that do not matter get no contrast.
         span = max(high - low, 0.02 * abs(high), 1e-9)
-        shares = np.clip(
-            0.5 + (np.nan_to_num(self.q, posinf=high, neginf=low) - (low + high) / 2) / span, 0, 1
-        )
-        pixels = self._colours[(255 * shares).astype(int)]
+        shares = np.fmin(np.fmax(0.5 + (self.q - (low + high) / 2) / span, 0), 1)
+        pixels = self._colours.take((255 * shares).astype(int))
         pixels[np.isnan(self.q)] = 0
         self._image = QImage(pixels.tobytes(), _PIXELS, _PIXELS, QImage.Format.Format_RGBA8888).copy()
         self.update()

@@ -34,7 +34,7 @@ def test_a_resonator_has_its_q_its_fit_and_its_trend(window, opened):
     # 15 Ω in series between two 50 Ω ports: a circle through 0 with a diameter of 100 / 115.
     circle = plot_of(window, "resonance-circle").curves[0]
     assert np.hypot(*circle.getData()).max() == pytest.approx(100 / 115, abs=2e-3)
-    assert "0°" in [label.toPlainText() for label in plot_of(window, "resonance-circle").labels]
+    assert "0°" in [text for _, text in plot_of(window, "resonance-circle").grid.labels]
     window.menus.list_terms()
     next(each for each in window.menus.terms[-1].actions() if each.text() == "Unloaded Q").trigger()
     assert display.plots.tiles["trend:resonator.q_unloaded"].title.text() == "Unloaded Q, over time"

@@ -95,7 +95,7 @@ def test_markers_are_written_on_every_plot_and_in_pictures(window, spiral):
     assert written(window, "zc")[0] == "1: 2.45 GHz R 114.1 Ω 113.3 Ω 115.4 Ω"
     assert written(window, "smith")[:2] == ["1: 2.45 GHz", "R 7.35 Ω, X 51.98 Ω"]
     assert all(written(window, kind) for kind in window.display.plots.tiles)
-    assert {"0.5", "+j1", "−j2", "∞"} <= {label.toPlainText() for label in plot_of(window, "smith").labels}
+    assert {"0.5", "+j1", "−j2", "∞"} <= {text for _, text in plot_of(window, "smith").grid.labels}
     texts = set(ElementTree.fromstring(window.display.plots.as_svg([])).itertext())
     assert {"1: 2.45 GHz", "7.07", "51.98 Ω", "+j1"} <= texts
 

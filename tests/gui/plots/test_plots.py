@@ -15,6 +15,7 @@ from tests.gui.user import (
     pick,
     plot_of,
     readout,
+    turn_wheel,
     type_in,
     wait_for,
 )
@@ -102,3 +103,15 @@ def test_both_themes_fit_a_small_screen(window, opened, pairs):
         assert window.minimumSizeHint().width() <= 1366
         assert window.minimumSizeHint().height() <= 700
     assert grounds == {True, False}
+
+
+def test_a_zoomed_smith_chart_shows_a_small_resonance_of_a_long_sweep(window, opened):
+    f, radius = np.linspace(0.9e9, 1.1e9, 10001), 0.002
+    opened(mmvna.Sweep(f, 0.3 + 2 * radius / (1 + 6000j * (f / 1e9 - 1))))
+    window.display.adjust(window.display.setup.replace(plots=("smith",)))
+    plot = plot_of(window, "smith")
+    assert len(plot.curves[0].xData) < 100
+    turn_wheel(plot.viewport(), plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(0.3, 0))), 17)
+    x, y = plot.curves[0].getData()
+    chords = (x[1:] + x[:-1] + 1j * (y[1:] + y[:-1])) / 2
+    np.testing.assert_allclose(np.abs(chords - 0.3 - radius), radius, rtol=0.01)
