@@ -171,3 +171,10 @@ def test_only_a_frame_needs_pandas(name, monkeypatch):
     assert plots(shown._repr_html_())
     with pytest.raises(mmvna.Error, match="pip install pandas"):
         shown.to_dataframe()
+
+
+@pytest.mark.parametrize("kind", ["series", "shunt"])
+def test_a_part_in_a_fixture_shows_only_through_its_result(kind):
+    result = mmvna.analyze(spiral().replace(carried_doubts=[mmvna.Doubt("file", "cut short")]), device=kind)
+    assert "cut short" in result._repr_html_()
+    assert result["q"].response._repr_html_() is None

@@ -6,6 +6,7 @@ series:  1 ───[ Z ]─── 2        shunt:  1 ───┬─── 2
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -61,7 +62,9 @@ def fixture_views(sweep: Sweep, kind: str) -> list[View]:
             gamma = sign * (numerator - s21) / (numerator + s21)
         part = Sweep(sweep.f, np.where(np.isfinite(gamma), gamma, np.nan), mean)
         subject = name.removeprefix("{} ") if key else "from S21 alone"
-        return View(PureModeVNA(part).respond("s1", {}), key, name, conditions, subject)
+        # It does not show itself in a notebook, since this one-port lacks the sweep's doubts and errors.
+        response = replace(PureModeVNA(part).respond("s1", {}), _vna=None)
+        return View(response, key, name, conditions, subject)
 
     ports = f"{kind} part, port 1 ({z1:g} Ω) driven and port 2 ({z2:g} Ω) matched"
     views = [view("", "{}", f"{ports}: from S21 alone", 2 - s21 * (z1 + z2) / mean)]
