@@ -111,6 +111,7 @@ def _start_worker(job: Callable[[Any], Any]) -> None:
 
     global _job
     gc.freeze()  # Or else each collection would copy the pages that it shares with its parent.
+    gc.set_threshold(10_000)  # A run of sweeps holds thousands of objects, none of them garbage.
     _job = job  # It stays, with all that it has worked out for a grid.
     for number in ending_signals():
         signal.signal(number, signal.SIG_DFL)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from mmvna.analysis.catalogue import OfPart, headline, is_single, lookup
@@ -85,6 +86,8 @@ class Reading(Immutable):
     """These two are the sweep's, for a reading that leaves it behind."""
 
 
+_column = lru_cache(maxsize=1024)(Column)
+"""Sweep after sweep has the same, which are then compared and sent between processes only once."""
 _Examined = tuple[dict[Column, float], dict[Column, Interval], list[Doubt], bool]
 
 
@@ -113,7 +116,7 @@ def examine(result: Result, figures: Sequence[str]) -> _Examined:
 
     def read(name: str, quantity: Quantity, owner: str, *conditions: Any) -> None:
         for frequency in at:
-            column = Column(name, frequency, *conditions)
+            column = _column(name, frequency, *conditions)
             values[column] = quantity.at(frequency) if frequency in inside else math.nan
             intervals[column] = quantity.interval(frequency) if frequency in inside else None
         doubts.extend(_negative(owner, each) for each in inside if quantity.nonpassive_at(each))

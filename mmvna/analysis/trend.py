@@ -120,14 +120,13 @@ def follow(
 def _shared_out(
     source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range, workers: int | None
 ) -> Iterator[Reading]:
-    for first in _readings(_runs(source, span[:1]), analysis, figures):
-        yield replace(first, sweep=None)
-        size = min(_AHEAD_SWEEPS, _AHEAD_TERMS // (first.sweep.s.size if first.sweep else 1) + 1)
-        shares = [span[k : k + size] for k in range(1, len(span), size)]
-        for _, readings in run_batch(partial(_share, source, analysis, figures), shares, workers):
-            if isinstance(readings, Error):
-                raise readings
-            yield from readings
+    terms = sum(sweep.s.size for _, sweep, *_ in _stored(source, span[:1]) if isinstance(sweep, Sweep))
+    size = min(_AHEAD_SWEEPS, _AHEAD_TERMS // max(terms, 1) + 1)
+    shares = [span[:1], *(span[k : k + size] for k in range(1, len(span), size))]
+    for _, readings in run_batch(partial(_share, source, analysis, figures), shares, workers):
+        if isinstance(readings, Error):
+            raise readings
+        yield from readings
 
 
 def _share(source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range) -> list[Reading]:
