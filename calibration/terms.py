@@ -13,7 +13,7 @@ from mmvna.sweeps.arrays import Complexes, Flags, Reals, frozen, in_hertz, runs
 from mmvna.sweeps.immutable import Immutable
 from mmvna.sweeps.interpolation import describe_band, interpolate, positions, require_cover
 from mmvna.sweeps.resampling import resample
-from mmvna.sweeps.transfer import by_term, identity, quotient
+from mmvna.sweeps.transfer import by_term, quotient
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,12 @@ class ErrorTerms(Immutable):
         with np.errstate(all="ignore"):
             if self.nports > 2:
                 leakage, gain, match = self._by_term
-                b = (by_term(raw) - leakage) * gain
-                return _defined(quotient(b, match * b + identity(self.nports)).transpose(2, 0, 1))
+                b = np.subtract(raw.transpose(1, 2, 0), leakage, order="C")
+                b *= gain
+                a = match * b
+                for k in range(self.nports):
+                    a[k, k] += 1
+                return _defined(quotient(b, a).transpose(2, 0, 1))
             b = (raw - self.leakage) / self.tracking
             a = self.match * b
             for k in range(self.nports):

@@ -424,7 +424,7 @@ class Analyzer(ABC):
         order = np.searchsorted(sorted(settings.ports), settings.ports)
         return Sweep(
             f,
-            s[:, order[:, None], order],
+            s if (np.diff(order) == 1).all() else s[:, order[:, None], order],
             z0 if references is None else np.array(references)[order],
             source=self.address,
             time=taken,

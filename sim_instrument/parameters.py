@@ -138,10 +138,11 @@ class Transfer:
 
     def body(self, values: Reals) -> str:
         """An array with no header."""
-        values = np.where(np.isfinite(values), values, NOT_A_NUMBER)
+        if not (finite := np.isfinite(values)).all():
+            values = np.where(finite, values, NOT_A_NUMBER)
         if self.format == "ascii":
             return ",".join(map(real, values.tolist()))
-        return values.astype(self._dtype()).tobytes().decode(ENCODING)
+        return str(np.ascontiguousarray(values, self._dtype()).data, ENCODING)
 
     def encode(self, values: Reals, digits: int = 1) -> str:
         return self.body(values) if self.format == "ascii" else block(self.body(values), digits)

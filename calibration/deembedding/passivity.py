@@ -57,13 +57,14 @@ def excess_gain(s: Complexes, negligible: float = _ROUND_OFF) -> Reals:
 
 def _gain_is_below(s: Complexes, gain: float) -> bool:
     """Whether gain² − Sᴴ·S has positive pivots throughout, which come much sooner than its eigenvalues."""
-    count, negated = len(s), -s.conj()
-    rows = [product(negated[None, :, i], s[:, i:])[0] for i in range(count)]
+    count = len(s)
+    rows = [product(s[None, :, i].conj(), s[:, i:])[0] for i in range(count)]
     for i, row in enumerate(rows):
-        if not ((pivot := row[0].real + gain**2) > 0).all():
+        if not ((pivot := gain**2 - row[0].real) > 0).all():
             return False
+        inverse = 1 / pivot
         for j in range(1, count - i):
-            rows[i + j] -= row[j].conj() / pivot * row[j:]
+            rows[i + j] += row[j].conj() * inverse * row[j:]
     return True
 
 

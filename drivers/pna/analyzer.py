@@ -247,7 +247,7 @@ class PNA(SenseAnalyzer):
         n = len(ports)
         query = self._traces.about(self._parameters()[0], f'DATA:SNP:PORTS? "{",".join(map(str, ports))}"')
         columns = self._scpi.ask_block(query, _DTYPE, points * (1 + 2 * n * n)).reshape(-1, points)
-        s = complex_pairs(columns[1:].T.ravel()).reshape(points, n, n)
+        s = complex_pairs(columns[1:].T).reshape(points, n, n)
         if n == 2:  # As in a Touchstone file: S11, S21, S12, S22, but row by row for more ports.
             s = s.swapaxes(1, 2)
 

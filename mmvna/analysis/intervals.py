@@ -88,6 +88,7 @@ class Intervals:
             group = self._along_with(
                 response, self._traces.get(response.drive, ()), self._surveys.__contains__
             )
+            noises_of(group)
             chosen = [_surveyed(each) for each in group]
             every = np.flatnonzero(np.logical_or.reduce(chosen))
             widths = self._widths([group], every)

@@ -67,10 +67,15 @@ class ArchiveWriter:
         size = sum(len(piece) for pieces in members.values() for piece in pieces)
         if cause := limits.excess(size=size) or _header_excess(text.encode()):
             raise FileError(f"cannot store the {kind}: {cause}")
-        buffer, method = io.BytesIO(), zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+        buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, pieces in members.items():
-                archive.writestr(zipfile.ZipInfo(name), b"".join(pieces), method, 1)
+                if compress:
+                    archive.writestr(zipfile.ZipInfo(name), b"".join(pieces), zipfile.ZIP_DEFLATED, 1)
+                    continue
+                with archive.open(zipfile.ZipInfo(name), "w") as member:  # This spares a live sweep a copy.
+                    for piece in pieces:
+                        member.write(piece)
         return buffer.getvalue()
 
 

@@ -17,7 +17,7 @@ from mmvna.pure_mode.residuals import BEST_CASE, AnyResiduals, magnitudes
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.immutable import Immutable
 from mmvna.sweeps.sweep import Sweep
-from mmvna.sweeps.transfer import product
+from mmvna.sweeps.transfer import at_samples, product
 
 Samples = slice | np.ndarray
 EVERY = slice(None)
@@ -93,7 +93,7 @@ class Budget(Immutable):
             sizes = magnitudes(self.residuals, mixed.f)
             sizes = sizes[:, samples] if sizes.shape[1] > 1 else sizes
             # Only the unmeasured terms of a one-path sweep are undefined where a figure is not.
-            terms = mixed.terms[..., samples]
+            terms = at_samples(mixed.terms, samples)
             s = terminal_terms(mixed, terms if np.isfinite(terms).all() else np.nan_to_num(terms))
             if mixed.plane:
                 s, gradients = mixed.plane.outward(s, gradients, mixed.terminal_references, samples)

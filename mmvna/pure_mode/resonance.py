@@ -50,7 +50,8 @@ class Landmarks:
 
 def telling(f: Reals, z: Complexes) -> Flags:
     """The samples that have a phase."""
-    return np.asarray((f > 0) & np.isfinite(z) & (z != 0))
+    size = np.abs(z)  # Quicker than asking each part.
+    return np.asarray((f > 0) & (size > 0) & (size < np.inf))
 
 
 def find_landmarks(f: Reals, gamma: Complexes, z: Complexes, noise: Reals) -> Landmarks:

@@ -26,6 +26,7 @@ from mmvna.sweeps.arrays import Complexes, Flags, Reals
 from mmvna.sweeps.given import SweepLike, as_sweeps
 from mmvna.sweeps.immutable import Immutable
 from mmvna.sweeps.interpolation import locate
+from mmvna.sweeps.transfer import at_samples
 
 _HALF_WIDTHS = ("resistance", "reactance", "inductance", "q")
 _WIDEST = (*_HALF_WIDTHS, "unreliable", "gamma")
@@ -201,7 +202,7 @@ def spread_of(budget: Budget, sweeps: Sequence[Sequence[Response]], samples: Sam
     mixed, chosen = first[0].mixed_mode, samples
     if count > 1:
         mixed, chosen = joined([each[0].mixed_mode for each in sweeps], samples), EVERY
-    spread = budget.spread(mixed, _gradients(first, mixed.terms[..., chosen], samples, count), chosen)
+    spread = budget.spread(mixed, _gradients(first, at_samples(mixed.terms, chosen), samples, count), chosen)
     variance = spread.variance.reshape(len(first), count, -1).swapaxes(0, 1).reshape(len(first) * count, -1)
     return Spread(variance, spread.shifts, spread.coverage)
 

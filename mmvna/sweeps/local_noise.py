@@ -119,7 +119,8 @@ def _predictors(grid: bytes, half: int) -> Complexes:
     middle = np.arange(half, len(f) - half)
     weights = lagrange_weights(f[middle[:, None] + _AROUND[3 - half : 3 + half]], f[middle]).T
     scale = (1 + (weights**2).sum(axis=0)) ** -0.5
-    return frozen(np.insert(weights * scale, half, 1 - scale, axis=0).astype(complex, order="C"))
+    moving: Complexes = np.insert(weights * scale, half, 1 - scale, axis=0).astype(complex, order="C")
+    return frozen(moving)
 
 
 def _median(rows: Complexes) -> Reals:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.settings import AppliedCorrection
-from mmvna.sweeps.transfer import REFERENCE, Transfer, identity, product, quotient
+from mmvna.sweeps.transfer import REFERENCE, Transfer, at_samples, identity, product, quotient
 
 Removed = Transfer | Callable[[], Transfer]
 """One step of de-embedding, or the way to work it out if it is needed."""
@@ -27,12 +27,7 @@ class Plane:
         """The steps at these samples."""
         shape = (self.nports, self.nports, len(self.f))
         return [
-            Transfer(
-                *(
-                    (part if part.shape == shape else np.broadcast_to(part, shape))[..., samples]
-                    for part in vars(layer).values()
-                )
-            )
+            Transfer(*(at_samples(np.broadcast_to(part, shape), samples) for part in vars(layer).values()))
             for layer in (each() if callable(each) else each for each in self.removed)
         ]
 

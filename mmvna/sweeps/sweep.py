@@ -312,6 +312,8 @@ def _checked_matrices(s: ArrayLike, points: int) -> Complexes:
 
 
 def _checked_references(z0: ArrayLike, points: int, nports: int) -> Complexes:
+    if isinstance(z0, np.ndarray) and z0.shape == (points, nports) and not z0.strides[0]:
+        z0 = z0[0]  # Another sweep's, with one row for all.
     ohms = _numbers(z0, "z0")
     if nports == 1 and ohms.shape == (points,):
         ohms = ohms[:, None]

@@ -27,6 +27,13 @@ def by_term(s: Complexes) -> Complexes:
     return np.ascontiguousarray(s.transpose(1, 2, 0))
 
 
+def at_samples(terms: Complexes, samples: slice | np.ndarray) -> Complexes:
+    """Indexing would put the samples first in memory, on which all arithmetic here is slow."""
+    if isinstance(samples, slice) or not terms.flags.c_contiguous:
+        return terms[..., samples]
+    return terms.take(samples, axis=-1)
+
+
 def product(a: Complexes, b: Complexes) -> Complexes:
     total: Complexes = a[:, 0, None] * b[0]
     for k in range(1, len(b)):
@@ -40,7 +47,8 @@ def quotient(a: Complexes, b: Complexes) -> Complexes:
         a, b = np.broadcast_arrays(a, b)
         if b.shape[-1] < _MANY:
             return np.ascontiguousarray(solve(b.T, a.T).T)
-        result, unsound = _eliminated(a, b)
+        both = np.empty((2 * len(b), *b.shape[1:]), dtype=complex)
+        result, unsound = _eliminated(np.concatenate([b, a], out=both))
         if unsound.any():
             result[..., unsound] = solve(b[..., unsound].T, a[..., unsound].T).T
         return result
@@ -53,14 +61,13 @@ def quotient(a: Complexes, b: Complexes) -> Complexes:
     return np.asarray(a * scale)
 
 
-def _eliminated(a: Complexes, b: Complexes) -> tuple[Complexes, Flags]:
+def _eliminated(both: Complexes) -> tuple[Complexes, Flags]:
     """a·b⁻¹ by column operations at all frequencies at once, and where that needed pivoting after all.
 
-    It is five times as fast as LAPACK, which takes one small matrix at a time.
+    `both` has the rows of b and then those of a, and is overwritten. It is five times as fast as LAPACK,
+    which takes one small matrix at a time.
     """
-    count, both = len(b), np.empty((len(b) + len(a), *b.shape[1:]), dtype=complex)
-    both[:count], both[count:] = b, a
-    growth = np.zeros(2 * both.shape[-1])
+    count, growth = both.shape[1], np.zeros(2 * both.shape[-1])
     with np.errstate(all="ignore"):
         for k in range(count):
             column = both[k + 1 :, k]
@@ -85,10 +92,25 @@ class Transfer:
 
     def inner(self, s: Complexes) -> Complexes:
         """The device that is measured as `s`."""
-        leaving, entering = product(self.a, s), product(self.c, s)
-        leaving += self.b
-        entering += self.d
-        return quotient(leaving, entering)
+        waves, count = self._waves(s), len(s)
+        if count < 3 or waves.shape[-1] < _MANY:
+            return quotient(waves[count:], waves[:count])
+        result, unsound = _eliminated(waves)
+        if unsound.any():
+            waves = self._waves(s)[..., unsound]
+            result[..., unsound] = solve(waves[:count].T, waves[count:].T).T
+        return result
+
+    def _waves(self, s: Complexes) -> Complexes:
+        """Those that enter, over those that leave. A row at a time stays in the processor's cache."""
+        shape = np.broadcast_shapes(s.shape, *(each.shape for each in vars(self).values()))[1:]
+        waves, term = np.empty((2 * len(s), *shape), dtype=complex), np.empty(shape, dtype=complex)
+        for row, factors, offset in zip(waves, (*self.c, *self.a), (*self.d, *self.b), strict=True):
+            np.multiply(factors[0], s[0], out=row)
+            for k in range(1, len(s)):
+                row += np.multiply(factors[k], s[k], out=term)
+            row += offset
+        return waves
 
     def then(self, inner: "Transfer") -> "Transfer":
         """This layer, and then one nearer to the device."""

@@ -158,3 +158,9 @@ def test_a_sweep_keeps_its_kind_of_part_and_its_serial(path):
     with Recording(path) as recording:
         kept = [(recording.part(index), recording.serial(index)) for index in range(len(recording))]
     assert kept == [({}, ""), ({"device": "choke"}, "\u00e9/1")]
+
+
+def test_a_recording_is_known_under_a_touchstone_name(tmp_path):
+    with Recorder(tmp_path / "a.s2p") as recorder:
+        recorder.append(random_device(2))
+    assert is_recording(tmp_path / "a.s2p")

@@ -73,3 +73,15 @@ def test_a_single_frequency_is_a_dot_and_no_empty_path(tmp_path):
     mmvna.analyze(spiral([1e9])).plot(tmp_path / "a.svg")
     svg = (tmp_path / "a.svg").read_text("utf-8")
     assert ("<circle" in svg, 'd=""' in svg) == (True, False)
+
+
+@pytest.mark.parametrize("width", [400, 9000])
+def test_coordinates_keep_a_hundredth_of_a_pixel(width):
+    x, y = np.linspace(0, 1, 500), np.random.default_rng(0).random(500)
+    svg = sheet([Chart("", "", [Line(x, y)])], views=[((0, 1), (0, 1))], tile=(width, 290))
+    plot = ElementTree.fromstring(svg).find(".//{*}g[@class='plot']")
+    size = [float(plot.find("{*}rect").get(side)) for side in ("width", "height")]
+    drawn = np.array(
+        [each.split(",") for each in plot[-1].get("d").removeprefix("M").split("L")], dtype=float
+    )
+    np.testing.assert_allclose(drawn, np.c_[x, 1 - y] * size, rtol=0, atol=0.00501)
