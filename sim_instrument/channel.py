@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
 from itertools import product
 from typing import Any, Literal
 
@@ -60,6 +62,12 @@ class Averaging:
         return self.count if self.on and self.mode == mode else 1
 
 
+@lru_cache(maxsize=64)
+def _with_calibrated(measured: tuple[Term, ...], ports: tuple[int, ...]) -> frozenset[Term]:
+    terms, calibrated = frozenset(measured), frozenset(product(ports, ports))
+    return terms | calibrated if terms & calibrated else terms
+
+
 @dataclass
 class Channel:
     number: int
@@ -91,6 +99,7 @@ class Channel:
     """When the sweep under way began, on the analyzer's clock."""
 
     _setup: object = None
+    _correction: tuple[tuple[object, ...], Correction] | None = None
     _averaged: int = 0
     _data: Complexes | None = None
     _swept: frozenset[Term] = frozenset()
@@ -118,7 +127,11 @@ class Channel:
     def correction(self) -> Correction:
         if self.cal_set is None or not self.corrected:
             return "off"
-        return self.cal_set.correction(self.stimulus.frequencies, self.interpolation)
+        # A client asks this of each trace at each sweep, and the frequencies may be many.
+        case = self.cal_set, self.stimulus, self.interpolation
+        if self._correction is None or not all(map(operator.is_, case, self._correction[0])):
+            self._correction = case, self.cal_set.correction(self.stimulus.frequencies, self.interpolation)
+        return self._correction[1]
 
     def calibration_of(self, term: Term) -> CalSet | None:
         """The one that is in force for this term."""
@@ -135,10 +148,8 @@ class Channel:
 
     def terms(self) -> frozenset[Term]:
         """What a sweep measures. Correcting one term takes all those of the calibration."""
-        terms = frozenset(measurement.term for measurement in self.measurements)
-        ports = self.cal_set.ports if self.cal_set and self.cal_set.full else ()
-        calibrated = frozenset(product(ports, ports))
-        return terms | calibrated if self.corrected and terms & calibrated else terms
+        ports = self.cal_set.ports if self.corrected and self.cal_set and self.cal_set.full else ()
+        return _with_calibrated(tuple([measurement.term for measurement in self.measurements]), ports)
 
     def sweep_time(self) -> float:
         """Seconds for one source port."""
@@ -159,7 +170,7 @@ class Channel:
 
     def _present_setup(self) -> object:
         correction = (self.cal_set, self.corrected, self.interpolation, self.corrected_ports)
-        return self.stimulus, self.terms(), replace(self.averaging), self.chosen_time, correction
+        return self.stimulus, self.terms(), (*vars(self.averaging).values(),), self.chosen_time, correction
 
     @property
     def averaged(self) -> int:
