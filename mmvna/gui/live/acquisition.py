@@ -33,6 +33,8 @@ Work = Callable[["Analyzer", threading.Event, Callable[[float], None]], object]
 
 _SLOW = 0.5
 """A sweep shows its progress once it has taken this many seconds."""
+_HEAD_START = 0.006
+"""Seconds in which a run's next sweep is checked and triggered, before work on the last competes with that."""
 _SHORTEST_PERIOD = 0.1
 """Seconds from one sweep to the next of a simulator in this process, which would starve the window."""
 
@@ -84,6 +86,7 @@ class Acquisition(Feed):
         self._finisher = ThreadPoolExecutor(1, f"mmvna {address}")
         """In a run it corrects and records one sweep while the next is taken."""
         self._finishing: Future[None] | None = None
+        self._hurry = threading.Event()
         self.switchable = self.simulated = False
         self.limits = Limits()
         self._jobs.append(partial(self._recall, settings))
@@ -278,6 +281,7 @@ class Acquisition(Feed):
         self, raw: Sweep, corrections: Corrections | None, warnings: Sequence[str], requests: int
     ) -> None:
         """A sweep from before the last request is recorded, and not displayed."""
+        self._hurry.wait(_HEAD_START)
         own = gather_warnings([])
         sweep = self._corrected(raw, corrections)
         self._save(raw, corrections if sweep else None)
@@ -293,7 +297,9 @@ class Acquisition(Feed):
     def _await_finishing(self) -> None:
         finishing, self._finishing = self._finishing, None
         if finishing:
+            self._hurry.set()
             finishing.result()
+            self._hurry.clear()
 
     def _take_fault(self, error: Exception) -> None:
         self._await_finishing()  # The sweep before must not come after the fault, and pass for live.
