@@ -130,15 +130,18 @@ def _shared_out(
 
 
 def _share(source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range) -> list[Reading]:
-    return [replace(each, sweep=None) for each in _readings([list(_stored(source, span))], analysis, figures)]
+    readings = _readings(_runs(source, span, whole=True), analysis, figures)
+    return [replace(each, sweep=None) for each in readings]
 
 
 _Taken = tuple[int, Sweep | Error, datetime | None, float | None, str]
 """The index, the sweep or why there is none, its time, the seconds elapsed, and the note."""
 
 
-def _runs(source: StoredSource, indices: Iterable[int] | None) -> Iterator[list[_Taken]]:
-    """Sweeps to work out together. The first comes alone, since it may be all that is wanted."""
+def _runs(
+    source: StoredSource, indices: Iterable[int] | None, *, whole: bool = False
+) -> Iterator[list[_Taken]]:
+    """Sweeps to work out together. Unless the `whole` is wanted, the first comes alone: it may be enough."""
     pending, done = None if indices is None else _stored(source, indices), 0
     while True:
         run, terms, start = list[_Taken](), 0, clock.monotonic()
@@ -148,7 +151,7 @@ def _runs(source: StoredSource, indices: Iterable[int] | None) -> Iterator[list[
                 run.append(taken)
                 terms += taken[1].s.size if isinstance(taken[1], Sweep) else 0
                 late = clock.monotonic() - start > _AHEAD_SECONDS
-                if late or not done or len(run) == _AHEAD_SWEEPS or terms > _AHEAD_TERMS:
+                if late or not (done or whole) or len(run) == _AHEAD_SWEEPS or terms > _AHEAD_TERMS:
                     break
         except Error:
             yield run

@@ -151,6 +151,7 @@ class Recording:
         with failing("read", self._name), ExitStack() as held:
             self._file, connection = _connect(Path(path).resolve(), held)
             self._connections = {os.getpid(): held.enter_context(closing(connection))}
+            self._found = self._file.stat()
             self._held = held.pop_all()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -233,7 +234,13 @@ class Recording:
     def _connection(self) -> sqlite3.Connection:
         """SQLite's must not cross a fork, so each process of a batch opens its own."""
         if (process := os.getpid()) not in self._connections:
-            self._connections[process] = self._held.enter_context(closing(database.connect(self._file)))
+            with suppress(OSError, sqlite3.Error):
+                connection = self._held.enter_context(closing(database.connect(self._file)))
+                if os.path.samestat(self._file.stat(), self._found):
+                    self._connections[process] = connection
+            if process not in self._connections:
+                # It is no FileError, since the first process still has the file, and can go on with it.
+                raise RuntimeError(f"{self._name} has been moved or replaced since it was opened")
         return self._connections[process]
 
     def _position(self, index: int) -> int:

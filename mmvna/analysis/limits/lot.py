@@ -74,7 +74,7 @@ class Part:
         return "error" if self.error else "" if not self.limited else "pass" if self.passed else "fail"
 
 
-_Row = Callable[[Analysis, Sweep, int], tuple[Part, T | None]]
+_Row = Callable[[Analysis, Sweep], tuple[Part, T | None]]
 
 
 @dataclass(frozen=True)
@@ -179,18 +179,14 @@ def lot_rows(
     progress: Callable[[float], None] | None,
 ) -> Iterator[tuple[Part, T | None]]:
     """Each part, with a view of its result. That is made where the part is, perhaps in another process."""
-    yield from _rows(partial(_brief_row, view), analysis, paths, workers, progress)
+    yield from _rows(partial(lot_row, view=view), analysis, paths, workers, progress)
 
 
-def lot_views(
-    analysis: Analysis,
-    paths: Sequence[str],
-    view: Callable[[Result, int], T],
-    workers: int | None,
-    progress: Callable[[float], None] | None,
-) -> Iterator[tuple[Part, T | None]]:
-    """As `lot_rows`, with no checks but those of the limits. `view` also takes the `place` of a `Batch`."""
-    return _rows(partial(_whole_row, view), analysis, paths, workers, progress)
+def lot_results(
+    analysis: Analysis, paths: Sequence[str], progress: Callable[[float], None] | None = None
+) -> Iterator[tuple[Part, Result | None]]:
+    """Each part with its whole result, and no checks but those of the limits."""
+    return _rows(_whole_row, analysis, paths, 1, progress)
 
 
 def judged(result: Result) -> Part:
@@ -268,25 +264,17 @@ def _rows(
 
 def _batch_rows(row: _Row[T], analysis: Analysis, batch: Batch) -> list[tuple[Part, T | None]]:
     rows = []
-    for place, (specimen, loaded) in enumerate(load_batch(analysis, batch), start=batch.place):
+    for specimen, loaded in load_batch(analysis, batch):
         part, shown = (
-            (_bad_part(specimen.source, loaded), None) if isinstance(loaded, Error) else row(*loaded, place)
+            (_bad_part(specimen.source, loaded), None) if isinstance(loaded, Error) else row(*loaded)
         )
         rows.append((replace(part, serial=specimen.serial, tries=specimen.tries), shown))
     return rows
 
 
-def _brief_row(
-    view: Callable[[Result], T] | None, analysis: Analysis, sweep: Sweep, _place: int
-) -> tuple[Part, T | None]:
-    return lot_row(analysis, sweep, view)
-
-
-def _whole_row(
-    view: Callable[[Result, int], T], analysis: Analysis, sweep: Sweep, place: int
-) -> tuple[Part, T | None]:
+def _whole_row(analysis: Analysis, sweep: Sweep) -> tuple[Part, Result | None]:
     try:
-        return judged(result := analysis.result(sweep)), view(result, place)
+        return judged(result := analysis.result(sweep)), result
     except Error as error:
         return _bad_part(sweep.source, error), None
 

@@ -39,8 +39,6 @@ class Batch:
 
     path: str
     specimens: tuple[Specimen, ...] = ()
-    place: int = 0
-    """How many parts come before it, with each whole file counted as one."""
 
 
 Loaded = tuple[Analysis, Sweep]
@@ -49,15 +47,14 @@ Loaded = tuple[Analysis, Sweep]
 
 def batches_of(paths: Iterable[str]) -> list[Batch]:
     """A recording that is empty or cannot be opened stays whole, and says so when it is loaded."""
-    batches, place = [], 0
+    batches = []
     for path in paths:
         found: list[Specimen] = []
         if is_recording(path):
             with suppress(FileError), Recording(path) as recording:
                 found = specimens_in(recording, path)
-        starts = range(0, len(found) or 1, _BATCH)
-        batches += [Batch(path, tuple(found[k : k + _BATCH]), place + k) for k in starts]
-        place += len(found) or 1
+        some = [Batch(path, tuple(found[k : k + _BATCH])) for k in range(0, len(found), _BATCH)]
+        batches += some or [Batch(path)]
     return batches
 
 

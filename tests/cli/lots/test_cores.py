@@ -1,7 +1,9 @@
 """Whatever the number of processes, and however they start, a command says the same."""
 
 import json
+import os
 import re
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -9,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 import mmvna
@@ -83,5 +86,36 @@ def test_a_report_plots_the_first_parts_of_files_and_recordings_together():
     status, _, errors, page = each_way("report", "lot", "a.mmvna", "--drive", "d1", "-o", output="r.html")
     assert (status, sum("10.s2p" in line for line in errors)) == (2, 1)
     plotted = ["<svg" in section for section in page.split("<h2>")[1:]]
-    assert plotted == [True] * (MAX_PLOTTED - 1) + [False] * 11
+    assert plotted == [True] * MAX_PLOTTED + [False] * 10
     assert f"Only the first {MAX_PLOTTED} parts are plotted." in page
+
+
+@pytest.fixture
+def long_replay():
+    """Under way in two processes. Its output is more than a pipe holds, so it cannot end unread."""
+    with mmvna.Recorder("a.mmvna") as recorder:
+        for _ in range(400):
+            recorder.append(spiral(F))
+    command = [sys.executable, "-c", PROGRAM, "fork", "replay", "a.mmvna", "--at", "2.45G", "--json"]
+    buffered, pipe = os.environ | {"PYTHONUNBUFFERED": ""}, subprocess.PIPE
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, env=buffered, start_new_session=True) as process:
+        for _ in range(50):
+            process.stdout.readline()
+        workers = psutil.Process(process.pid).children()
+        assert len(workers) >= 2
+        yield process
+        process.kill()
+    assert psutil.wait_procs(workers, 30)[1] == []
+
+
+def test_a_replay_ends_quietly_when_its_reader_leaves(long_replay):
+    long_replay.stdout.close()
+    assert long_replay.stderr.read() == b""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_replay_ends_on_a_signal_to_all_its_processes(long_replay, number):
+    os.killpg(long_replay.pid, number)
+    _, errors = long_replay.communicate(timeout=60)
+    assert (long_replay.returncode, b"Traceback" in errors) == (130, False)
