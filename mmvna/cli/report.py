@@ -13,7 +13,7 @@ from mmvna.cli.groups import with_groups
 from mmvna.cli.options import OF_A_FILE, OF_A_PART, analysis_of, read_output
 from mmvna.cli.terminal import ERROR, FAILED, complain, progress_bar, say, say_doubts
 from mmvna.files.exports import write_export
-from mmvna.views.report import Section, report_page, section_of
+from mmvna.views.report import MAX_PLOTTED, Section, report_page, section_of
 
 
 @with_groups(
@@ -34,7 +34,7 @@ def report(
 
     def rows() -> Iterator[tuple[Part, Section | None]]:
         with progress_bar("Reporting") as advance:
-            for part, section in lot_views(analysis, names, section_of, None, advance):
+            for part, section in lot_views(analysis, names, section_of, MAX_PLOTTED, None, advance):
                 if section is None:
                     complain(str(part.error))
                 else:

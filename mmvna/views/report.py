@@ -50,7 +50,6 @@ class Section:
     """What the page says of one part. It is all text, and so is quick to pass between processes."""
 
     content: tuple[Html, ...]
-    plotted: bool
     doubts: tuple[Doubt, ...]
     of_drive: tuple[str, ...]
     """Its cells in the summary, by its first drive."""
@@ -59,7 +58,7 @@ class Section:
 
 
 class _Plots(Html):
-    """They can be left out of a section."""
+    """A file of several parts may bring more than the page has room for."""
 
 
 def save_report(
@@ -89,7 +88,7 @@ def save_report(
 
     def rows() -> Iterator[tuple[Part, Section | None]]:
         for place, result in enumerate(map(result_of, one_or_more(vnas))):
-            yield judged(result), section_of(result, place)
+            yield judged(result), section_of(result, place < MAX_PLOTTED)
         yield from ((Part("", error=cause), None) for cause in one_or_more(unread))
 
     text, lot = report_page(rows())
@@ -97,15 +96,12 @@ def save_report(
     return all(part.result != "fail" for part in lot.parts)
 
 
-def section_of(result: Result, place: int) -> Section:
-    """At least `place` parts come before it."""
-    plotted, first, kind = place < MAX_PLOTTED, result.responses[0], result.setup.device
+def section_of(result: Result, plotted: bool) -> Section:
+    first, kind = result.responses[0], result.setup.device
     content = tuple(_section(result, plotted=plotted))
     peak = " at ".join(filter(None, peak_cells(result, first)))
     of_drive = first.label, peak or ABSENT, resonance_cell(result, first) or ABSENT
-    return Section(
-        content, plotted, result.doubts, of_drive, (f"as {kind}", brief_summary(result)) if kind else ()
-    )
+    return Section(content, result.doubts, of_drive, (f"as {kind}", brief_summary(result)) if kind else ())
 
 
 def report_page(rows: Iterable[tuple[Part, Section | None]]) -> tuple[str, Lot]:
@@ -133,7 +129,7 @@ def report_page(rows: Iterable[tuple[Part, Section | None]]) -> tuple[str, Lot]:
             for name, (part, each) in zip(_names(lot), told, strict=True)
         )
         opening.append(table(("Part", *headings, "Limits" * tested), lines))
-    if len(told) > MAX_PLOTTED or not all(section.plotted for _, section in told):
+    if len(told) > MAX_PLOTTED:
         opening.append(tag("p", f"Only the first {MAX_PLOTTED} parts are plotted."))
     return page("Measurement report", *opening, *content), lot
 

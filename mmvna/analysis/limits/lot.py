@@ -179,14 +179,36 @@ def lot_rows(
     progress: Callable[[float], None] | None,
 ) -> Iterator[tuple[Part, T | None]]:
     """Each part, with a view of its result. That is made where the part is, perhaps in another process."""
-    yield from _rows(partial(lot_row, view=view), analysis, paths, workers, progress)
+    yield from _rows(partial(lot_row, view=view), analysis, batches_of(paths), workers, progress)
 
 
-def lot_results(
-    analysis: Analysis, paths: Sequence[str], progress: Callable[[float], None] | None = None
-) -> Iterator[tuple[Part, Result | None]]:
-    """Each part with its whole result, and no checks but those of the limits."""
-    return _rows(_whole_row, analysis, paths, 1, progress)
+def lot_views(
+    analysis: Analysis,
+    paths: Sequence[str],
+    view: Callable[[Result, bool], T],
+    first: int,
+    workers: int | None,
+    progress: Callable[[float], None] | None,
+) -> Iterator[tuple[Part, T | None]]:
+    """As `lot_rows`, with no checks but those of the limits.
+
+    `view` is told whether the part may be among the `first` so many that can be read.
+    """
+    batches, start = batches_of(paths), 0
+    while start < len(batches):
+        stop, parts, early = start, 0, first > 0
+        while stop < len(batches) and (parts < first or not early):
+            stop, parts = stop + 1, parts + (len(batches[stop].specimens) or 1)
+        advance = progress and partial(_advance, progress, start / len(batches), stop / len(batches))
+        row = partial(_whole_row, view, early)
+        for part, shown in _rows(row, analysis, batches[start:stop], workers, advance):
+            first -= shown is not None
+            yield part, shown
+        start = stop
+
+
+def _advance(progress: Callable[[float], None], start: float, stop: float, share: float) -> None:
+    progress(start + share * (stop - start))
 
 
 def judged(result: Result) -> Part:
@@ -254,11 +276,11 @@ def _bad_part(source: str, error: Error) -> Part:
 def _rows(
     row: _Row[T],
     analysis: Analysis,
-    paths: Sequence[str],
+    batches: Sequence[Batch],
     workers: int | None,
     progress: Callable[[float], None] | None,
 ) -> Iterator[tuple[Part, T | None]]:
-    for batch, rows in run_batch(partial(_batch_rows, row, analysis), batches_of(paths), workers, progress):
+    for batch, rows in run_batch(partial(_batch_rows, row, analysis), batches, workers, progress):
         yield from [(_bad_part(batch.path, rows), None)] if isinstance(rows, Error) else rows
 
 
@@ -272,9 +294,11 @@ def _batch_rows(row: _Row[T], analysis: Analysis, batch: Batch) -> list[tuple[Pa
     return rows
 
 
-def _whole_row(analysis: Analysis, sweep: Sweep) -> tuple[Part, Result | None]:
+def _whole_row(
+    view: Callable[[Result, bool], T], early: bool, analysis: Analysis, sweep: Sweep
+) -> tuple[Part, T | None]:
     try:
-        return judged(result := analysis.result(sweep)), result
+        return judged(result := analysis.result(sweep)), view(result, early)
     except Error as error:
         return _bad_part(sweep.source, error), None
 

@@ -29,7 +29,7 @@ from mmvna.gui.lot.table import LotTable
 from mmvna.gui.theme import Liveness
 from mmvna.sources.recording import checked_serial
 from mmvna.views.lot import findings, yield_line
-from mmvna.views.report import report_page, section_of
+from mmvna.views.report import MAX_PLOTTED, report_page, section_of
 
 if TYPE_CHECKING:
     from mmvna.gui.window import Window
@@ -358,7 +358,7 @@ class Station:
         def draft(lot: OpenLot, path: str) -> str:
             assert lot.plan is not None
             require_no_data(path)
-            return report_page(lot_views(lot.plan.analysis, [lot.path], section_of, 1, None))[0]
+            return report_page(lot_views(lot.plan.analysis, [lot.path], section_of, MAX_PLOTTED, 1, None))[0]
 
         def save(lot: OpenLot, path: str) -> None:
             keep = partial(write_export, path)
