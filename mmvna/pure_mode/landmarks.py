@@ -20,7 +20,7 @@ TIMEBASE = 1e-6
 _FAR = 1.15
 """The ratio of two samples' frequencies from which a landmark is looked for between them too."""
 _GENTLE = 0.1
-"""The change of ln Z over which a straight line is good to about 0.1 %."""
+"""The change of ln Z over which a straight line will do. It moves an end by about 1 % of the interval."""
 _PROBES = 17
 _SURE = 6.0
 _Q_TOLERANCE, _SRF_TOLERANCE = 0.2, 0.05

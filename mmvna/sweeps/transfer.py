@@ -4,6 +4,7 @@ Matrices here are shaped (N, N, P), so that each term is one contiguous array. N
 device's Z or Y matrix, which a floating part or a short does not have.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,13 +46,7 @@ def quotient(a: Complexes, b: Complexes) -> Complexes:
     """a·b⁻¹; NaN where `b` is singular."""
     if len(b) > 2:
         a, b = np.broadcast_arrays(a, b)
-        if b.shape[-1] < _MANY:
-            return np.ascontiguousarray(solve(b.T, a.T).T)
-        both = np.empty((2 * len(b), *b.shape[1:]), dtype=complex)
-        result, unsound = _eliminated(np.concatenate([b, a], out=both))
-        if unsound.any():
-            result[..., unsound] = solve(b[..., unsound].T, a[..., unsound].T).T
-        return result
+        return _divided(lambda: np.concatenate([b, a], out=np.empty((2 * len(b), *b.shape[1:]), complex)))
     determinant = b[0, 0] if len(b) == 1 else b[0, 0] * b[1, 1] - b[0, 1] * b[1, 0]
     with np.errstate(all="ignore"):
         scale = 1 / determinant
@@ -61,11 +56,23 @@ def quotient(a: Complexes, b: Complexes) -> Complexes:
     return np.asarray(a * scale)
 
 
+def _divided(stack: Callable[[], Complexes]) -> Complexes:
+    """a·b⁻¹, where `stack` makes a new array with the rows of b and then those of a."""
+    both = stack()
+    count = both.shape[1]
+    if both.shape[-1] < _MANY:
+        return np.ascontiguousarray(solve(both[:count].T, both[count:].T).T)
+    result, unsound = _eliminated(both)
+    if unsound.any():
+        both = stack()[..., unsound]
+        result[..., unsound] = solve(both[:count].T, both[count:].T).T
+    return result
+
+
 def _eliminated(both: Complexes) -> tuple[Complexes, Flags]:
     """a·b⁻¹ by column operations at all frequencies at once, and where that needed pivoting after all.
 
-    `both` has the rows of b and then those of a, and is overwritten. It is five times as fast as LAPACK,
-    which takes one small matrix at a time.
+    It overwrites `both`, and is five times as fast as LAPACK, which takes one small matrix at a time.
     """
     count, growth = both.shape[1], np.zeros(2 * both.shape[-1])
     with np.errstate(all="ignore"):
@@ -92,14 +99,10 @@ class Transfer:
 
     def inner(self, s: Complexes) -> Complexes:
         """The device that is measured as `s`."""
-        waves, count = self._waves(s), len(s)
-        if count < 3 or waves.shape[-1] < _MANY:
-            return quotient(waves[count:], waves[:count])
-        result, unsound = _eliminated(waves)
-        if unsound.any():
-            waves = self._waves(s)[..., unsound]
-            result[..., unsound] = solve(waves[:count].T, waves[count:].T).T
-        return result
+        if len(s) > 2:
+            return _divided(lambda: self._waves(s))
+        waves = self._waves(s)
+        return quotient(waves[len(s) :], waves[: len(s)])
 
     def _waves(self, s: Complexes) -> Complexes:
         """Those that enter, over those that leave. A row at a time stays in the processor's cache."""

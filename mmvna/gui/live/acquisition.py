@@ -34,7 +34,7 @@ Work = Callable[["Analyzer", threading.Event, Callable[[float], None]], object]
 _SLOW = 0.5
 """A sweep shows its progress once it has taken this many seconds."""
 _HEAD_START = 0.006
-"""Seconds in which a run's next sweep is checked and triggered, before work on the last competes with that."""
+"""Seconds in which a run's next sweep is checked and triggered, before work on the last competes."""
 _SHORTEST_PERIOD = 0.1
 """Seconds from one sweep to the next of a simulator in this process, which would starve the window."""
 
