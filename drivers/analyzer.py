@@ -25,7 +25,7 @@ from mmvna.drivers.stream import persevere
 from mmvna.drivers.switch_terms import idle_and_source, require_measurable, switch_term_sweeps
 from mmvna.drivers.transport.link import Link
 from mmvna.drivers.undo import UndoLog
-from mmvna.drivers.validation import cut_short, require_same, require_sound
+from mmvna.drivers.validation import band_shortfalls, cut_short, require_same, require_sound
 from mmvna.errors import (
     Cancelled,
     DataWarning,
@@ -201,7 +201,10 @@ class Analyzer(ABC):
                         self._current_settings()
                 raise
             self._wanted = self._wanted.followed_by(request)
-            return self._current_settings()
+            settings = self._current_settings()
+            for cause in band_shortfalls(request.start, request.stop, settings):
+                self._warn(cause)
+            return settings
 
     def measure(self, *, cancel: threading.Event | None = None, progress: Progress | None = None) -> Sweep:
         """Take one fresh sweep, or one fresh full average. Setting `cancel` raises `Cancelled`.

@@ -5,6 +5,7 @@ import numpy as np
 from mmvna.errors import InstrumentError, LinkError
 from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.settings import Identity, SweepSettings
+from mmvna.units import format_quantity
 
 # SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
 _UNMEASURED = 1e30
@@ -14,11 +15,23 @@ _SLACK = 0.005
 _FASTEST = 0.5
 # So many values of a noisy receiver do not repeat by chance, even in six digits.
 _TELLING = 8
+# An instrument that moves a frequency by more than this share has not merely rounded it.
+_ROUNDED = 0.01
 
 
 def require_same(address: str, known: Identity, found: Identity) -> None:
     if found != known:
         raise LinkError(f"{address} was {known}, but is now {found}: connect again")
+
+
+def band_shortfalls(start: float | None, stop: float | None, settings: SweepSettings) -> list[str]:
+    """Some instruments tell no limits, and take the nearest that they can without an error."""
+    ends = [("start", start, settings.start), ("stop", stop, settings.stop)][: settings.points]
+    return [
+        f"it took a {name} of {format_quantity(taken, 'Hz')} in place of {format_quantity(asked, 'Hz')}"
+        for name, asked, taken in ends
+        if asked is not None and abs(taken - asked) > _ROUNDED * asked
+    ]
 
 
 def cut_short(took: float, nominal: float, s: Complexes, last: Complexes | None) -> bool:

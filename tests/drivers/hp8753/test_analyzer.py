@@ -156,6 +156,12 @@ def test_a_sweep_that_loses_the_calibration_is_warned_of_and_gives_it_back(simul
     assert simulator.state() == before
 
 
+def test_a_band_that_it_cuts_short_without_an_error_is_warned_of():
+    warned = pytest.warns(mmvna.DataWarning, match="took a stop of 6 GHz in place of 16 GHz")
+    with mmvna.connect("sim:spiral?model=hp8753") as analyzer, warned:
+        assert analyzer.configure(start=250e6, stop=16e9).stop == 6e9
+
+
 def test_what_it_cannot_do_is_refused_with_the_cause(simulator):
     before = simulator.state()
     with mmvna.connect(simulator.address) as analyzer:
