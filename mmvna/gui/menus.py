@@ -34,6 +34,7 @@ class Menus(QMenuBar):
         self.add(file, "Compare files…", window.compare.ask_for_files, "Ctrl+D")
         self.add(file, "Compare folder…", window.compare.ask_for_folder, "Ctrl+Shift+D")
         self.add(self.measure, "Calibrate…", window.checklist.begin, "Ctrl+L")
+        self.add(self.measure, "Load limits…", window.ask_for_limits)
         file.addSeparator()
         self._needing_sweep = [
             self.add(file, "Save Touchstone…", exports.touchstone, "Ctrl+S"),

@@ -68,7 +68,7 @@ class Window(QWidget):
         self.notice, self.events = Notice(), Notice()
         """What has befallen the instrument has a bar of its own, which no error or later sweep clears."""
         self.display = display = Display(
-            Prompt(self.connect_to, self.ask_to_connect, self.ask_to_open), self._ask_for_limits
+            Prompt(self.connect_to, self.ask_to_connect, self.ask_to_open), self.ask_for_limits
         )
         self.attachments = Attachments(display, session, jobs)
         self.offer = Offer(self.attachments)
@@ -379,7 +379,7 @@ class Window(QWidget):
         self._calibrate_with(path)
         self.jobs.when_idle(partial(self.session.set_trigger, Trigger.RUN))
 
-    def _ask_for_limits(self) -> None:
+    def ask_for_limits(self) -> None:
         self.questions.to_open("Load limits", dialogs.TOML, self.test_with)
 
     def test_with(self, path: str) -> None:

@@ -412,3 +412,12 @@ def test_a_kind_that_needs_a_pair_opens_the_guide_and_is_kept(window, qtbot, ear
     measure_all(qtbot, window)
     setup = window.display.setup
     assert (setup.device, setup.pairs, setup.plots[-2:]) == ("inductor", ((1, 2),), ("q", "l"))
+
+
+def test_limits_can_be_loaded_before_a_part_has_been_turned_round(window, qtbot, tmp_path):
+    (path := tmp_path / "limits.toml").write_text(SERIES.replace("pairs = []\n", ""))
+    connect(qtbot, window, NANOVNA)
+    assert not window.display.limits.load.isVisible()
+    choose(window, "Load limits…")
+    answer_dialog(window, path)
+    qtbot.waitUntil(lambda: window.display.limits.test == mmvna.load_limits(path))
