@@ -85,8 +85,8 @@ class Simulator:
         if dialect.MAX_PORTS < 4 and (ports or device.nports) > dialect.MAX_PORTS:
             raise InputError(
                 f"the simulated {model} has only {dialect.MAX_PORTS} ports, and "
-                f"{max(ports or 0, device.nports)} are needed: choose another model, or ask for 2 ports, "
-                "which puts the device's other ports on loads"
+                f"{max(ports or 0, device.nports)} are needed: choose another model, or ask for 2 ports "
+                "(ports=2), which puts the device's other ports on loads"
             )
         receiver = Receiver(
             device,
