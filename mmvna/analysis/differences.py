@@ -17,7 +17,7 @@ from mmvna.pure_mode.uncertainty import (
     neighbours,
 )
 from mmvna.pure_mode.vna import PureModeVNA
-from mmvna.sweeps.arrays import Reals
+from mmvna.sweeps.arrays import Complexes, Reals
 from mmvna.sweeps.sweep import Sweep
 
 _STEP = 1e-8
@@ -81,7 +81,7 @@ class Differences:
 
     def _at(self, samples: Samples) -> np.ndarray:
         """(N, N, figures, samples)."""
-        s, count = self._s[samples], self._vna.sweep.nports
+        s, count = _off_the_pole(self._s[samples]), self._vna.sweep.nports
 
         def values(step: np.ndarray | float) -> Reals:
             moved = self._derive(Sweep(self._mixed.f[samples], s + step, self._mixed.terminal_references))
@@ -94,6 +94,16 @@ class Differences:
             changes = np.array([[values(step) - middle, values(1j * step) - middle] for step in steps])
             changes = np.where(np.abs(changes) > 180, changes - 360 * np.sign(changes), changes)  # a phase
         return np.reshape((changes[:, 0] - 1j * changes[:, 1]) / _STEP, (count, count, *middle.shape))
+
+
+def _off_the_pole(s: Complexes) -> Complexes:
+    """With a little loss where a mode is an exact open or short, as the common mode of a floating part is.
+
+    Under the like load it rings without end, and cancels any step, so that a figure would seem exact.
+    """
+    known, one = np.nan_to_num(s), np.eye(s.shape[1])
+    distance = np.linalg.svd([one - known, one + known], compute_uv=False).min(axis=(0, 2))
+    return s * np.where(distance < 100 * _STEP, 1 - 1000 * _STEP, 1)[:, None, None]
 
 
 def linear_form(moved: Quantity, own: Quantity, samples: Samples) -> Reals:

@@ -294,3 +294,17 @@ def test_a_long_sweep_has_the_intervals_of_a_short_one():
         for key in ("peak_q_low", "peak_q_high", "srf_low_hz", "srf_high_hz"):
             assert other[key] == pytest.approx(one[key], rel=5e-4)
         assert other["at"][0] == pytest.approx(one["at"][0], rel=5e-4)
+
+
+@pytest.mark.parametrize(("sign", "load"), [(1, "c1=open"), (-1, "d1=short")])
+def test_an_exactly_lossless_idle_mode_does_not_make_a_figure_seem_exact(sign, load):
+    """A tuned circuit between the ports, or its dual across them. |Γ| has a closed-form interval."""
+    f = np.linspace(0.99e9, 1.01e9, 401)
+    s21 = 0.3 / (1 + 1600j * (f / 1e9 - 1))
+    s = np.array([[sign * (1 - s21), s21], [s21, sign * (1 - s21)]]).transpose(2, 0, 1)
+    drive = "d1" if sign > 0 else "c1"
+    result = mmvna.analyze(mmvna.Sweep(f, s), device="resonator", pair="1,2", drive=drive, load=load)
+    (own,) = result.quantities("gamma_db")
+    width = np.ptp(result.figures[0].interval(1e9))
+    assert width == pytest.approx(np.ptp(own.interval(1e9)), rel=0.01)
+    assert width > 0.05
