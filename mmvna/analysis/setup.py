@@ -210,8 +210,6 @@ class Setup:
 
 def frozen(setup: Setup) -> Setup:
     """With no list or dictionary that could change under a result."""
-    if not setup.loads and {dict, list}.isdisjoint(map(type, vars(setup).values())):
-        return setup
     changes: dict[str, Any] = {
         name: FrozenDict(value) if isinstance(value, dict) else tuple(value)
         for name, value in vars(setup).items()

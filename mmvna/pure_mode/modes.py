@@ -149,9 +149,9 @@ def to_mixed_mode(
     mode_z0: tuple[float, float] | None = None,
 ) -> MixedMode:
     """M·S·Mᵀ, after the references have been made real, and equal within each pair; then to `mode_z0`."""
-    references, kept = _real_references(sweep, pairs)
+    references = _real_references(sweep, pairs)
     order = [port - 1 for pair in pairs for port in pair] + [n - 1 for n in unpaired(pairs, sweep.nports)]
-    s = (sweep if kept else sweep.renormalized(references)).s
+    s = sweep.renormalized(references).s
     terms = np.empty((sweep.nports, sweep.nports, sweep.points), dtype=complex)
     # Sums and differences, where a matrix product would spread one undefined term over all the others.
     paired = 2 * len(pairs)
@@ -231,19 +231,13 @@ def _behind(terms: Complexes, steps: Reals) -> Complexes:
     return terms
 
 
-def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[tuple[float, ...], bool]:
-    """A port keeps a reference that is real, constant and shared by its partner. Any other becomes 50 Ω.
-
-    With them comes whether every port has kept its own.
-    """
-    rows, references, kept = distinct_rows(sweep.z0), [DEFAULT_REFERENCE] * sweep.nports, True
-    first, steady = rows[0].tolist(), (rows == rows[0]).all(axis=0).tolist()
+def _real_references(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[float, ...]:
+    """A port keeps a reference that is real, constant and shared by its partner. Any other becomes 50 Ω."""
+    references = [DEFAULT_REFERENCE] * sweep.nports
     groups: list[Sequence[int]] = [*pairs, *([port] for port in unpaired(pairs, sweep.nports))]
     for group in groups:
-        ohms = first[group[0] - 1].real
-        if all(steady[port - 1] and first[port - 1] == ohms for port in group):
+        ohms = float(sweep.z0[0, group[0] - 1].real)
+        if all((distinct_rows(sweep.z0)[:, port - 1] == ohms).all() for port in group):
             for port in group:
                 references[port - 1] = ohms
-        else:
-            kept = False
-    return tuple(references), kept
+    return tuple(references)
