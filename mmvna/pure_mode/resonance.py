@@ -29,7 +29,6 @@ _AGREEMENT = 0.01
 _MOST_TERMS = 6
 _ACROSS = np.linspace(-1, 1, 201)
 _POWERS = _ACROSS ** np.arange(_MOST_TERMS)[:, None]
-_UPPER = np.triu(np.ones((_MOST_TERMS, _MOST_TERMS + 1)))
 
 
 @dataclass(frozen=True)
@@ -234,7 +233,7 @@ def _summit(x: Reals, phase: Reals, deviation: Reals) -> tuple[float, float, flo
     columns[:, count] = phase
     # In the triangle of a QR factorization, the last column has the components of the phase.
     # Each of these has unit noise, so a power beyond the square is kept only if the data asks for it.
-    triangle = np.linalg.qr(columns / deviation[:, None], "raw")[0].T[:count] * _UPPER[:count, : count + 1]
+    triangle = np.asarray(np.linalg.qr(columns / deviation[:, None], "r"))[:count]
     components = triangle[:, count]
     terms = 1 + max([2, *(k for k, each in enumerate(components.tolist()) if abs(each) > 2.5)])
     curves = np.linalg.inv(triangle[:terms, :terms]).T @ _POWERS[:terms]
