@@ -48,9 +48,9 @@ def run_batch(
 
 
 def _outcomes(job: Callable[[F], T], paths: Sequence[F], workers: int) -> Iterator[_Outcome[T]]:
-    done, spent = 0, 0.0
+    done, spent, enough = 0, 0.0, LONG / 10 if may_fork() else LONG
     while done < len(paths):
-        left, enough = len(paths) - done, LONG / 10 if may_fork() else LONG
+        left = len(paths) - done
         if workers > 1 and left > 1 and done > 1 and spent >= enough / 20:
             each = spent / (done - 1)
             if each * left >= enough:

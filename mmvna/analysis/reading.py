@@ -131,7 +131,7 @@ def examine(result: Result, figures: Sequence[str]) -> _Examined:
         for name, entry in driven.items():
             if entry.single:
                 column, found = (
-                    Column(name, None, response.drive, loads),
+                    _column(name, None, response.drive, loads),
                     catalogue.intervals.landmark(entry, response),
                 )
                 values[column], intervals[column] = found.value or math.nan, found.interval
@@ -146,7 +146,7 @@ def examine(result: Result, figures: Sequence[str]) -> _Examined:
         catalogue.intervals, responses, [each.key for each in driven.values() if each.single]
     )
     for name, single in singles:
-        column = Column(name, None, "", (), single.boundary)
+        column = _column(name, None, "", (), single.boundary)
         values[column], intervals[column] = single.value or math.nan, single.interval
         doubts += catalogue.doubts_of(lookup(name), result.particulars)
         doubts += [*landmark_doubts(catalogue.intervals, [], singles=[single]), *unloaded_doubts([single])]

@@ -120,8 +120,9 @@ def follow(
 def _shared_out(
     source: StoredSource, analysis: Analysis, figures: Sequence[str], span: range, workers: int | None
 ) -> Iterator[Reading]:
-    terms = sum(sweep.s.size for _, sweep, *_ in _stored(source, span[:1]) if isinstance(sweep, Sweep))
-    size = min(_AHEAD_SWEEPS, _AHEAD_TERMS // max(terms, 1) + 1)
+    size = _AHEAD_SWEEPS
+    with suppress(Error):  # It is reported in its turn.
+        size = min(size, _AHEAD_TERMS // source.raw(span.start).s.size + 1)
     shares = [span[:1], *(span[k : k + size] for k in range(1, len(span), size))]
     for _, readings in run_batch(partial(_share, source, analysis, figures), shares, workers):
         if isinstance(readings, Error):
